@@ -1,0 +1,24 @@
+// The addon's entry point. lib/native.ts declares what it exports.
+#include "binding/glue.h"
+#include "kernels/kernels.h"
+
+namespace {
+
+Napi::Object initialize(Napi::Env env, Napi::Object exports) {
+  using namespace nuniq::binding;
+  try {
+    exports.Set("kernel", nuniq::kernels().name);
+    defineSketch(exports);
+    defineStored(exports);
+    defineOverlap(exports);
+    defineMap(exports);
+    defineScan(exports);
+  } catch (...) {
+    throw currentError(env);
+  }
+  return exports;
+}
+
+}  // namespace
+
+NODE_API_MODULE(nuniq, initialize)

@@ -1,0 +1,200 @@
+#include "binding/glue.h"
+
+#include <exception>
+
+namespace nuniq::binding {
+
+namespace {
+
+NumberType numberTypeOf(napi_typedarray_type type) {
+  switch (type) {
+    case napi_int8_array:
+      return NumberType::Int8;
+    case napi_uint8_array:
+    case napi_uint8_clamped_array:
+      return NumberType::Uint8;
+    case napi_int16_array:
+      return NumberType::Int16;
+    case napi_uint16_array:
+      return NumberType::Uint16;
+    case napi_int32_array:
+      return NumberType::Int32;
+    case napi_uint32_array:
+      return NumberType::Uint32;
+    case napi_float32_array:
+      return NumberType::Float32;
+    case napi_float64_array:
+      return NumberType::Float64;
+    case napi_bigint64_array:
+      return NumberType::Int64;
+    case napi_biguint64_array:
+      return NumberType::Uint64;
+    default:
+      throw Error(ErrorCode::InvalidValue, "this kind of typed array is not supported");
+  }
+}
+
+Napi::Error codedError(Napi::Env env, ErrorCode code, const char* message) {
+  Napi::Error error =
+      code == ErrorCode::Limit || code == ErrorCode::InvalidValue || code == ErrorCode::InvalidOption
+          ? Napi::RangeError::New(env, message)
+          : Napi::Error::New(env, message);
+  error.Set("code", codeName(code));
+  return error;
+}
+
+class Job final : public Napi::AsyncWorker {
+ public:
+  Job(Call call, std::function<void()> work, std::function<Napi::Value(Napi::Env)> result)
+      : AsyncWorker(call.Env(), "nuniq"),
+        deferred_(call.Env()),
+        work_(std::move(work)),
+        result_(std::move(result)) {
+    for (size_t i = 0; i < call.Length(); ++i) {
+      if (call[i].IsObject() || call[i].IsExternal()) arguments_.push_back(Napi::Persistent(call[i]));
+    }
+  }
+
+  Napi::Promise promise() const { return deferred_.Promise(); }
+
+ private:
+  void Execute() override {
+    try {
+      work_();
+    } catch (...) {
+      failure_ = std::current_exception();
+    }
+  }
+
+  void OnOK() override {
+    try {
+      if (failure_) std::rethrow_exception(failure_);
+      deferred_.Resolve(result_(Env()));
+    } catch (...) {
+      deferred_.Reject(currentError(Env()).Value());
+    }
+  }
+
+  Napi::Promise::Deferred deferred_;
+  std::function<void()> work_;
+  std::function<Napi::Value(Napi::Env)> result_;
+  std::vector<Napi::Reference<Napi::Value>> arguments_;
+  std::exception_ptr failure_;
+};
+
+}  // namespace
+
+NumberArray numbersOf(Napi::Value value) {
+  // One call, where the wrapper classes make three; this is on every hot path.
+  auto type = static_cast<napi_typedarray_type>(15);
+  size_t length = 0;
+  void* data = nullptr;
+  if (napi_get_typedarray_info(value.Env(), value, &type, &length, &data, nullptr, nullptr) != napi_ok) {
+    throw Error(ErrorCode::InvalidValue, "expected a typed array");
+  }
+  return {numberTypeOf(type), static_cast<const uint8_t*>(data), length};
+}
+
+MutableBytes bytesOf(Napi::Value value) {
+  const NumberArray array = numbersOf(value);
+  if (array.type != NumberType::Uint8) throw Error(ErrorCode::InvalidValue, "expected a Uint8Array");
+  return {const_cast<uint8_t*>(array.data), array.length};
+}
+
+void* elementsOf(Napi::Value value, NumberType type, size_t count) {
+  const NumberArray array = numbersOf(value);
+  if (array.type != type || array.length < count) {
+    throw Error(ErrorCode::InvalidValue, "a typed array has the wrong type or length");
+  }
+  return const_cast<uint8_t*>(array.data);
+}
+
+Layout layoutOf(Napi::Value value) {
+  static_assert(sizeof(Layout) == 16);
+  const auto layout = load<Layout>(elementsOf(value, NumberType::Uint8, sizeof(Layout)));
+  if (!layout.isValid()) throw Error(ErrorCode::InvalidOption, "impossible sketch parameters");
+  return layout;
+}
+
+void readText(Napi::Value string, size_t length, JoinedText& text) {
+  size_t copied = 0;
+  if (length != 0 && napi_get_value_string_utf16(string.Env(), string, text.reserve(length), length + 1,
+                                                 &copied) != napi_ok) {
+    throw Error(ErrorCode::InvalidValue, "expected a string");
+  }
+  text.start(copied);
+}
+
+Napi::Buffer<uint8_t> newBuffer(Napi::Env env, size_t size) {
+  if (size < size_t{1} << 20) return Napi::Buffer<uint8_t>::New(env, size);
+  // Node-API aborts the process when memory runs out, where JavaScript throws.
+  const auto allocate =
+      env.Global().Get("Buffer").As<Napi::Object>().Get("allocUnsafeSlow").As<Napi::Function>();
+  Napi::Value buffer;
+  try {
+    buffer = allocate.Call({Napi::Number::New(env, static_cast<double>(size))});
+  } catch (const Napi::Error&) {
+    throw std::bad_alloc();
+  }
+  elementsOf(buffer, NumberType::Uint8, size);
+  return buffer.As<Napi::Buffer<uint8_t>>();
+}
+
+Napi::Buffer<uint8_t> newBuffer(Napi::Env env, Bytes content) {
+  const auto buffer = newBuffer(env, content.size());
+  std::copy(content.begin(), content.end(), buffer.Data());
+  return buffer;
+}
+
+const char* codeName(ErrorCode code) {
+  static constexpr std::array<const char*, 8> kNames = {"ERR_NUNIQ_INVALID_VALUE",
+                                                        "ERR_NUNIQ_INVALID_OPTION",
+                                                        "ERR_NUNIQ_INCOMPATIBLE",
+                                                        "ERR_NUNIQ_CORRUPT",
+                                                        "ERR_NUNIQ_UNSUPPORTED_VERSION",
+                                                        "ERR_NUNIQ_DETACHED",
+                                                        "ERR_NUNIQ_INPUT",
+                                                        "ERR_NUNIQ_LIMIT"};
+  return kNames[static_cast<size_t>(code)];
+}
+
+Napi::Error currentError(Napi::Env env) {
+  try {
+    throw;
+  } catch (const Napi::Error& error) {
+    return error;
+  } catch (const Error& error) {
+    return codedError(env, error.code(), error.what());
+  } catch (const std::bad_alloc&) {
+    return codedError(env, ErrorCode::Limit, "out of memory");
+  } catch (const std::exception& error) {
+    return codedError(env, ErrorCode::Limit, error.what());
+  }
+}
+
+Storage JsAllocator::replace(size_t workBytes, size_t imageBytes) {
+  const Napi::Env env = memory_.Env();
+  const auto memory = memory_.As<Napi::Object>();
+  memory.Get("replace").As<Napi::Function>().Call(memory,
+                                                  {Napi::Number::New(env, static_cast<double>(workBytes)),
+                                                   Napi::Number::New(env, static_cast<double>(imageBytes))});
+  const auto part = [&memory](const char* name, size_t size) {
+    return MutableBytes(
+        size == 0 ? nullptr : static_cast<uint8_t*>(elementsOf(memory.Get(name), NumberType::Uint8, size)),
+        size);
+  };
+  return {part("work", workBytes), part("image", imageBytes)};
+}
+
+Storage storageOf(Napi::Value work, Napi::Value image) {
+  return {bytesOf(work), image.IsUndefined() ? MutableBytes() : bytesOf(image)};
+}
+
+Napi::Promise runAsync(Call call, std::function<void()> work, std::function<Napi::Value(Napi::Env)> result) {
+  auto job = std::make_unique<Job>(call, std::move(work), std::move(result));
+  const Napi::Promise promise = job->promise();
+  job.release()->Queue();  // it deletes itself when done
+  return promise;
+}
+
+}  // namespace nuniq::binding

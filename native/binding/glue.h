@@ -1,0 +1,87 @@
+// Conversions and error handling that all of the binding shares.
+#pragma once
+
+#include <napi.h>
+
+#include <functional>
+
+#include "core/batch.h"
+#include "core/columns.h"
+#include "core/error.h"
+#include "core/storage.h"
+
+namespace nuniq::binding {
+
+using Call = const Napi::CallbackInfo&;
+
+// These take a typed array's memory afresh. No user code may run between that and its use.
+NumberArray numbersOf(Napi::Value value);
+MutableBytes bytesOf(Napi::Value value);
+// A typed array of at least `count` elements of this type.
+void* elementsOf(Napi::Value value, NumberType type, size_t count);
+
+template <class T>
+T numberOf(Napi::Value value) {
+  return static_cast<T>(value.As<Napi::Number>().Int64Value());
+}
+
+// An enum by its number, which must not be past `last`.
+template <class Enum>
+Enum enumOf(Napi::Value value, Enum last) {
+  const auto number = numberOf<uint64_t>(value);
+  if (number > static_cast<uint64_t>(last)) throw Error(ErrorCode::InvalidOption, "unknown option value");
+  return static_cast<Enum>(number);
+}
+
+// A layout crosses as its 16 bytes.
+Layout layoutOf(Napi::Value value);
+void readText(Napi::Value string, size_t length, JoinedText& text);
+
+Napi::Buffer<uint8_t> newBuffer(Napi::Env env, size_t size);
+Napi::Buffer<uint8_t> newBuffer(Napi::Env env, Bytes content);
+
+const char* codeName(ErrorCode code);
+// The exception being handled, as a JavaScript error with a code.
+Napi::Error currentError(Napi::Env env);
+
+// Asks a lib/memory.ts Memory for new arrays, so that the garbage collector owns them.
+class JsAllocator final : public Allocator {
+ public:
+  explicit JsAllocator(Napi::Value memory) : memory_(memory) {}
+  Storage replace(size_t workBytes, size_t imageBytes) override;
+
+ private:
+  Napi::Value memory_;
+};
+
+Storage storageOf(Napi::Value work, Napi::Value image);
+
+template <auto Function>
+Napi::Value guarded(Call call) {
+  try {
+    if constexpr (std::is_void_v<decltype(Function(call))>) {
+      Function(call);
+      return {};
+    } else {
+      return Napi::Value::From(call.Env(), Function(call));
+    }
+  } catch (...) {
+    throw currentError(call.Env());
+  }
+}
+
+template <auto Function>
+void define(Napi::Object exports, const char* name) {
+  exports.Set(name, Napi::Function::New<guarded<Function>>(exports.Env(), name));
+}
+
+// Runs `work` on the thread pool, then resolves with `result`. The call's arguments live until then.
+Napi::Promise runAsync(Call call, std::function<void()> work, std::function<Napi::Value(Napi::Env)> result);
+
+void defineSketch(Napi::Object exports);
+void defineStored(Napi::Object exports);
+void defineOverlap(Napi::Object exports);
+void defineMap(Napi::Object exports);
+void defineScan(Napi::Object exports);
+
+}  // namespace nuniq::binding

@@ -1,0 +1,122 @@
+// A map crosses as its Memory and that Memory's work array.
+#include "binding/handles.h"
+#include "core/sketch_map.h"
+
+namespace nuniq::binding {
+
+namespace {
+
+class MapArgument {
+ public:
+  explicit MapArgument(Call call) : allocator_(call[0]), map_({bytesOf(call[1]), {}}, allocator_) {}
+  MapArgument(const MapArgument&) = delete;
+  MapArgument& operator=(const MapArgument&) = delete;
+
+  SketchMap* operator->() { return &map_; }
+  SketchMap& operator*() { return map_; }
+
+ private:
+  JsAllocator allocator_;
+  SketchMap map_;
+};
+
+std::string keyOf(Call call) { return call[2].As<Napi::String>().Utf8Value(); }
+
+Napi::String textOf(Napi::Env env, std::string_view text) {
+  return Napi::String::New(env, text.data(), text.size());
+}
+
+void create(Call call) {
+  JsAllocator allocator(call[0]);
+  SketchMap::create(layoutOf(call[1]), numberOf<uint64_t>(call[2]), allocator);
+}
+
+void insert(Call call) {
+  thread_local JoinedText text;
+  const auto count = numberOf<uint32_t>(call[2]);
+  const auto* lengths = static_cast<const uint32_t*>(elementsOf(call[3], NumberType::Uint32, count));
+  readText(call[4], numberOf<uint32_t>(call[5]), text);
+  std::vector<std::string_view> keys(count);
+  for (size_t i = 0; i < count; ++i) keys[i] = text.next(lengths[i]);
+  MapArgument(call)->insert(keys,
+                            static_cast<const uint64_t*>(elementsOf(call[6], NumberType::Uint64, count)));
+}
+
+double size(Call call) { return static_cast<double>(MapArgument(call)->size()); }
+bool has(Call call) { return MapArgument(call)->find(keyOf(call)).has_value(); }
+bool erase(Call call) { return MapArgument(call)->erase(keyOf(call)); }
+
+double estimate(Call call) {
+  const std::optional<SketchView> sketch = MapArgument(call)->find(keyOf(call));
+  return sketch ? estimateOf(*sketch) : 0;
+}
+
+// Copies the key's sketch into a Memory, and returns whether there is one.
+bool get(Call call) {
+  const std::optional<SketchView> sketch = MapArgument(call)->find(keyOf(call));
+  JsAllocator allocator(call[3]);
+  if (sketch) Sketch::copyOf(*sketch, std::nullopt, allocator);
+  return sketch.has_value();
+}
+
+// Strings are made in scopes of their own, so that a large map does not pile up handles.
+void appendKey(Napi::Array keys, uint32_t index, std::string_view key) {
+  const Napi::HandleScope scope(keys.Env());
+  keys.Set(index, textOf(keys.Env(), key));
+}
+
+Napi::Array keys(Call call) {
+  const auto result = Napi::Array::New(call.Env());
+  uint32_t count = 0;
+  MapArgument(call)->forEachSorted(
+      [&](const SketchMap::Entry& entry) { appendKey(result, count++, entry.key); });
+  return result;
+}
+
+// Returns the keys, and leaves their estimates in the array given, whose length says how many.
+Napi::Array top(Call call) {
+  const size_t count = numbersOf(call[2]).length;
+  auto* estimates = static_cast<double*>(elementsOf(call[2], NumberType::Float64, count));
+  const auto result = Napi::Array::New(call.Env());
+  uint32_t index = 0;
+  for (const RankedKey& ranked : largestKeys(*MapArgument(call), count)) {
+    estimates[index] = ranked.estimate;
+    appendKey(result, index++, ranked.key);
+  }
+  return result;
+}
+
+void mergeSketch(Call call) { MapArgument(call)->merge(keyOf(call), viewOf(call, 3)); }
+void mergeStored(Call call) { mergeStoredMap(*MapArgument(call), bytesOf(call[2])); }
+
+void merge(Call call) {
+  HeapAllocator unused;
+  MapArgument(call)->merge(SketchMap({bytesOf(call[2]), {}}, unused));
+}
+
+Napi::Value serializeMap(Call call) {
+  MapArgument map(call);
+  const auto stored = newBuffer(call.Env(), storedMapBytes(*map));
+  writeMap(bytesOf(stored), *map);
+  return stored;
+}
+
+}  // namespace
+
+void defineMap(Napi::Object exports) {
+  define<create>(exports, "mapCreate");
+  define<insert>(exports, "mapInsert");
+  define<size>(exports, "mapSize");
+  define<has>(exports, "mapHas");
+  define<erase>(exports, "mapDelete");
+  define<estimate>(exports, "mapEstimate");
+  define<get>(exports, "mapGet");
+  define<keys>(exports, "mapKeys");
+  define<top>(exports, "mapTop");
+  define<mergeSketch>(exports, "mapMergeSketch");
+  define<mergeStored>(exports, "mapMergeStored");
+  define<merge>(exports, "mapMerge");
+  define<serializeMap>(exports, "mapSerialize");
+}
+
+}  // namespace nuniq::binding

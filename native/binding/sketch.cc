@@ -1,0 +1,111 @@
+// Filling, merging and reading one sketch.
+#include "binding/handles.h"
+#include "scan/lines.h"
+
+namespace nuniq::binding {
+
+namespace {
+
+Validity validityOf(Call call, size_t index) {
+  if (call[index].IsUndefined()) return {};
+  return {bytesOf(call[index]), numberOf<uint32_t>(call[index + 1])};
+}
+
+void create(Call call) {
+  JsAllocator allocator(call[0]);
+  Sketch::create(layoutOf(call[1]), call[2].ToBoolean(), allocator);
+}
+
+void clone(Call call) {
+  JsAllocator allocator(call[0]);
+  const Sketch source(storageOf(call[1], call[2]), allocator);
+  Sketch::copyOf(source.view(), source.martingale(), allocator);
+}
+
+void fromRegisters(Call call) {
+  JsAllocator allocator(call[0]);
+  Sketch::copyOf(parsePayload(layoutOf(call[1]), false, bytesOf(call[2])).view(), std::nullopt, allocator);
+}
+
+void hashBatch(Call call) {
+  thread_local JoinedText text;
+  const auto count = numberOf<uint32_t>(call[0]);
+  const auto first = numberOf<uint32_t>(call[1]);
+  const auto* entries = static_cast<const int32_t*>(elementsOf(call[2], NumberType::Int32, count));
+  auto* slots = static_cast<uint64_t*>(elementsOf(call[3], NumberType::Uint64, size_t{first} + count));
+  readText(call[5], numberOf<uint32_t>(call[6]), text);
+  nuniq::hashBatch(Hasher(layoutOf(call[4])), {entries, count}, text,
+                   call[7].IsUndefined() ? MutableBytes() : bytesOf(call[7]), slots + first);
+}
+
+void hashOne(Call call) {
+  const auto index = numberOf<uint32_t>(call[3]);
+  auto* slots = static_cast<uint64_t*>(elementsOf(call[2], NumberType::Uint64, size_t{index} + 1));
+  slots[index] = Hasher(layoutOf(call[0])).ofBytes(asText(bytesOf(call[1])));
+}
+
+void insert(Call call) {
+  const auto first = numberOf<uint32_t>(call[4]);
+  const auto count = numberOf<uint32_t>(call[5]);
+  const auto* hashes =
+      static_cast<const uint64_t*>(elementsOf(call[3], NumberType::Uint64, size_t{first} + count));
+  SketchArgument(call)->insert({hashes + first, count});
+}
+
+void addNumbers(Call call) { insertNumbers(*SketchArgument(call), numbersOf(call[3]), validityOf(call, 4)); }
+void addHashes(Call call) { insertHashes(*SketchArgument(call), numbersOf(call[3])); }
+void addLines(Call call) { insertLines(*SketchArgument(call), asText(bytesOf(call[3]))); }
+
+void addPacked(Call call) {
+  insertPacked(*SketchArgument(call), bytesOf(call[3]), numbersOf(call[4]), validityOf(call, 5));
+}
+
+void merge(Call call) { SketchArgument(call)->merge(viewOf(call, 3)); }
+void mergeStored(Call call) { SketchArgument(call)->merge(parseSketch(bytesOf(call[3])).view()); }
+
+double estimate(Call call) {
+  SketchArgument sketch(call);
+  return call[3].IsUndefined() ? sketch->estimate() : sketch->estimate(enumOf(call[3], Method::Martingale));
+}
+
+Napi::Object bounds(Call call) {
+  const Interval interval = SketchArgument(call)->bounds(call[3].As<Napi::Number>());
+  auto result = Napi::Object::New(call.Env());
+  result.Set("lower", interval.lower);
+  result.Set("upper", interval.upper);
+  return result;
+}
+
+double relativeErrorOf(Call call) { return relativeError(layoutOf(call[0])); }
+
+void readRegisters(Call call) {
+  const Layout layout = layoutOf(call[2]);
+  auto* registers = static_cast<uint8_t*>(elementsOf(call[3], NumberType::Uint8, layout.registerCount()));
+  absorb(layout, {registers, layout.registerCount()}, viewOf(call, 0));
+}
+
+bool equals(Call call) { return viewOf(call, 0) == viewOf(call, 2); }
+
+}  // namespace
+
+void defineSketch(Napi::Object exports) {
+  define<create>(exports, "create");
+  define<clone>(exports, "clone");
+  define<fromRegisters>(exports, "fromRegisters");
+  define<hashBatch>(exports, "hashBatch");
+  define<hashOne>(exports, "hashOne");
+  define<insert>(exports, "insert");
+  define<addNumbers>(exports, "addNumbers");
+  define<addHashes>(exports, "addHashes");
+  define<addLines>(exports, "addLines");
+  define<addPacked>(exports, "addPacked");
+  define<merge>(exports, "merge");
+  define<mergeStored>(exports, "mergeStored");
+  define<estimate>(exports, "estimate");
+  define<bounds>(exports, "bounds");
+  define<relativeErrorOf>(exports, "relativeError");
+  define<readRegisters>(exports, "readRegisters");
+  define<equals>(exports, "equals");
+}
+
+}  // namespace nuniq::binding

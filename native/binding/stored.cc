@@ -1,0 +1,59 @@
+// Sketches to and from bytes.
+#include "binding/handles.h"
+
+namespace nuniq::binding {
+
+namespace {
+
+double lend(Call call) { return static_cast<double>(SketchArgument(call)->lendImage()); }
+void own(Call call) { SketchArgument(call)->ownImage(); }
+
+Napi::Value serializeCopy(Call call) {
+  SketchArgument sketch(call);
+  const SketchView view = sketch->view();
+  const auto stored =
+      newBuffer(call.Env(), storedBytes(payloadBytes(view), sketch->martingale().has_value()));
+  writeSketch(bytesOf(stored), view, sketch->martingale());
+  return stored;
+}
+
+// Returns whether the sketch reads the bytes in place.
+bool open(Call call) {
+  JsAllocator allocator(call[0]);
+  const Bytes bytes = bytesOf(call[1]);
+  const StoredSketch stored = parseSketch(bytes);
+  const bool borrows = call[2].ToBoolean() && stored.view().isDense();
+  if (borrows) {
+    Sketch::borrow(stored, bytes, allocator);
+  } else {
+    Sketch::copyOf(stored.view(), stored.martingale, allocator);
+  }
+  return borrows;
+}
+
+void checkEnvelope(Call call) {
+  expectContent(readHeader(bytesOf(call[0])), enumOf(call[1], Content::Window));
+}
+
+void seal(Call call) {
+  writeHeader(bytesOf(call[0]),
+              {enumOf(call[1], Content::Window), layoutOf(call[2]), numberOf<uint8_t>(call[3])});
+}
+
+double maxBodyBytes(Call call) {
+  return static_cast<double>(maxSketchBodyBytes(layoutOf(call[0]), numberOf<uint8_t>(call[1])));
+}
+
+}  // namespace
+
+void defineStored(Napi::Object exports) {
+  define<lend>(exports, "lend");
+  define<own>(exports, "own");
+  define<serializeCopy>(exports, "serialize");
+  define<open>(exports, "open");
+  define<checkEnvelope>(exports, "checkEnvelope");
+  define<seal>(exports, "seal");
+  define<maxBodyBytes>(exports, "maxBodyBytes");
+}
+
+}  // namespace nuniq::binding

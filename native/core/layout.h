@@ -1,0 +1,106 @@
+// A sketch's parameters, and how they split a hash into a register index and a level.
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+
+namespace nuniq {
+
+// These numbers are stored in serialized sketches.
+enum class SketchType : uint8_t { HyperLogLog = 0, UltraLogLog = 1 };
+enum class HashKind : uint8_t { Xxh3 = 0, External = 1, Redis = 2, Postgres = 3, DataSketches = 4 };
+
+inline constexpr int kMinPrecision = 4;
+inline constexpr int kMaxPrecision = 26;
+inline constexpr int kLevelCount = 64;
+
+// A (register, level) pair: index << 6 | level. Levels start at 1, so no cell is zero.
+using Cell = uint32_t;
+// A cell at the highest precision, from which the cell at every other precision follows.
+using Token = Cell;
+
+constexpr Cell makeCell(uint32_t index, int level) { return index << 6 | static_cast<uint32_t>(level); }
+constexpr uint32_t indexOf(Cell cell) { return cell >> 6; }
+constexpr int levelOf(Cell cell) { return static_cast<int>(cell & 63); }
+
+// The top `precision` bits, and the position of the first 1 among the next q (q + 1 if none).
+constexpr Cell cellOfHash(uint64_t hash, int precision, int q) {
+  const uint64_t sentinel = uint64_t{1} << (63 - q);
+  return makeCell(static_cast<uint32_t>(hash >> (64 - precision)),
+                  std::countl_zero(hash << precision | sentinel) + 1);
+}
+
+struct Layout {
+  uint64_t seed = 0;
+  SketchType type = SketchType::HyperLogLog;
+  HashKind hash = HashKind::Xxh3;
+  uint8_t precision = 0;
+  uint8_t q = 0;
+
+  bool operator==(const Layout&) const = default;
+
+  bool isUltra() const { return type == SketchType::UltraLogLog; }
+  size_t registerCount() const { return size_t{1} << precision; }
+
+  // More distinct tokens than this make a sketch dense. It is part of the stored format, and never
+  // falls as the precision rises, so reducing a dense sketch gives what recording would have.
+  size_t tokenLimit() const { return std::clamp<size_t>(registerCount() / 8, 16, size_t{1} << 18); }
+
+  // DataSketches takes the level from a second hash word, so dropped index bits do not feed it.
+  // Its values arrive here as ready tokens in place of hashes.
+  bool hasIndependentLevels() const { return hash == HashKind::DataSketches; }
+  int maxQ() const { return hasIndependentLevels() ? 62 : 64 - precision; }
+
+  // The most q that this sketch can supply at a precision no higher than its own.
+  int qAt(int lowerPrecision) const { return hasIndependentLevels() ? q : q + precision - lowerPrecision; }
+
+  Layout ofTokens() const {
+    Layout tokens = *this;
+    tokens.precision = kMaxPrecision;
+    tokens.q = static_cast<uint8_t>(tokens.maxQ());
+    return tokens;
+  }
+
+  Token tokenOf(uint64_t hashed) const {
+    return hasIndependentLevels() ? static_cast<Token>(hashed)
+                                  : cellOfHash(hashed, kMaxPrecision, 64 - kMaxPrecision);
+  }
+
+  // The cell here of a cell whose index is `extraBits` longer (Algorithm 3, for one cell).
+  Cell fold(Cell cell, int extraBits) const {
+    const uint32_t dropped = indexOf(cell) & ((1U << extraBits) - 1);
+    int level = levelOf(cell);
+    if (!hasIndependentLevels()) {
+      level = extraBits + (dropped != 0 ? 1 - static_cast<int>(std::bit_width(dropped)) : level);
+    }
+    return makeCell(indexOf(cell) >> extraBits, std::min(level, q + 1));
+  }
+
+  Cell cellOf(Token token) const { return fold(token, kMaxPrecision - precision); }
+
+  bool isValid() const {
+    if (type > SketchType::UltraLogLog || hash > HashKind::DataSketches) return false;
+    if (precision < kMinPrecision || precision > kMaxPrecision || q > maxQ()) return false;
+    if (hash != HashKind::Xxh3 && seed != 0) return false;
+    return !isUltra() || (q == maxQ() && hash <= HashKind::External);
+  }
+
+  // Whether registers recorded as `source` hold all that this layout's would.
+  bool canAbsorb(const Layout& source) const {
+    return hash == source.hash && seed == source.seed && (source.isUltra() || !isUltra()) &&
+           precision <= source.precision && q <= source.qAt(precision);
+  }
+};
+
+// The finest layout that can absorb both.
+inline Layout commonLayout(const Layout& a, const Layout& b) {
+  Layout common = a;
+  common.type = std::min(a.type, b.type);
+  common.precision = std::min(a.precision, b.precision);
+  common.q = static_cast<uint8_t>(std::min(a.qAt(common.precision), b.qAt(common.precision)));
+  return common;
+}
+
+}  // namespace nuniq

@@ -1,0 +1,111 @@
+// Plain C++, written without branches so that the compiler can vectorise it for the baseline CPU.
+#include "core/bytes.h"
+#include "kernels/families.h"
+
+namespace nuniq {
+
+namespace portable {
+
+namespace {
+
+uint8_t isIn(uint8_t byte, const ByteSet& set) {
+  return static_cast<uint8_t>(static_cast<int>(byte == set.members[0]) |
+                              static_cast<int>(byte == set.members[1]) |
+                              static_cast<int>(byte == set.members[2]) |
+                              static_cast<int>(byte == set.members[3]) | static_cast<int>(byte < set.below));
+}
+
+Matches findBytes(const uint8_t* bytes, size_t count, const ByteSet& set, uint16_t* out) {
+  const ByteSet wanted = set;
+  Matches matches;
+  uint64_t seen = 0;
+  size_t i = 0;
+  for (; i + 64 <= count; i += 64) {
+    uint8_t flags[64];
+    for (size_t j = 0; j < 64; ++j) flags[j] = isIn(bytes[i + j], wanted);
+    uint64_t bits = 0;
+    for (size_t j = 0; j < 64; j += 8) {
+      seen |= load<uint64_t>(bytes + i + j);
+      // The product gathers the low bit of each byte into its top byte.
+      bits |= load<uint64_t>(flags + j) * 0x0102040810204080 >> 56 << j;
+    }
+    for (; bits != 0; bits &= bits - 1)
+      out[matches.count++] = static_cast<uint16_t>(i + std::countr_zero(bits));
+  }
+  matches.allAscii = (seen & 0x8080808080808080) == 0;
+  return findBytesFrom(i, matches, bytes, count, set, out);
+}
+
+}  // namespace
+
+void hashWords(const uint8_t* words, size_t count, uint64_t seed, uint64_t* out) {
+  for (size_t i = 0; i < count; ++i) out[i] = XXH3_len_4to8_64b(words + 8 * i, 8, XXH3_kSecret, seed);
+}
+
+size_t selectCells(const uint64_t* hashes, size_t count, uint64_t exitMask, int precision, int q, Cell* out) {
+  if (exitMask == 0) {
+    for (size_t i = 0; i < count; ++i) out[i] = cellOfHash(hashes[i], precision, q);
+    return count;
+  }
+  size_t kept = 0;
+  for (size_t i = 0; i < count; ++i) {
+    out[kept] = static_cast<Cell>(i);
+    kept += (hashes[i] & exitMask) == 0 ? 1 : 0;
+  }
+  for (size_t i = 0; i < kept; ++i) out[i] = cellOfHash(hashes[out[i]], precision, q);
+  return kept;
+}
+
+void mergeMax(uint8_t* target, const uint8_t* source, size_t count) {
+  for (size_t i = 0; i < count; ++i) target[i] = std::max(target[i], source[i]);
+}
+
+// kUltraFlags as byte arithmetic, which vectorises where a table look-up does not.
+void mergeUltra(uint8_t* target, const uint8_t* source, size_t count) {
+  const auto maskIf = [](bool condition) { return static_cast<uint8_t>(-static_cast<int>(condition)); };
+  for (size_t i = 0; i < count; ++i) {
+    const uint8_t high = std::max(target[i], source[i]);
+    const uint8_t low = std::min(target[i], source[i]);
+    const auto gap = static_cast<uint8_t>((high | 3) - (low | 3));
+    const auto flags = static_cast<uint8_t>(
+        (maskIf(gap == 0) & low) | (maskIf(gap == 4) & (2 | (low >> 1 & 1))) | (maskIf(gap == 8) & 1));
+    target[i] = high | (flags & maskIf(low != 0));
+  }
+}
+
+ByteRange byteRange(const uint8_t* bytes, size_t count) {
+  uint8_t min = 255;
+  uint8_t max = 0;
+  for (size_t i = 0; i < count; ++i) {
+    min = std::min(min, bytes[i]);
+    max = std::max(max, bytes[i]);
+  }
+  return {min, max};
+}
+
+bool narrowAscii(const char16_t* units, size_t count, char* out) {
+  uint16_t seen = 0;
+  for (size_t i = 0; i < count; ++i) {
+    seen |= units[i];
+    out[i] = static_cast<char>(units[i]);
+  }
+  return seen < 0x80;
+}
+
+Matches findBytesFrom(size_t first, Matches matches, const uint8_t* bytes, size_t count, const ByteSet& set,
+                      uint16_t* out) {
+  for (size_t i = first; i < count; ++i) {
+    out[matches.count] = static_cast<uint16_t>(i);
+    matches.count += isIn(bytes[i], set);
+    matches.allAscii = matches.allAscii && bytes[i] < 0x80;
+  }
+  return matches;
+}
+
+}  // namespace portable
+
+const Kernels kPortableKernels = {"portable",          portable::hashWords,  portable::selectCells,
+                                  portable::mergeMax,  portable::mergeUltra, portable::byteRange,
+                                  portable::findBytes, portable::narrowAscii};
+
+}  // namespace nuniq

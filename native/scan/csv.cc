@@ -1,0 +1,185 @@
+#include "scan/csv.h"
+
+#include "scan/byte_finder.h"
+
+namespace nuniq {
+
+namespace {
+
+bool isPadding(char byte, const Dialect& dialect) {
+  return dialect.trim && byte != dialect.delimiter && (byte == ' ' || byte == '\t');
+}
+
+bool endsField(char byte, const Dialect& dialect) { return byte == dialect.delimiter || isLineEnd(byte); }
+
+// Whether a quote that is outside any quoted field opens one.
+bool opensField(std::string_view text, size_t quote, const Dialect& dialect) {
+  while (quote > 0 && isPadding(text[quote - 1], dialect)) --quote;
+  return quote == 0 || endsField(text[quote - 1], dialect);
+}
+
+struct Quoted {
+  RawValue value;
+  size_t end = 0;  // how far it was read: to the byte that ends the field, if it is well formed
+  uint64_t lines = 0;
+  const char* fault = nullptr;
+};
+
+Quoted readQuoted(std::string_view text, size_t open, const Dialect& dialect, ByteFinder& finder) {
+  Quoted field;
+  size_t close = finder.next();
+  for (;; close = finder.next()) {
+    if (close == text.size() || close - open > kMaxRecordBytes) {
+      return {{}, std::min(close, open + kMaxRecordBytes), 0, "a quote is never closed"};
+    }
+    if (text[close] != '"') {
+      field.lines += isLineEnd(text[close]) && afterLineEnd(text, close) == close + 1 ? 1 : 0;
+    } else if (close + 1 < text.size() && text[close + 1] == '"') {
+      field.value.spelling = Spelling::DoubledQuotes;
+      finder.next();
+    } else {
+      break;
+    }
+  }
+  field.value.text = {text.data() + open + 1, close - open - 1};
+  field.end = close + 1;
+  while (field.end < text.size() && isPadding(text[field.end], dialect)) ++field.end;
+  if (field.end < text.size() && !endsField(text[field.end], dialect)) {
+    field.fault = "a quote is not closed where its field ends";
+  }
+  return field;
+}
+
+class RecordReader {
+ public:
+  struct Record {
+    size_t fieldCount = 0;
+    size_t filledWidth = 0;  // up to the last field that is not empty
+    size_t bytes = 0;
+    uint64_t lines = 1;
+    const char* fault = nullptr;
+  };
+
+  RecordReader(std::string_view text, const Dialect& dialect, ByteFinder::Index& index)
+      : text_(text),
+        dialect_(dialect),
+        finder_(text,
+                {{static_cast<uint8_t>(dialect.delimiter), '\n', '\r',
+                  dialect.quotes ? uint8_t{'"'} : uint8_t{'\n'}}},
+                index) {}
+
+  bool atEnd() const { return position_ >= text_.size(); }
+  size_t position() const { return std::min(position_, text_.size()); }
+  bool allAscii() const { return finder_.allAscii(); }
+
+  // Stores as many of the record's fields as `fields` has room for.
+  Record read(std::span<RawValue> fields) {
+    Record record;
+    size_t start = position_;
+    size_t end = finder_.nextFrom(start);
+    for (;; end = finder_.next()) {
+      RawValue value{{text_.data() + start, end - start}};
+      if (end < text_.size() && text_[end] == '"') {
+        if (!opensField(text_, end, dialect_)) continue;
+        const Quoted quoted = readQuoted(text_, end, dialect_, finder_);
+        if (quoted.fault != nullptr) {
+          record.fault = quoted.fault;
+          end = findLineEnd(text_, end);
+          finder_.rewindTo(end);
+          break;
+        }
+        value = quoted.value;
+        record.lines += quoted.lines;
+        end = finder_.next();
+      }
+      if (record.fieldCount < fields.size()) fields[record.fieldCount] = value;
+      ++record.fieldCount;
+      if (!value.text.empty()) record.filledWidth = record.fieldCount;
+      if (end == text_.size() || text_[end] != dialect_.delimiter) break;
+      start = end + 1;
+    }
+    record.bytes = end - position_;
+    position_ = afterLineEnd(text_, end);
+    return record;
+  }
+
+ private:
+  std::string_view text_;
+  Dialect dialect_;
+  ByteFinder finder_;
+  size_t position_ = 0;
+};
+
+}  // namespace
+
+void scanCsv(std::string_view chunk, const ScanPlan& plan, Tally& tally) {
+  ByteFinder::Index index;
+  RecordReader reader(chunk, plan.dialect, index);
+  std::vector<RawValue> values(plan.width);
+  std::vector<Tally::Field> fields(plan.fields.size());
+  while (!reader.atEnd()) {
+    const RecordReader::Record record = reader.read(values);
+    Tally::checkRecordSize(record.bytes);
+    if (record.fault != nullptr) {
+      tally.badRow(record.fault);
+    } else if (record.filledWidth > plan.width) {
+      tally.badRow("the row has " + std::to_string(record.fieldCount) + " fields and the header " +
+                   std::to_string(plan.width));
+    } else if (record.filledWidth != 0) {
+      const auto valueAt = [&](size_t field) {
+        return field < record.fieldCount ? values[field] : RawValue{};
+      };
+      for (size_t i = 0; i < fields.size(); ++i) fields[i] = {i, valueAt(plan.fields[i])};
+      const bool added = tally.addRow(fields, valueAt(plan.keyField.value_or(SIZE_MAX)), reader.allAscii());
+      if (added && record.fieldCount != plan.width) ++tally.report.raggedRows;
+    }
+    tally.report.lines += record.lines;
+  }
+}
+
+size_t wholeCsvBytes(std::string_view text, const Dialect& dialect) {
+  ByteFinder::Index index;
+  ByteFinder quotes(text, {{'"', '"', '"', '"'}}, index);
+  size_t whole = 0;
+  size_t unquotedFrom = 0;
+  for (;;) {
+    const size_t open = quotes.next();
+    if (open < text.size() && !opensField(text, open, dialect)) continue;
+    const size_t lineEnd = afterLastLineEnd(text.substr(unquotedFrom, open - unquotedFrom));
+    if (lineEnd != 0) whole = unquotedFrom + lineEnd;
+    if (open == text.size()) return whole;
+    const Quoted quoted = readQuoted(text, open, dialect, quotes);
+    if (quoted.end + 1 >= text.size()) {
+      // What follows the text could still change how this field ends.
+      const bool settled = quoted.fault == nullptr && quoted.end < text.size() && isLineEnd(text[quoted.end]);
+      return settled ? text.size() : whole;
+    }
+    unquotedFrom = quoted.end;
+    if (quoted.fault != nullptr) {
+      unquotedFrom = findLineEnd(text, open);
+      quotes.rewindTo(unquotedFrom);
+    }
+  }
+}
+
+std::vector<PreviewRow> previewCsv(std::string_view text, const ScanPlan& plan, size_t maxRows) {
+  ByteFinder::Index index;
+  RecordReader reader(text, plan.dialect, index);
+  TextCleaner cleaner(plan);
+  std::string scratch;
+  std::vector<RawValue> values(kMaxColumns + 1);
+  std::vector<PreviewRow> rows;
+  for (uint64_t lines = 0; rows.size() < maxRows && !reader.atEnd();) {
+    const RecordReader::Record record = reader.read(values);
+    lines += record.lines;
+    PreviewRow row{{}, reader.position(), lines};
+    for (size_t i = 0; record.fault == nullptr && i < std::min(record.fieldCount, values.size()); ++i) {
+      cleaner.decode(values[i], scratch);
+      row.cells.emplace_back(values[i].text);
+    }
+    rows.push_back(std::move(row));
+  }
+  return rows;
+}
+
+}  // namespace nuniq

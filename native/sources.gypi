@@ -1,0 +1,50 @@
+{
+  "variables": {
+    "core_sources": [
+      "native/core/batch.cc",
+      "native/core/bounds.cc",
+      "native/core/columns.cc",
+      "native/core/estimators.cc",
+      "native/core/evidence.cc",
+      "native/core/fgra.cc",
+      "native/core/format.cc",
+      "native/core/hasher.cc",
+      "native/core/improved.cc",
+      "native/core/insert.cc",
+      "native/core/joint_evidence.cc",
+      "native/core/joint_fit.cc",
+      "native/core/joint_likelihood.cc",
+      "native/core/map_format.cc",
+      "native/core/max_likelihood.cc",
+      "native/core/murmur.cc",
+      "native/core/original.cc",
+      "native/core/overlap.cc",
+      "native/core/overlap_bounds.cc",
+      "native/core/registers.cc",
+      "native/core/sketch.cc",
+      "native/core/sketch_map.cc",
+      "native/kernels/avx2.cc",
+      "native/kernels/avx512.cc",
+      "native/kernels/dispatch.cc",
+      "native/kernels/neon.cc",
+      "native/kernels/portable.cc",
+      "native/scan/csv.cc",
+      "native/scan/json_paths.cc",
+      "native/scan/json_text.cc",
+      "native/scan/lane.cc",
+      "native/scan/lines.cc",
+      "native/scan/ndjson.cc",
+      "native/scan/tally.cc",
+      "native/scan/text_cleaner.cc"
+    ],
+    "binding_sources": [
+      "native/binding/addon.cc",
+      "native/binding/glue.cc",
+      "native/binding/map.cc",
+      "native/binding/overlap.cc",
+      "native/binding/scan.cc",
+      "native/binding/sketch.cc",
+      "native/binding/stored.cc"
+    ]
+  }
+}
