@@ -1,0 +1,54 @@
+/** The `code` of every error that nuniq throws. */
+export type ErrorCode =
+  | 'ERR_NUNIQ_INVALID_VALUE'
+  | 'ERR_NUNIQ_INVALID_OPTION'
+  | 'ERR_NUNIQ_INCOMPATIBLE'
+  | 'ERR_NUNIQ_CORRUPT'
+  | 'ERR_NUNIQ_UNSUPPORTED_VERSION'
+  | 'ERR_NUNIQ_DETACHED'
+  | 'ERR_NUNIQ_INPUT'
+  | 'ERR_NUNIQ_LIMIT';
+
+type ErrorType = new (message: string, options?: ErrorOptions) => Error;
+
+export function coded(code: ErrorCode, message: string, Type?: ErrorType, cause?: unknown): Error {
+  const Chosen = Type ?? (code === 'ERR_NUNIQ_LIMIT' ? RangeError : Error);
+  return Object.assign(new Chosen(message, cause === undefined ? undefined : { cause }), { code });
+}
+
+export const incompatible = (message: string): Error => coded('ERR_NUNIQ_INCOMPATIBLE', message);
+export const corrupt = (message: string): Error => coded('ERR_NUNIQ_CORRUPT', message);
+export const badInput = (message: string, cause?: unknown): Error => coded('ERR_NUNIQ_INPUT', message, Error, cause);
+
+/** "`name` must be `expected`, got …", for data. */
+export function invalidValue(name: string, expected: string, got: unknown, Type: ErrorType = TypeError): Error {
+  return coded('ERR_NUNIQ_INVALID_VALUE', `${name} must be ${expected}, got ${describe(got)}`, Type);
+}
+
+/** The same, for settings. */
+export function invalidOption(name: string, expected: string, got: unknown, Type: ErrorType = RangeError): Error {
+  return coded('ERR_NUNIQ_INVALID_OPTION', `${name} must be ${expected}, got ${describe(got)}`, Type);
+}
+
+export function codeOf(error: unknown): string | undefined {
+  const code: unknown = (error as { code?: unknown } | undefined)?.code;
+  return typeof code === 'string' ? code : undefined;
+}
+
+export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
+
+/** Says where a refused value stood. Errors from the caller's own code pass unchanged. */
+export function atIndex(error: unknown, index: number): unknown {
+  if (error instanceof Error && codeOf(error) === 'ERR_NUNIQ_INVALID_VALUE') error.message += ` at index ${index}`;
+  return error;
+}
+
+/** Shows a value in a message without running any of its code. */
+export function describe(value: unknown): string {
+  if (typeof value === 'string') return JSON.stringify(value.length > 80 ? `${value.slice(0, 80)}…` : value);
+  if (typeof value === 'bigint') return BigInt.asIntN(256, value) === value ? `${value}n` : 'a huge bigint';
+  if (typeof value === 'function') return 'a function';
+  if (typeof value !== 'object' || value === null) return String(value);
+  if (ArrayBuffer.isView(value)) return Object.prototype.toString.call(value).slice(8, -1);
+  return Array.isArray(value) ? 'an array' : 'an object';
+}

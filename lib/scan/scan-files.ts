@@ -1,0 +1,44 @@
+import { stat } from 'node:fs';
+import { promisify } from 'node:util';
+import { BufferPool } from './reader.js';
+import { scanSource } from './scan-source.js';
+import type { Settings } from './settings.js';
+import { FileSource, fileError, type StreamSource } from './source.js';
+import { Totals } from './totals.js';
+
+/** A path, or an input that is already open. */
+export type Item = string | { name: string; source: FileSource | StreamSource };
+
+/** Undefined unless it is a regular file. */
+export async function sizeOf(path: string): Promise<number | undefined> {
+  try {
+    const stats = await promisify(stat)(path);
+    return stats.isFile() ? stats.size : undefined;
+  } catch (error) {
+    throw fileError(path, error);
+  }
+}
+
+export async function scanItems(items: readonly Item[], settings: Settings, pool = new BufferPool()): Promise<Totals> {
+  const { signal, onProgress } = settings;
+  // First, so that a misspelt last file does not fail after an hour's work.
+  let totalBytes: number | undefined = 0;
+  for (const item of items) {
+    const size = typeof item === 'string' ? await sizeOf(item) : undefined;
+    totalBytes = size === undefined || totalBytes === undefined ? undefined : totalBytes + size;
+  }
+  const totals = new Totals(settings);
+  let bytesBefore = 0;
+  for (const item of items) {
+    signal?.throwIfAborted();
+    const input = typeof item === 'string' ? { name: item, source: await FileSource.open(item) } : item;
+    const onRows = (rows: number): void => {
+      onProgress?.({ bytes: bytesBefore + input.source.bytesRead, totalBytes, rows: totals.rows + rows });
+      signal?.throwIfAborted();
+    };
+    totals.add(await scanSource(input, settings, pool, onRows));
+    onRows(0);
+    bytesBefore += input.source.bytesRead;
+  }
+  return totals;
+}

@@ -1,0 +1,39 @@
+import { fileURLToPath } from 'node:url';
+import { invalidValue } from '../errors.js';
+import type { ColumnGroups, ColumnSketch, ScanInput, ScanOptions, ScanResult } from './types.js';
+
+/** @internal */
+export function pathsOf(input: unknown): string[] {
+  const paths = (Array.isArray(input) ? input : [input]).map((path: unknown) => {
+    if (typeof path === 'string') return path;
+    if (path instanceof URL) return fileURLToPath(path);
+    throw invalidValue('the input', 'a path, an array of paths or a stream', path);
+  });
+  if (paths.length === 0) throw invalidValue('the number of paths', 'at least 1', 0, RangeError);
+  return paths;
+}
+
+/**
+ * Counts the distinct values in lines, CSV, TSV or NDJSON, on the thread pool and in constant memory.
+ * A value is its decoded text, the same as for `add`. Empty cells, nulls and missing fields are skipped.
+ */
+export function scan(input: ScanInput, options: ScanOptions & { by: string }): Promise<ScanResult<ColumnGroups>>;
+export function scan(input: ScanInput, options?: ScanOptions & { by?: undefined }): Promise<ScanResult<ColumnSketch>>;
+export function scan(input: ScanInput, options?: ScanOptions): Promise<ScanResult<ColumnSketch | ColumnGroups>>;
+export async function scan(
+  input: ScanInput,
+  options: ScanOptions = {},
+): Promise<ScanResult<ColumnSketch | ColumnGroups>> {
+  // Loaded here, so that programs that read no files start faster.
+  const { settingsOf }: typeof import('./settings.js') = require('./settings.js');
+  const { scanItems }: typeof import('./scan-files.js') = require('./scan-files.js');
+  const { StreamSource }: typeof import('./source.js') = require('./source.js');
+  const settings = settingsOf(options);
+  if (typeof input !== 'object' || input === null || !(Symbol.asyncIterator in input)) {
+    return (await scanItems(pathsOf(input), settings)).toResult();
+  }
+  // A file's stream knows its path, whose extension tells the format.
+  const { path } = input as { path?: unknown };
+  const source = new StreamSource(input, settings.signal);
+  return (await scanItems([{ name: typeof path === 'string' ? path : 'the stream', source }], settings)).toResult();
+}

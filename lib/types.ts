@@ -1,0 +1,28 @@
+/** What can be counted. A string is its UTF-8 bytes; `1` and `1n` are one value, and `'1'` is another. */
+export type Value = string | number | bigint | Uint8Array;
+
+/** `'ull'` is UltraLogLog and `'hll'` is HyperLogLog. */
+export type SketchType = 'hll' | 'ull';
+
+/** How values become hashes. `'external'` takes only hashes; the last three match other systems. */
+export type HashName = 'xxh3' | 'external' | 'redis' | 'postgres' | 'datasketches';
+
+/** A confidence interval. */
+export interface Bounds {
+  lower: number;
+  upper: number;
+}
+
+/** The parameters of the sketches inside a map, a window or a scan. */
+export interface SketchSettings {
+  /** `'ull'` by default, or `'hll'` if `hash` is another system's. */
+  sketch?: SketchType | undefined;
+  /** From 4 to 26; 14 by default. A sketch has 2^precision registers of a byte each. */
+  precision?: number | undefined;
+  /** HyperLogLog only: the hash bits that feed a register, from 0 to 64 − precision (the default). */
+  q?: number | undefined;
+  /** `'xxh3'` by default. */
+  hash?: HashName | undefined;
+  /** For `'xxh3'`: an integer in [0, 2^64). Sketches combine only if their seeds are equal. */
+  seed?: number | bigint | undefined;
+}
