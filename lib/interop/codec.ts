@@ -1,0 +1,28 @@
+// The steps that every import and export shares.
+import { codeOf, corrupt, incompatible } from '../errors.js';
+import type { Layout } from '../layout.js';
+import { type SketchOrBytes, stateToRead } from '../sketch.js';
+import { type AnySketch, handleOn } from '../sketch-types.js';
+import { State } from '../state.js';
+import type { HashName } from '../types.js';
+
+export function imported(system: string, layout: Layout, registers: Uint8Array): AnySketch {
+  try {
+    return handleOn(State.fromRegisters(layout, registers));
+  } catch (error) {
+    if (codeOf(error) !== 'ERR_NUNIQ_INVALID_VALUE') throw error;
+    throw corrupt(`the ${system} sketch has a register with an impossible value`);
+  }
+}
+
+export function toExport(system: string, sketch: SketchOrBytes, hashes: HashName[]): State {
+  const state = stateToRead('sketch', sketch);
+  if (hashes.includes(state.layout.hash)) return state;
+  throw incompatible(
+    `${system} cannot use a sketch with hash ${state.layout.hashing}; record the values with { hash: '${hashes[0]}' }`,
+  );
+}
+
+export function misfit(system: string, needs: string, { precision, q }: Layout): Error {
+  return incompatible(`${system} needs ${needs}, and this sketch has precision ${precision} and q ${q}`);
+}

@@ -1,0 +1,134 @@
+// postgresql-hll's storage specification, version 1: three header bytes, then hashes or registers.
+import { checkFlag, checkInteger, checkOptions, steadyBytes } from '../checks.js';
+import { coded, corrupt, invalidOption, invalidValue } from '../errors.js';
+import { Layout } from '../layout.js';
+import type { SketchOrBytes } from '../sketch.js';
+import { type HyperLogLog, handleOn } from '../sketch-types.js';
+import { State } from '../state.js';
+import { readBits, reverseOrder, writeBits } from './bits.js';
+import { imported, misfit, toExport } from './codec.js';
+
+/** The type modifiers of the column. The server unions only values whose modifiers all agree. */
+export interface PostgresOptions {
+  /** From 1 to 7. By default the narrowest that fits the sketch's q. */
+  regwidth?: number | undefined;
+  /** -1 (the default), 0, or a power of two. */
+  expthresh?: number | undefined;
+  /** True by default. */
+  sparseon?: boolean | undefined;
+}
+
+const SYSTEM = 'postgresql-hll';
+const HEADER_BYTES = 3;
+const TYPE = { undefined: 0, empty: 1, explicit: 2, sparse: 3, full: 4 } as const;
+const AUTOMATIC_CUTOFF = 63;
+// The server's own limits.
+const MAX_LOG2M = 17;
+const MAX_REGWIDTH = 7;
+const MAX_EXPTHRESH = 8192;
+
+const qOf = (precision: number, regwidth: number): number => Math.min(64 - precision, 2 ** regwidth - 2);
+
+const damaged = (why: string): Error => corrupt(`the ${SYSTEM} value is damaged: ${why}`);
+
+function bytesOf(value: unknown): Buffer {
+  if (typeof value !== 'string') return steadyBytes(`the ${SYSTEM} value`, value);
+  if (!value.startsWith('\\x')) throw invalidValue(`a ${SYSTEM} value in text`, 'hexadecimal after \\x', value);
+  const bytes = Buffer.from(value.slice(2), 'hex');
+  if (2 + 2 * bytes.length !== value.length || /[^\da-f]/i.test(value.slice(2))) throw damaged('it is not hexadecimal');
+  return bytes;
+}
+
+function readExplicit(layout: Layout, body: Buffer): HyperLogLog {
+  if (body.length % 8 !== 0) throw damaged('its hashes are truncated');
+  const hashes = BigInt64Array.from({ length: body.length / 8 }, (_, i) => body.readBigInt64BE(8 * i));
+  if (hashes.some((hash, i) => i > 0 && hash <= hashes[i - 1])) throw damaged('its hashes are out of order');
+  return handleOn(State.create(layout)).addHashes(hashes) as HyperLogLog;
+}
+
+function readSparse({ precision, registerCount }: Layout, regwidth: number, body: Buffer): Uint8Array {
+  const pairBits = precision + regwidth;
+  const count = Math.floor((8 * body.length) / pairBits);
+  const padding = 8 * body.length - count * pairBits;
+  if (padding >= 8 || readBits(body, count * pairBits, padding) !== 0 || count > registerCount + 1) {
+    throw damaged('its length does not fit its registers');
+  }
+  const registers = new Uint8Array(registerCount);
+  for (let i = 0; i < count; i++) {
+    const index = readBits(body, i * pairBits, precision);
+    // A maximum, because padding can be as long as a pair, and then reads as register 0 with value 0.
+    registers[index] = Math.max(registers[index], readBits(body, i * pairBits + precision, regwidth));
+  }
+  return registers;
+}
+
+function readFull({ registerCount }: Layout, regwidth: number, body: Buffer): Uint8Array {
+  const expected = (registerCount * regwidth) / 8;
+  if (body.length !== expected) throw damaged(`its registers have ${body.length} of ${expected} bytes`);
+  return new Uint8Array(registerCount).map((_, i) => readBits(body, i * regwidth, regwidth));
+}
+
+/** Opens an `hll` value of any type: its bytes, or the `\x…` text that the `pg` client returns. */
+export function fromPostgres(value: Uint8Array | string): HyperLogLog {
+  const bytes = bytesOf(value);
+  if (bytes.length < HEADER_BYTES) throw damaged('its header is truncated');
+  const [version, type, regwidth, precision] = [bytes[0] >> 4, bytes[0] & 15, (bytes[1] >> 5) + 1, bytes[1] & 31];
+  if (version !== 1) {
+    throw coded(
+      version === 0 ? 'ERR_NUNIQ_CORRUPT' : 'ERR_NUNIQ_UNSUPPORTED_VERSION',
+      `the bytes are not ${SYSTEM} version 1: they say ${version}`,
+    );
+  }
+  if (type === TYPE.undefined || type > TYPE.full)
+    throw damaged(type === TYPE.undefined ? 'it is "undefined", and has no count' : `its type is ${type}`);
+  if (precision < 4 || precision > MAX_LOG2M) throw damaged(`its log2m is ${precision}, outside 4 to ${MAX_LOG2M}`);
+  const layout = Layout.of('hll', precision, qOf(precision, regwidth), 'postgres', 0n);
+  const body = bytes.subarray(HEADER_BYTES);
+  if (type === TYPE.empty && body.length > 0) throw damaged('it is empty, but has data');
+  if (type <= TYPE.explicit) return readExplicit(layout, body);
+  const registers = (type === TYPE.sparse ? readSparse : readFull)(layout, regwidth, body);
+  return imported(SYSTEM, layout, reverseOrder(registers)) as HyperLogLog;
+}
+
+function cutoffOf(expthresh: unknown): number {
+  const threshold = checkInteger('expthresh', expthresh, -1, MAX_EXPTHRESH);
+  if (threshold <= 0) return threshold === 0 ? 0 : AUTOMATIC_CUTOFF;
+  if (!Number.isInteger(Math.log2(threshold))) throw invalidOption('expthresh', '-1, 0 or a power of two', expthresh);
+  return Math.log2(threshold) + 1;
+}
+
+function regwidthOf(layout: Layout, wanted: unknown): number {
+  const widths = wanted === undefined ? [1, 2, 3, 4, 5, 6] : [checkInteger('regwidth', wanted, 1, MAX_REGWIDTH)];
+  const regwidth = widths.find((width) => qOf(layout.precision, width) === layout.q);
+  if (regwidth !== undefined && layout.precision <= MAX_LOG2M) return regwidth;
+  const qs = widths.map((width) => qOf(layout.precision, width)).join(', ');
+  throw misfit(SYSTEM, `a precision up to ${MAX_LOG2M} and a q that fills its registers (${qs}); see reduce()`, layout);
+}
+
+/** The bytes of an `hll` value; in SQL, `$1::bytea::hll`. The sketch needs `hash: 'postgres'`. */
+export function toPostgres(sketch: SketchOrBytes, options: PostgresOptions = {}): Buffer {
+  checkOptions(options, ['regwidth', 'expthresh', 'sparseon']);
+  const { regwidth: wantedWidth, expthresh = -1 } = options;
+  const sparseon = checkFlag('sparseon', options.sparseon, true);
+  const state = toExport(SYSTEM, sketch, ['postgres']);
+  const { precision } = state.layout;
+  const regwidth = regwidthOf(state.layout, wantedWidth);
+  const registers = reverseOrder(state.registers());
+  const filled = registers.reduce((count, value) => count + Math.sign(value), 0);
+  const pairBits = precision + regwidth;
+  // Pairs shorter than a byte are avoided, because their padding could be read as one more.
+  const isSparse = sparseon && pairBits >= 8 && filled * pairBits < registers.length * regwidth;
+  const type = filled === 0 ? TYPE.empty : isSparse ? TYPE.sparse : TYPE.full;
+
+  const bodyBits = type === TYPE.full ? registers.length * regwidth : filled * pairBits;
+  const bytes = Buffer.alloc(HEADER_BYTES + Math.ceil(bodyBits / 8));
+  bytes.set([0x10 | type, ((regwidth - 1) << 5) | precision, (sparseon ? 0x40 : 0) | cutoffOf(expthresh)]);
+  let position = 8 * HEADER_BYTES;
+  registers.forEach((value, index) => {
+    if (type !== TYPE.full && value === 0) return;
+    const width = type === TYPE.full ? regwidth : pairBits;
+    writeBits(bytes, position, width, (index << regwidth) | value);
+    position += width;
+  });
+  return bytes;
+}
