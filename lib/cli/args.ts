@@ -1,0 +1,76 @@
+import { parseArgs } from 'node:util';
+import { describe, messageOf } from '../errors.js';
+
+export class UsageError extends Error {}
+
+const SHORT: Record<string, string> = { column: 'c', precision: 'p' };
+
+export interface Spec {
+  values?: readonly string[];
+  flags?: readonly string[];
+}
+
+export class Args {
+  readonly files: string[];
+  private readonly given: Record<string, unknown>;
+
+  constructor(args: string[], ...specs: Spec[]) {
+    const options = Object.fromEntries(
+      specs.flatMap(({ values = [], flags = [] }) => [
+        ...values.map((name) => [
+          name,
+          { type: 'string', multiple: true, ...(name in SHORT && { short: SHORT[name] }) },
+        ]),
+        ...flags.map((name) => [name, { type: 'boolean' }]),
+      ]),
+    );
+    try {
+      const parsed = parseArgs({ args, options, allowPositionals: true });
+      this.files = parsed.positionals;
+      this.given = parsed.values;
+    } catch (error) {
+      throw new UsageError(messageOf(error).split(/\. To specify|\n/)[0]);
+    }
+  }
+
+  flag(name: string): boolean {
+    return this.given[name] === true;
+  }
+
+  all(name: string): string[] {
+    return (this.given[name] as string[] | undefined) ?? [];
+  }
+
+  text(name: string): string | undefined {
+    if (this.all(name).length > 1) throw new UsageError(`--${name} can be given only once`);
+    return this.all(name)[0];
+  }
+
+  required(name: string): string {
+    const value = this.text(name);
+    if (value === undefined) throw new UsageError(`--${name} is required`);
+    return value;
+  }
+
+  number(name: string): number | undefined {
+    const value = this.matching(name, /^-?(\d+\.?\d*|\.\d+)$/, 'a number');
+    return value === undefined ? undefined : Number(value);
+  }
+
+  bigint(name: string): bigint | undefined {
+    const value = this.matching(name, /^\d+$/, 'a whole number');
+    return value === undefined ? undefined : BigInt(value);
+  }
+
+  /** Refuses options that would be ignored. */
+  refuse(names: readonly string[], why: string): void {
+    const given = names.find((name) => this.given[name] !== undefined);
+    if (given !== undefined) throw new UsageError(`--${given} ${why}`);
+  }
+
+  private matching(name: string, pattern: RegExp, expected: string): string | undefined {
+    const value = this.text(name);
+    if (value === undefined || pattern.test(value)) return value;
+    throw new UsageError(`--${name} must be ${expected}, got ${describe(value)}`);
+  }
+}

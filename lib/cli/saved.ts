@@ -1,0 +1,57 @@
+// Opens the files that --save and toBuffer write.
+import { closeSync, openSync, readFileSync, readSync, statSync } from 'node:fs';
+import { contentOf } from '../envelope.js';
+import { badInput, messageOf } from '../errors.js';
+import { fileError } from '../scan/source.js';
+import { SketchMap } from '../sketch-map.js';
+import { type AnySketch, fromBuffer } from '../sketch-types.js';
+import { SlidingWindow } from '../sliding-window.js';
+
+export type Saved = AnySketch | SketchMap | SlidingWindow;
+
+export function readWhole(path: string): Buffer {
+  try {
+    return readFileSync(path === '-' ? 0 : path);
+  } catch (error) {
+    throw fileError(path, error);
+  }
+}
+
+/** Puts the file's name in front of an error. */
+export function about<T>(path: string, action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    if (error instanceof Error) error.message = `${path}: ${messageOf(error)}`;
+    throw error;
+  }
+}
+
+/** Undefined for a pipe, where looking would consume the bytes. */
+export function isSaved(path: string): boolean | undefined {
+  try {
+    if (path === '-' || !statSync(path).isFile()) return undefined;
+    const head = Buffer.alloc(8);
+    const descriptor = openSync(path, 'r');
+    readSync(descriptor, head);
+    closeSync(descriptor);
+    return contentOf(head) !== undefined;
+  } catch (error) {
+    throw fileError(path, error);
+  }
+}
+
+export function openSaved(path: string): { saved: Saved; bytes: Buffer } {
+  if (isSaved(path) === false) throw badInput(`${path}: is not a saved sketch; make one with nuniq count --save`);
+  const bytes = readWhole(path);
+  const open = { map: SketchMap.fromBuffer, window: SlidingWindow.fromBuffer, sketch: fromBuffer }[
+    contentOf(bytes) ?? 'sketch'
+  ];
+  return { saved: about<Saved>(path, () => open(bytes)), bytes };
+}
+
+export function openSketch(path: string): AnySketch {
+  const { saved } = openSaved(path);
+  if (saved instanceof SketchMap) throw badInput(`${path}: holds a sketch per key or column, and one sketch is needed`);
+  return saved instanceof SlidingWindow ? saved.toSketch() : saved;
+}

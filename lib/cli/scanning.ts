@@ -1,0 +1,71 @@
+// The options and the run of a scan, for the commands that read data.
+import { badInput } from '../errors.js';
+import { type Item, scanItems } from '../scan/scan-files.js';
+import { settingsOf } from '../scan/settings.js';
+import { FileSource } from '../scan/source.js';
+import type { ColumnGroups, ColumnSketch, ScanOptions, ScanResult } from '../scan/types.js';
+import { type Args, type Spec, UsageError } from './args.js';
+import { warn } from './output.js';
+import { ProgressBar } from './progress.js';
+
+export type Result = ScanResult<ColumnSketch | ColumnGroups>;
+
+export const SCANNING: Spec = {
+  values: ['column', 'format', 'delimiter', 'header', 'encoding', 'threads', 'sketch', 'precision', 'hash', 'seed'],
+  flags: ['no-header', 'no-quotes', 'trim', 'ignore-case', 'skip-bad-rows'],
+};
+
+/** The library checks the values. */
+export function scanOptions(args: Args): ScanOptions {
+  const delimiter = args.text('delimiter');
+  if (args.flag('no-header')) args.refuse(['header'], 'contradicts --no-header');
+  return {
+    columns: args.all('column'),
+    by: args.text('by'),
+    format: args.text('format') as ScanOptions['format'],
+    delimiter: delimiter === '\\t' || delimiter === 'tab' ? '\t' : delimiter,
+    header: args.flag('no-header') ? false : args.number('header'),
+    quotes: !args.flag('no-quotes'),
+    encoding: args.text('encoding'),
+    trim: args.flag('trim'),
+    ignoreCase: args.flag('ignore-case'),
+    skipBadRows: args.flag('skip-bad-rows'),
+    maxGroups: args.number('max-groups'),
+    threads: args.number('threads'),
+    sketch: args.text('sketch') as ScanOptions['sketch'],
+    precision: args.number('precision'),
+    hash: args.text('hash') as ScanOptions['hash'],
+    seed: args.bigint('seed'),
+  };
+}
+
+/** Node sizes its pool on first use, so this must come before any asynchronous file access. */
+export function reserveThreads(lanes: number): void {
+  process.env.UV_THREADPOOL_SIZE ??= String(Math.max(4, lanes + 1));
+}
+
+export async function scanFiles(files: string[], options: ScanOptions): Promise<Result> {
+  if (files.filter((file) => file === '-').length > 1) throw new UsageError('standard input can be read only once');
+  const bar = new ProgressBar();
+  const settings = settingsOf({ ...options, onProgress: bar.update });
+  reserveThreads(settings.threads);
+  const name = 'standard input';
+  const items = files.map((file): Item => (file === '-' ? { name, source: new FileSource(name, 0) } : file));
+  try {
+    return (await scanItems(items, settings)).toResult();
+  } finally {
+    bar.clear();
+  }
+}
+
+export function reportWarnings({ warnings, badRows }: Result): void {
+  for (const warning of warnings) warn(warning);
+  if (badRows > 0 && warnings.length > 1) warn(`bad rows skipped in all: ${badRows}`);
+}
+
+export function needOneColumn(what: string, { columns }: Result): void {
+  if (columns.length <= 1) return;
+  throw badInput(
+    `${what} needs one column; choose with --column from ${columns.map(({ name }) => JSON.stringify(name)).join(', ')}`,
+  );
+}
