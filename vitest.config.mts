@@ -1,0 +1,13 @@
+import { defineConfig } from 'vitest/config';
+
+// Tests load the built package by its name, as users do.
+const common = { testTimeout: 120_000, hookTimeout: 60_000, server: { deps: { external: [/\/dist\//] } } };
+
+export default defineConfig({
+  test: {
+    projects: [
+      { test: { ...common, name: 'unit', include: ['test/**/*.test.ts'], exclude: ['test/servers/**'] } },
+      { test: { ...common, name: 'servers', include: ['test/servers/*.test.ts'] } },
+    ],
+  },
+});
