@@ -43,8 +43,8 @@ export function openEnvelope(bytes: unknown, content: Content): { stored: Buffer
   return { stored, layout: layoutOf(stored) };
 }
 
-export function seal(content: Content, layout: Layout, flags: number, body: Uint8Array[]): Buffer {
+export function seal(content: Content, layout: Layout, body: Uint8Array[]): Buffer {
   const stored = Buffer.concat([Buffer.alloc(HEADER_BYTES), ...body]);
-  native.seal(stored, CONTENT[content], layout.packed, flags);
+  native.seal(stored, CONTENT[content], layout.packed);
   return stored;
 }

@@ -102,8 +102,9 @@ interface Addon {
   serialize: OnSketch<[], Buffer>;
   open(into: Memory, stored: Uint8Array, inPlace: boolean): boolean;
   checkEnvelope(stored: Uint8Array, content: number): void;
-  seal(stored: Uint8Array, content: number, layout: Packed, flags: number): void;
-  maxBodyBytes(layout: Packed, flags: number): number;
+  seal(stored: Uint8Array, content: number, layout: Packed): void;
+  compress: OnSketch<[], Buffer>;
+  decompress(stored: Uint8Array): Buffer;
 
   overlap(
     work: Work,

@@ -6,7 +6,7 @@ import { checkAttached, checkBytes, checkChoice, checkConfidence, checkFlag, che
 import { atIndex, incompatible, invalidValue } from './errors.js';
 import { native } from './native.js';
 import { stage } from './stage.js';
-import { compression, State } from './state.js';
+import { State } from './state.js';
 import type { Bounds, HashName, SketchType, Value } from './types.js';
 
 // Positions are the numbers in native/core/estimators.h.
@@ -201,7 +201,8 @@ export abstract class Sketch<Method extends string = 'ml' | 'martingale'> {
     const state = this.#state;
     if (options === undefined) return state.lend();
     checkOptions(options, ['compress']);
-    return checkFlag('compress', options.compress, false) ? compression().compress(state.serialize()) : state.lend();
+    if (!checkFlag('compress', options.compress, false)) return state.lend();
+    return native.compress(state.settled(), state.work, state.image);
   }
 
   /** An independent copy. */

@@ -8,9 +8,6 @@ import { allocate, Memory } from './memory.js';
 import { native } from './native.js';
 import { Owner, stage } from './stage.js';
 
-// Loaded on first use, because zlib slows start-up.
-export const compression = (): typeof import('./compress.js') => require('./compress.js');
-
 export class State extends Owner {
   /** Whether `clear` starts a martingale estimate. */
   martingale = false;
@@ -38,7 +35,7 @@ export class State extends Owner {
 
   static open(bytes: unknown, inPlace: boolean): State {
     let stored = steadyBytes('bytes', bytes);
-    if ((flagsOf(stored) & FLAG.compressed) !== 0) stored = compression().decompress(stored);
+    if ((flagsOf(stored) & FLAG.compressed) !== 0) stored = native.decompress(stored);
     const memory = new Memory();
     const lent = native.open(memory, stored, inPlace);
     const state = new State(layoutOf(stored));

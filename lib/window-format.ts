@@ -28,7 +28,7 @@ export function writeWindow({ layout, windowMs, stepMs, head, dropped, steps }: 
     header.writeUInt32LE(sketch.length, 8);
     body.push(header, sketch);
   }
-  return seal('window', layout, 0, body);
+  return seal('window', layout, body);
 }
 
 export function readWindow(bytes: unknown): WindowContent {

@@ -4,6 +4,8 @@
       "native/core/batch.cc",
       "native/core/bounds.cc",
       "native/core/columns.cc",
+      "native/core/compressed.cc",
+      "native/core/entropy.cc",
       "native/core/estimators.cc",
       "native/core/evidence.cc",
       "native/core/fgra.cc",

@@ -35,14 +35,14 @@ void checkEnvelope(Call call) {
   expectContent(readHeader(bytesOf(call[0])), enumOf(call[1], Content::Window));
 }
 
-void seal(Call call) {
-  writeHeader(bytesOf(call[0]),
-              {enumOf(call[1], Content::Window), layoutOf(call[2]), numberOf<uint8_t>(call[3])});
+void seal(Call call) { writeHeader(bytesOf(call[0]), {enumOf(call[1], Content::Window), layoutOf(call[2])}); }
+
+Napi::Value compressCopy(Call call) {
+  SketchArgument sketch(call);
+  return newBuffer(call.Env(), compress(sketch->view(), sketch->martingale()));
 }
 
-double maxBodyBytes(Call call) {
-  return static_cast<double>(maxSketchBodyBytes(layoutOf(call[0]), numberOf<uint8_t>(call[1])));
-}
+Napi::Value decompressCopy(Call call) { return newBuffer(call.Env(), decompress(bytesOf(call[0]))); }
 
 }  // namespace
 
@@ -53,7 +53,8 @@ void defineStored(Napi::Object exports) {
   define<open>(exports, "open");
   define<checkEnvelope>(exports, "checkEnvelope");
   define<seal>(exports, "seal");
-  define<maxBodyBytes>(exports, "maxBodyBytes");
+  define<compressCopy>(exports, "compress");
+  define<decompressCopy>(exports, "decompress");
 }
 
 }  // namespace nuniq::binding

@@ -5,6 +5,7 @@
 #include <cstring>
 #include <span>
 #include <string_view>
+#include <vector>
 
 namespace nuniq {
 
@@ -24,6 +25,12 @@ T load(const void* from) {
 template <class T>
 void store(void* to, T value) {
   std::memcpy(to, &value, sizeof value);
+}
+
+template <class T>
+void append(std::vector<uint8_t>& out, T value) {
+  out.resize(out.size() + sizeof value);
+  store(&out[out.size() - sizeof value], value);
 }
 
 inline std::string_view asText(Bytes bytes) {

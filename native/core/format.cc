@@ -16,8 +16,6 @@ constexpr size_t kLengthOffset = 12;
 constexpr size_t kSeedOffset = 16;
 constexpr size_t kChecksumOffset = 24;
 
-[[noreturn]] void corrupt(const std::string& why) { throw Error(ErrorCode::Corrupt, why); }
-
 void checkEnvelope(Bytes stored) {
   if (!kMagic.starts_with(asText(stored).substr(0, kMagic.size()))) {
     corrupt("the bytes were not written by nuniq: they do not start with \"NUNQ\"");
@@ -39,6 +37,8 @@ void checkEnvelope(Bytes stored) {
 }
 
 }  // namespace
+
+void corrupt(const std::string& why) { throw Error(ErrorCode::Corrupt, why); }
 
 uint64_t computeChecksum(Bytes stored) {
   return xxh3(asText(stored.subspan(kHeaderBytes)), xxh3(asText(stored.first(kChecksumOffset)), 0));
@@ -142,8 +142,7 @@ void writePayload(const SketchView& sketch, uint8_t* out) {
 
 void finishSketch(MutableBytes stored, const Layout& layout, bool sparse, std::optional<double> martingale) {
   if (martingale) store(stored.last(sizeof(double)).data(), *martingale);
-  const auto flags = static_cast<uint8_t>((sparse ? kSparseFlag : 0) | (martingale ? kMartingaleFlag : 0));
-  writeHeader(stored, {Content::Sketch, layout, flags});
+  writeHeader(stored, {Content::Sketch, layout, sketchFlags(sparse, martingale.has_value())});
 }
 
 void writeSketch(MutableBytes stored, const SketchView& sketch, std::optional<double> martingale) {

@@ -5,6 +5,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "core/view.h"
@@ -38,11 +39,23 @@ constexpr size_t storedBytes(size_t payloadBytes, bool martingale) {
   return kHeaderBytes + payloadBytes + (martingale ? sizeof(double) : 0);
 }
 
-// The most that the body of a sketch with this header can hold once inflated.
-inline size_t maxSketchBodyBytes(const Layout& layout, uint8_t flags) {
-  const size_t payload =
-      (flags & kSparseFlag) != 0 ? layout.tokenLimit() * sizeof(Token) : layout.registerCount();
-  return storedBytes(payload, (flags & kMartingaleFlag) != 0) - kHeaderBytes;
+constexpr uint8_t sketchFlags(bool sparse, bool martingale) {
+  return static_cast<uint8_t>((sparse ? kSparseFlag : 0) | (martingale ? kMartingaleFlag : 0));
+}
+
+[[noreturn]] void corrupt(const std::string& why);
+
+// Takes bytes off the front of a body.
+inline Bytes takeBytes(Bytes& rest, uint64_t length) {
+  if (length > rest.size()) corrupt("the content runs past the end of the bytes");
+  const Bytes taken = rest.first(length);
+  rest = rest.subspan(length);
+  return taken;
+}
+
+template <class T>
+T takeValue(Bytes& rest) {
+  return load<T>(takeBytes(rest, sizeof(T)).data());
 }
 
 struct StoredSketch {
@@ -56,7 +69,7 @@ struct StoredSketch {
 
 // Validates registers, or sorted tokens, as both sketches and maps store them.
 StoredSketch parsePayload(const Layout& layout, bool sparse, Bytes payload);
-// Validates everything. Compressed bytes must be inflated first.
+// Validates everything. Compressed bytes must be decompressed first.
 StoredSketch parseSketch(Bytes stored);
 
 size_t payloadBytes(const SketchView& sketch);
@@ -66,5 +79,10 @@ void finishSketch(MutableBytes stored, const Layout& layout, bool sparse, std::o
 // `stored` must have storedBytes(payloadBytes(sketch), martingale) bytes.
 void writeSketch(MutableBytes stored, const SketchView& sketch, std::optional<double> martingale);
 std::vector<uint8_t> serialize(const SketchView& sketch, std::optional<double> martingale = std::nullopt);
+
+// Gives the plain form if compressing would not make it smaller.
+std::vector<uint8_t> compress(const SketchView& sketch, std::optional<double> martingale);
+// The plain form of bytes that have kCompressedFlag. The header alone decides how large it can be.
+std::vector<uint8_t> decompress(Bytes stored);
 
 }  // namespace nuniq

@@ -10,28 +10,19 @@ namespace {
 
 constexpr uint32_t kDenseMarker = UINT32_MAX;
 
-Bytes take(Bytes& rest, uint64_t length) {
-  if (length > rest.size()) throw Error(ErrorCode::Corrupt, "a map entry runs past the end of the bytes");
-  const Bytes taken = rest.first(length);
-  rest = rest.subspan(length);
-  return taken;
-}
-
-uint32_t takeWord(Bytes& rest) { return load<uint32_t>(take(rest, sizeof(uint32_t)).data()); }
-
 template <class Visit>
 void readEntries(const Layout& layout, Bytes rest, const Visit& visit) {
   std::optional<std::string_view> previous;
   while (!rest.empty()) {
-    const uint32_t keyBytes = takeWord(rest);
-    const std::string_view key = asText(take(rest, keyBytes));
+    const uint32_t keyBytes = takeValue<uint32_t>(rest);
+    const std::string_view key = asText(takeBytes(rest, keyBytes));
     if (key.size() > SketchMap::kMaxKeyBytes || !isUtf8(key))
-      throw Error(ErrorCode::Corrupt, "a map key is impossible");
-    if (previous && key <= *previous) throw Error(ErrorCode::Corrupt, "the map's keys are out of order");
+      corrupt("a map key is impossible");
+    if (previous && key <= *previous) corrupt("the map's keys are out of order");
     previous = key;
-    const uint32_t tokens = takeWord(rest);
+    const uint32_t tokens = takeValue<uint32_t>(rest);
     const bool sparse = tokens != kDenseMarker;
-    const Bytes payload = take(rest, sparse ? uint64_t{tokens} * sizeof(Token) : layout.registerCount());
+    const Bytes payload = takeBytes(rest, sparse ? uint64_t{tokens} * sizeof(Token) : layout.registerCount());
     visit(key, parsePayload(layout, sparse, payload).view());
   }
 }

@@ -51,6 +51,7 @@ void Sketch::borrow(const StoredSketch& stored, Bytes image, Allocator& allocato
                     .estimate = kOutOfDate,
                     .lentChecksum = storedChecksum(image),
                     .dense = true,
+                    .hasMartingale = stored.martingale.has_value(),
                     .lent = true};
   Sketch sketch(state, kDenseWorkBytes, 0, allocator);
   // A lent image is only ever read.

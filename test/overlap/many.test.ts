@@ -63,7 +63,6 @@ test('among 10,000 sets of mixed sizes it finds those at Jaccard 0.7, and examin
     found += candidates.includes(4 * family) + candidates.includes(4 * family + 1);
     examined = Math.max(examined, candidates.length);
   }
-  console.log('LSH', found / (2 * queries.length), examined);
   expect(index.size).toBe(10_000);
   expect(found / (2 * queries.length)).toBeGreaterThanOrEqual(0.95);
   expect(examined).toBeLessThan(500);

@@ -1,4 +1,3 @@
-import { deflateRawSync } from 'node:zlib';
 import { fromBuffer, SketchMap, union } from 'nuniq';
 import { describe, expect, test } from 'vitest';
 import { expectRefusal, expectSame, ids, Random, simulate, TYPES } from '../support';
@@ -52,7 +51,7 @@ describe.each(TYPES)('$sketch', ({ sketch: type, Sketch }) => {
     ['the order of tokens', 'sparse', (b) => b.copyWithin(36, 32, 36), /out of order/],
     ['a level', 'sparse', (b) => b.fill(0, 32, 33), /impossible level/],
     ['the martingale', 'martingale', (b) => b.fill(255, b.length - 8), /martingale/],
-    ['the deflate stream', 'compressed', (b) => b.subarray(0, 60), /inflate/],
+    ['a cut block', 'compressed', (b) => b.subarray(0, 60), /past the end/],
   ])('a good checksum does not excuse %s', (_, form, edit, message) => {
     expectRefusal(() => fromBuffer(resealed(forms[form], edit)), 'CORRUPT', message);
   });
@@ -90,7 +89,7 @@ describe.each(TYPES)('$sketch', ({ sketch: type, Sketch }) => {
 
   test('precision 14 compresses within its budget at any count', () => {
     const random = new Random(5);
-    for (let count = 1; count < 1e17; count = Math.ceil(count * 1.7)) {
+    for (let count = 1; count < 1e17; count = Math.ceil(count * 1.03)) {
       const sketch = simulate({ sketch: type, precision: 14 }, count, random);
       const bytes = sketch.toBuffer({ compress: true });
       expect(bytes.length, `${count} values`).toBeLessThanOrEqual(type === 'hll' ? 6000 : 8400);
@@ -99,8 +98,11 @@ describe.each(TYPES)('$sketch', ({ sketch: type, Sketch }) => {
   });
 
   test('inflating stops at what the header allows', () => {
-    const bomb = resealed(forms.compressed, (b) => Buffer.concat([b.subarray(0, 32), deflateRawSync(Buffer.alloc(5e7))]));
-    expectRefusal(() => fromBuffer(bomb), 'CORRUPT', /inflate past/);
+    const large = Sketch.fromRegisters(new Uint8Array(2 ** 22).fill(16).fill(20, 99)).toBuffer({ compress: true });
+    const bomb = resealed(forms.compressed, (b) => Buffer.concat([b.subarray(0, 32), large.subarray(32)]));
+    expectRefusal(() => fromBuffer(bomb), 'CORRUPT', /as many values|more than the header/);
+    const tokens = filled(500, { precision: 14 }).toBuffer({ compress: true });
+    expectRefusal(() => fromBuffer(resealed(tokens, (b) => b.fill(255, 32, 36))), 'CORRUPT', /number of tokens/);
   });
 });
 
