@@ -29,7 +29,8 @@ export function adapt(layout: Layout, value: unknown): unknown {
   if (layout.hash === 'external') throw takesOnlyHashes();
   if (layout.hash === 'redis') {
     if (typeof value === 'bigint') return String(checkWord('a bigint value', value));
-    return typeof value === 'number' ? String(value) : value;
+    // All of an integer's digits, which String() rounds from 2^53 up.
+    return typeof value === 'number' ? String(Number.isInteger(value) ? BigInt(value) : value) : value;
   }
   return value === '' || (types.isUint8Array(value) && lengthOf(checkAttached(value)) === 0) ? SKIP : value;
 }

@@ -41,7 +41,10 @@ function drawRegisters({ sketch, precision, q = 64 - precision }: Shape, count: 
   const registers = new Uint8Array(2 ** precision);
   // Up to q, both the chance that a level is empty and that all above it are.
   const empty = Float64Array.from({ length: q + 1 }, (_, level) => Math.exp((-count / registers.length) * 2 ** -level));
-  const lowest = Math.max(0, empty.findLastIndex((chance) => chance < 2 ** -34));
+  const lowest = Math.max(
+    0,
+    empty.findLastIndex((chance) => chance < 2 ** -34),
+  );
   const isHit = (level: number): number => Number(level >= 1 && random.uniform() > empty[level]);
   for (let i = 0; i < registers.length; i++) {
     const draw = random.uniform();

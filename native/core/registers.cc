@@ -5,15 +5,7 @@
 
 namespace nuniq {
 
-const std::array<std::array<uint8_t, 256>, kLevelCount> kUltraAfterHit = []() noexcept {
-  std::array<std::array<uint8_t, 256>, kLevelCount> table{};
-  for (int level = 0; level < kLevelCount; ++level) {
-    for (int value = 0; value < 256; ++value) {
-      table[level][value] = mergeUltra(static_cast<uint8_t>(value), static_cast<uint8_t>(4 * level));
-    }
-  }
-  return table;
-}();
+const HitTable kUltraAfterHit = ultraAfterHitTable();
 
 namespace {
 

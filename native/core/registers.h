@@ -26,7 +26,19 @@ constexpr uint8_t mergeUltra(uint8_t a, uint8_t b) {
 }
 
 // [level][register]: the UltraLogLog register after a hit. One load beats the arithmetic.
-extern const std::array<std::array<uint8_t, 256>, kLevelCount> kUltraAfterHit;
+using HitTable = std::array<std::array<uint8_t, 256>, kLevelCount>;
+
+constexpr HitTable ultraAfterHitTable() noexcept {
+  HitTable table{};
+  for (int level = 0; level < kLevelCount; ++level) {
+    for (int value = 0; value < 256; ++value) {
+      table[level][value] = mergeUltra(static_cast<uint8_t>(value), static_cast<uint8_t>(4 * level));
+    }
+  }
+  return table;
+}
+
+extern const HitTable kUltraAfterHit;
 
 inline uint8_t afterHit(bool ultra, uint8_t value, int level) {
   return ultra ? kUltraAfterHit[level][value] : std::max(value, static_cast<uint8_t>(level));

@@ -22,7 +22,7 @@ struct Quoted {
   RawValue value;
   size_t end = 0;  // how far it was read: to the byte that ends the field, if it is well formed
   uint64_t lines = 0;
-  const char* fault = nullptr;
+  bool isBad = false;
 };
 
 Quoted readQuoted(std::string_view text, size_t open, const Dialect& dialect, ByteFinder& finder) {
@@ -30,7 +30,7 @@ Quoted readQuoted(std::string_view text, size_t open, const Dialect& dialect, By
   size_t close = finder.next();
   for (;; close = finder.next()) {
     if (close == text.size() || close - open > kMaxRecordBytes) {
-      return {{}, std::min(close, open + kMaxRecordBytes), 0, "a quote is never closed"};
+      return {{}, std::min(close, open + kMaxRecordBytes), 0, true};
     }
     if (text[close] != '"') {
       field.lines += isLineEnd(text[close]) && afterLineEnd(text, close) == close + 1 ? 1 : 0;
@@ -44,9 +44,7 @@ Quoted readQuoted(std::string_view text, size_t open, const Dialect& dialect, By
   field.value.text = {text.data() + open + 1, close - open - 1};
   field.end = close + 1;
   while (field.end < text.size() && isPadding(text[field.end], dialect)) ++field.end;
-  if (field.end < text.size() && !endsField(text[field.end], dialect)) {
-    field.fault = "a quote is not closed where its field ends";
-  }
+  field.isBad = field.end < text.size() && !endsField(text[field.end], dialect);
   return field;
 }
 
@@ -57,7 +55,7 @@ class RecordReader {
     size_t filledWidth = 0;  // up to the last field that is not empty
     size_t bytes = 0;
     uint64_t lines = 1;
-    const char* fault = nullptr;
+    bool hasBadQuote = false;
   };
 
   RecordReader(std::string_view text, const Dialect& dialect, ByteFinder::Index& index)
@@ -82,8 +80,8 @@ class RecordReader {
       if (end < text_.size() && text_[end] == '"') {
         if (!opensField(text_, end, dialect_)) continue;
         const Quoted quoted = readQuoted(text_, end, dialect_, finder_);
-        if (quoted.fault != nullptr) {
-          record.fault = quoted.fault;
+        if (quoted.isBad) {
+          record.hasBadQuote = true;
           end = findLineEnd(text_, end);
           finder_.rewindTo(end);
           break;
@@ -120,8 +118,9 @@ void scanCsv(std::string_view chunk, const ScanPlan& plan, Tally& tally) {
   while (!reader.atEnd()) {
     const RecordReader::Record record = reader.read(values);
     Tally::checkRecordSize(record.bytes);
-    if (record.fault != nullptr) {
-      tally.badRow(record.fault);
+    if (record.hasBadQuote) {
+      // One message for both, because which of them a chunk sees depends on where it ends.
+      tally.badRow("a quote is never closed, or has text after its closing quote");
     } else if (record.filledWidth > plan.width) {
       tally.badRow("the row has " + std::to_string(record.fieldCount) + " fields and the header " +
                    std::to_string(plan.width));
@@ -151,11 +150,11 @@ size_t wholeCsvBytes(std::string_view text, const Dialect& dialect) {
     const Quoted quoted = readQuoted(text, open, dialect, quotes);
     if (quoted.end + 1 >= text.size()) {
       // What follows the text could still change how this field ends.
-      const bool settled = quoted.fault == nullptr && quoted.end < text.size() && isLineEnd(text[quoted.end]);
+      const bool settled = !quoted.isBad && quoted.end < text.size() && isLineEnd(text[quoted.end]);
       return settled ? text.size() : whole;
     }
     unquotedFrom = quoted.end;
-    if (quoted.fault != nullptr) {
+    if (quoted.isBad) {
       unquotedFrom = findLineEnd(text, open);
       quotes.rewindTo(unquotedFrom);
     }
@@ -173,7 +172,7 @@ std::vector<PreviewRow> previewCsv(std::string_view text, const ScanPlan& plan, 
     const RecordReader::Record record = reader.read(values);
     lines += record.lines;
     PreviewRow row{{}, reader.position(), lines};
-    for (size_t i = 0; record.fault == nullptr && i < std::min(record.fieldCount, values.size()); ++i) {
+    for (size_t i = 0; !record.hasBadQuote && i < std::min(record.fieldCount, values.size()); ++i) {
       cleaner.decode(values[i], scratch);
       row.cells.emplace_back(values[i].text);
     }

@@ -33,7 +33,12 @@ describe.each(['hll', 'ull'])('%s', (sketch) => {
     expect(expectSound(...pair([1e5, 0, 0]))).toMatchObject({ onlyB: 0, intersection: 0, jaccard: 0 });
     expect(expectSound(...pair([1e5, 0, 1e5])).onlyB).toBe(0);
     expect(expectSound(...pair([1e5, 1e5, 0])).jaccard).toBeLessThan(0.01);
-    for (const parts of [[1e6, 1, 0], [1e6, 0, 1], [1e12, 1e6, 0], [1e12, 0, 1e6]]) {
+    for (const parts of [
+      [1e6, 1, 0],
+      [1e6, 0, 1],
+      [1e12, 1e6, 0],
+      [1e12, 0, 1e6],
+    ]) {
       const { onlyB, intersection } = expectSound(...pair(parts));
       expectNear(onlyB + intersection, parts[1] + parts[2], 0.06);
     }
@@ -63,8 +68,17 @@ describe.each(['hll', 'ull'])('%s', (sketch) => {
 });
 
 test('any mix of types, parameters and sizes', () => {
-  const size = fc.oneof(fc.nat(3), fc.nat(300), fc.nat(200).map((power) => Math.round(1.26 ** power)));
-  const side = fc.record({ type: fc.constantFrom('hll', 'ull'), precision: fc.integer({ min: 4, max: 9 }), q: fc.nat(55), size });
+  const size = fc.oneof(
+    fc.nat(3),
+    fc.nat(300),
+    fc.nat(200).map((power) => Math.round(1.26 ** power)),
+  );
+  const side = fc.record({
+    type: fc.constantFrom('hll', 'ull'),
+    precision: fc.integer({ min: 4, max: 9 }),
+    q: fc.nat(55),
+    size,
+  });
   const method = fc.constantFrom('ml', 'inclusion-exclusion');
   fc.assert(
     fc.property(side, side, size, method, fc.nat(), (first, second, both, chosen, seed) => {

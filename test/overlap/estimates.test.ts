@@ -1,12 +1,6 @@
 import { HyperLogLog, overlap, UltraLogLog } from 'nuniq';
 import { describe, expect, test } from 'vitest';
-import {
-  jointCoverage,
-  jointError,
-  PAPER_COLUMNS,
-  PAPER_SHAPE,
-  partsOfRow,
-} from '../../bench/support/experiments.mts';
+import { jointCoverage, jointError, PAPER_COLUMNS, PAPER_SHAPE, partsOfRow } from '../../bench/support/experiments.mts';
 import { expectNear, ids, Random, readVectors } from '../support';
 import { splitMix } from '../support/model';
 
@@ -24,7 +18,9 @@ test.each(readVectors('joint'))("Ertl's joint estimate, seed $seed", (row) => {
   }
 });
 
-const smallest = readVectors('joint-rmse-table').sort((a, b) => Math.max(...partsOfRow(a)) - Math.max(...partsOfRow(b)));
+const smallest = readVectors('joint-rmse-table').sort(
+  (a, b) => Math.max(...partsOfRow(a)) - Math.max(...partsOfRow(b)),
+);
 
 test.each(smallest.slice(0, 4))("the error is the paper's in its case $case", (row) => {
   const { ml } = jointError(PAPER_SHAPE, partsOfRow(row), 600, new Random(Number(row.case)));

@@ -2,14 +2,21 @@ import { HyperLogLog, overlap, overlapMatrix, overlapMatrixAsync, SimilarityInde
 import { expect, test } from 'vitest';
 import { expectRefusal, ids, Random, simulate, times } from '../support';
 
-const sketches = times(70, (i) => new (i % 2 ? HyperLogLog : UltraLogLog)({ precision: 9 }).addAll(ids(3 * i * i, 40 * i)));
+const sketches = times(70, (i) =>
+  new (i % 2 ? HyperLogLog : UltraLogLog)({ precision: 9 }).addAll(ids(3 * i * i, 40 * i)),
+);
 
 test('a matrix holds overlap of every pair', async () => {
   const options = { confidence: 0.9 };
   const some = sketches.filter((_, i) => i % 9 === 0);
   const expected = some.map((a) => some.map((b) => overlap(a, b, options)));
   expect(overlapMatrix(some, options)).toEqual(expected);
-  expect(await overlapMatrixAsync(some.map((sketch) => sketch.toBuffer()), options)).toEqual(expected);
+  expect(
+    await overlapMatrixAsync(
+      some.map((sketch) => sketch.toBuffer()),
+      options,
+    ),
+  ).toEqual(expected);
   expect(await overlapMatrixAsync([])).toEqual([]);
 });
 

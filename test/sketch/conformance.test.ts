@@ -20,7 +20,9 @@ describe.each(TYPES)('$sketch', ({ sketch: type, Sketch }) => {
     // Shifted hashes reach the highest levels, where the early exit has the most to skip.
     const hashes = new Random(precision)
       .hashes(60_000)
-      .map((hash, i) => (i % 3 === 0 ? (hash & ~(2n ** BigInt(64 - precision) - 1n)) | (hash >> BigInt(i % 67)) : hash));
+      .map((hash, i) =>
+        i % 3 === 0 ? (hash & ~(2n ** BigInt(64 - precision) - 1n)) | (hash >> BigInt(i % 67)) : hash,
+      );
     for (const count of [1, 15, 300, 5000, hashes.length]) {
       const some = hashes.subarray(0, count);
       const expected = registersOf(some, { sketch: type, precision });
@@ -62,7 +64,11 @@ describe.each(TYPES)('$sketch', ({ sketch: type, Sketch }) => {
   test('folds a finer sketch, and refuses a coarser one or another hash', () => {
     const sketch = filled(9000, { precision: 10 }).merge(filled(9000, { precision: 12 }, 9000));
     expectRefusal(() => sketch.merge(filled(5, { precision: 9 })), 'INCOMPATIBLE', /union\(\)/);
-    expectRefusal(() => sketch.merge(filled(5, { seed: 1 }).toBuffer()), 'INCOMPATIBLE', /'xxh3' and 'xxh3' with seed 1/);
+    expectRefusal(
+      () => sketch.merge(filled(5, { seed: 1 }).toBuffer()),
+      'INCOMPATIBLE',
+      /'xxh3' and 'xxh3' with seed 1/,
+    );
     expectRefusal(() => sketch.merge({}), 'INVALID_VALUE');
     expectRefusal(() => sketch.reduce({ precision: 11 }), 'INVALID_OPTION');
     expectSame(sketch.merge(sketch), filled(18_000, { precision: 10 }));
@@ -83,7 +89,11 @@ describe.each(TYPES)('$sketch', ({ sketch: type, Sketch }) => {
 
   test('stays small while sparse, and turns dense at one count whether or not it is read', () => {
     expect(filled(10).toBuffer().length).toBeLessThan(100);
-    expect(filled(10).merge(filled(10, {}, 10)).toBuffer().length).toBe(32 + 4 * 20);
+    expect(
+      filled(10)
+        .merge(filled(10, {}, 10))
+        .toBuffer().length,
+    ).toBe(32 + 4 * 20);
     const watched = new Sketch();
     for (const id of ids(2048)) watched.add(id).estimate();
     expect(watched.toBuffer().length).toBe(32 + 4 * 2048);
@@ -100,7 +110,12 @@ describe.each(TYPES)('$sketch', ({ sketch: type, Sketch }) => {
       for (const copy of [true, false]) expectSame(fromBuffer(bytes, { copy }).addAll(ids(count, count)), whole);
     }
     expectSame(sketch.clone().addAll(ids(count, count)), whole);
-    for (const lost of [sketch.clone().merge(filled(1)), sketch.reduce({ precision: 12 }), union([sketch]), filled(1)]) {
+    for (const lost of [
+      sketch.clone().merge(filled(1)),
+      sketch.reduce({ precision: 12 }),
+      union([sketch]),
+      filled(1),
+    ]) {
       expectRefusal(() => lost.estimate('martingale'), 'INCOMPATIBLE', /martingale/);
       expectRefusal(() => fromBuffer(lost.toBuffer()).estimate('martingale'), 'INCOMPATIBLE');
     }
@@ -136,5 +151,6 @@ test('an UltraLogLog register cannot flag a level that does not exist', () => {
   for (const value of [1, 2, 3, 5, 6, 7, 9, 11]) {
     expectRefusal(() => UltraLogLog.fromRegisters(new Uint8Array(16).fill(value, 15)), 'INVALID_VALUE');
   }
-  for (const value of [4, 8, 10, 15]) expect(UltraLogLog.fromRegisters(new Uint8Array(16).fill(value)).isEmpty).toBe(false);
+  for (const value of [4, 8, 10, 15])
+    expect(UltraLogLog.fromRegisters(new Uint8Array(16).fill(value)).isEmpty).toBe(false);
 });

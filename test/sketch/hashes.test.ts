@@ -66,5 +66,10 @@ test("hash 'external' takes only hashes", () => {
   expectRefusal(() => sketch.addAll(Int32Array.of(1)), 'INCOMPATIBLE');
   expectRefusal(() => sketch.addLines(Buffer.from('a')), 'INCOMPATIBLE');
   expectRefusal(() => sketch.addHash(5), 'INVALID_VALUE', /bigint/);
-  expect(sketch.addHash(-1n).addHash(2n ** 64n - 1n).estimate()).toBe(1);
+  expect(
+    sketch
+      .addHash(-1n)
+      .addHash(2n ** 64n - 1n)
+      .estimate(),
+  ).toBe(1);
 });

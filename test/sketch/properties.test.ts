@@ -78,7 +78,10 @@ test('reducing a HyperLogLog to any (p, q) that it can supply equals recording t
     fc.property(precisions, fc.nat(12), fc.nat(), fc.nat(), sets, (p, q, lessP, lessQ, values) => {
       const precision = 4 + (lessP % (p - 3));
       const lower = { precision, q: lessQ % (q + p - precision + 1) };
-      expectSame(new HyperLogLog({ precision: p, q }).addAll(values).reduce(lower), new HyperLogLog(lower).addAll(values));
+      expectSame(
+        new HyperLogLog({ precision: p, q }).addAll(values).reduce(lower),
+        new HyperLogLog(lower).addAll(values),
+      );
     }),
     { numRuns: 500 },
   );

@@ -27,7 +27,10 @@ describe.each(['hll', 'ull'])('%s', (sketch) => {
 
   test('the martingale estimate follows theory', () => {
     const random = new Random(3);
-    const errors = times(TRIALS, () => addNew(emptySketch(shape, true), 50_000, random).estimate('martingale') / 5e4 - 1);
+    const errors = times(
+      TRIALS,
+      () => addNew(emptySketch(shape, true), 50_000, random).estimate('martingale') / 5e4 - 1,
+    );
     expectTheory(errors, MARTINGALE_SIGMA[sketch] / 32, 0.9);
   });
 
@@ -37,7 +40,10 @@ describe.each(['hll', 'ull'])('%s', (sketch) => {
 
   test('sets of up to 1,000 values round to their count', () => {
     const random = new Random(4);
-    const misses = times(1000, (i) => Math.round(simulate({ sketch, precision: 14 }, i + 1, random).estimate()) - i - 1);
+    const misses = times(
+      1000,
+      (i) => Math.round(simulate({ sketch, precision: 14 }, i + 1, random).estimate()) - i - 1,
+    );
     // About 0.8 token collisions are expected in all.
     expect(misses.filter((miss) => miss !== 0).length).toBeLessThanOrEqual(4);
     expect(Math.max(...misses.map(Math.abs))).toBeLessThanOrEqual(1);

@@ -15,7 +15,10 @@ describe.each(TYPES)('$sketch', ({ sketch: type, Sketch }) => {
   describe.each(Object.entries(forms))('%s bytes', (_, bytes) => {
     test('have the documented header and checksum', () => {
       expect([bytes.toString('latin1', 0, 4), bytes[4], bytes[6]]).toEqual(['NUNQ', 1, type === 'hll' ? 0 : 1]);
-      expectSame(resealed(bytes, () => {}), bytes);
+      expectSame(
+        resealed(bytes, () => {}),
+        bytes,
+      );
       expect(fromBuffer(bytes)).toBeInstanceOf(Sketch);
     });
 
@@ -39,7 +42,11 @@ describe.each(TYPES)('$sketch', ({ sketch: type, Sketch }) => {
     });
 
     test('from a newer version say so', () => {
-      expectRefusal(() => fromBuffer(resealed(bytes, (b) => b.fill(2, 4, 5))), 'UNSUPPORTED_VERSION', /version 2.*upgrade/);
+      expectRefusal(
+        () => fromBuffer(resealed(bytes, (b) => b.fill(2, 4, 5))),
+        'UNSUPPORTED_VERSION',
+        /version 2.*upgrade/,
+      );
     });
   });
 

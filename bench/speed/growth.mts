@@ -1,0 +1,63 @@
+// How time and peak memory change when the input grows tenfold.
+import { table } from '../support/report.mts';
+import { median, times } from '../support/statistics.mts';
+import { CLI, JOBS, node } from './commands.mts';
+import { dataFile } from './data.mts';
+
+/** A script and its arguments, for an input of `scale` units. */
+type Work = (scale: number) => string[];
+
+// Time is taken inside the process, because Node's start-up would flatter the ratio.
+const REPORT = `const nuniq = require('nuniq'), start = performance.now();
+  process.on('exit', () => console.log(performance.now() - start, process.resourceUsage().maxRSS / 1000));`;
+
+function growthOf(name: string, work: Work): string[] {
+  const run = (scale: number): number[] => {
+    const [script, ...args] = work(scale);
+    return (node('-e', REPORT + script, '--', ...args).match(/[\d.]+ [\d.]+$/m)?.[0] ?? '').split(' ').map(Number);
+  };
+  const pairs = times(5, () => [run(1), run(10)]);
+  const memory = (size: number): string => `${median(pairs.map((pair) => pair[size][1])).toFixed(0)} MB`;
+  return [name, `${median(pairs.map(([small, large]) => large[0] / small[0])).toFixed(1)} ×`, memory(0), memory(1)];
+}
+
+const loop =
+  (setUp: string, count: number, body: string): Work =>
+  (scale) => [`${setUp}; for (let i = 0; i < ${count * scale}; i++) ${body}; s.toBuffer()`];
+
+export function growthTable(folder: string): string {
+  const sketch = 'const s = new nuniq.UltraLogLog()';
+  const works: Record<string, Work> = {
+    '`add`, 5 million strings': loop(sketch, 5e6, "s.add('user-' + i)"),
+    '`addAll`, 50 million integers': loop(
+      `${sketch}, a = new Float64Array(1e4)`,
+      5000,
+      '{ for (let j = 0; j < 1e4; j++) a[j] = 1e4 * i + j; s.addAll(a) }',
+    ),
+    '`merge`, 100,000 stored sketches': loop(
+      `${sketch}, b = s.clone().addAll(Array(9000).keys()).toBuffer()`,
+      1e5,
+      's.merge(b)',
+    ),
+    '`SketchMap`, 5 million values under 200 keys': loop(
+      'const s = new nuniq.SketchMap(), k = [...Array(200).keys()].map(String)',
+      5e6,
+      's.add(k[i % 200], i)',
+    ),
+    '`SlidingWindow`, 5 million events': loop(
+      'const s = new nuniq.SlidingWindow({ windowMs: 3e5, stepMs: 1e4 })',
+      5e6,
+      's.add(i, i)',
+    ),
+  };
+  for (const { name, format, args } of JOBS) {
+    works[`\`nuniq count\`, ${name.replace('10 million ', '')}, a million rows`] = (scale) => [
+      'require(process.argv[1])',
+      CLI,
+      dataFile(folder, format, scale * 1e6),
+      ...args,
+    ];
+  }
+  const rows = Object.entries(works).map(([name, work]) => growthOf(name, work));
+  return table(['Work', 'Time at ten times the input', 'Peak memory', 'At ten times'], rows);
+}

@@ -1,0 +1,71 @@
+import type { SketchType } from 'nuniq';
+import { median } from '../support/statistics.mts';
+
+/** One timed run. It returns its count, if it makes one. */
+export type Run = () => unknown;
+
+export interface Contest {
+  ours: Run;
+  theirs: Run;
+  /** How many values or calls a run handles, where time is shown for each. */
+  each?: number;
+  theirsEach?: number;
+  /** The true count. */
+  truth?: number;
+  pairs?: number;
+  cleanUp?: () => void;
+}
+
+export interface Case {
+  table: 'targets' | 'others';
+  work: string;
+  baseline: string;
+  /** The least that the baseline's time over ours should be. */
+  target?: Record<SketchType, number> | number;
+  kernel?: string;
+  /** Undefined if this machine lacks what the case needs. */
+  prepare(sketch: SketchType, folder: string): Contest | undefined | Promise<Contest | undefined>;
+}
+
+export interface Side {
+  nanoseconds: number;
+  error?: number | undefined;
+}
+
+export interface Outcome {
+  ours: Side;
+  theirs: Side;
+  /** The median, over pairs of runs, of their time over ours. */
+  ratio: number;
+}
+
+async function timed(run: Run, each: number, truth: number | undefined): Promise<Side> {
+  const start = process.hrtime.bigint();
+  const result = await run();
+  const nanoseconds = Number(process.hrtime.bigint() - start) / each;
+  return { nanoseconds, error: truth !== undefined && typeof result === 'number' ? result / truth - 1 : undefined };
+}
+
+/** Interleaves the two sides, so that a busy moment on the machine slows both. The first pair warms up. */
+export async function measure({
+  ours,
+  theirs,
+  each = 1,
+  theirsEach = each,
+  truth,
+  pairs = 15,
+}: Contest): Promise<Outcome> {
+  const runs: { ours: Side; theirs: Side }[] = [];
+  for (let i = 0; i <= pairs; i++)
+    runs.push({ ours: await timed(ours, each, truth), theirs: await timed(theirs, theirsEach, truth) });
+  runs.shift();
+  const side = (name: 'ours' | 'theirs'): Side => ({
+    ...runs[0][name],
+    nanoseconds: median(runs.map((run) => run[name].nanoseconds)),
+  });
+  return {
+    ours: side('ours'),
+    theirs: side('theirs'),
+    ratio: median(runs.map((run) => run.theirs.nanoseconds / run.ours.nanoseconds)),
+  };
+}

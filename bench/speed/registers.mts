@@ -1,0 +1,178 @@
+// Work on whole arrays and sketches, beside the least that a plain loop must do.
+import { createRequire } from 'node:module';
+import { overlap, type SketchType, union } from 'nuniq';
+import { Random } from '../support/random.mts';
+import { emptySketch, simulate, simulatePair } from '../support/simulate.mts';
+import { times } from '../support/statistics.mts';
+import { integers, uuids } from './data.mts';
+import type { Case, Contest, Run } from './measure.mts';
+
+const random = new Random(4);
+const dense = (sketch: SketchType, precision = 14): ReturnType<typeof simulate> =>
+  simulate({ sketch, precision }, 1e6, random);
+
+const repeated =
+  (count: number, run: Run): Run =>
+  () => {
+    for (let i = 0; i < count; i++) run();
+  };
+
+function besideReading(sketch: SketchType, precision = 14): Contest {
+  const values = integers(2 ** 25);
+  const bytes = Buffer.from(values.buffer);
+  return {
+    ours: () => emptySketch({ sketch, precision }).addAll(values).estimate(),
+    theirs: () => bytes.indexOf(255) === -1,
+    each: values.length,
+    truth: values.length,
+  };
+}
+
+function besideScalar(sketch: SketchType, count: number, precision = 14): Contest {
+  const scalar = createRequire(import.meta.url)('./scalar/build/Release/scalar.node')[sketch];
+  const [values, registers] = [integers(count), new Uint8Array(2 ** precision)];
+  scalar(registers, values);
+  if (Buffer.compare(registers, emptySketch({ sketch, precision }).addAll(values).registers()) !== 0) {
+    throw new Error('the scalar baseline does other work');
+  }
+  const rounds = Math.ceil(2 ** 23 / count);
+  return {
+    ours: repeated(rounds, () => emptySketch({ sketch, precision }).addAll(values)),
+    theirs: repeated(rounds, () => scalar(new Uint8Array(2 ** precision), values)),
+    each: rounds * count,
+  };
+}
+
+function merging(sketch: SketchType): Contest {
+  const [a, b] = [dense(sketch), dense(sketch)];
+  const [to, from] = [a.registers(), b.registers()];
+  return { ours: repeated(20_000, () => a.merge(b)), theirs: repeated(20_000, () => to.set(from)), each: 20_000 };
+}
+
+function sumOf(registers: Uint8Array): number {
+  let sum = 0;
+  for (let i = 0; i < registers.length; i++) sum += registers[i];
+  return sum;
+}
+
+function watching(sketch: SketchType): Contest {
+  const [values, registers] = [uuids(200_000), dense(sketch).registers()];
+  const ours = (): void => {
+    const counter = emptySketch({ sketch, precision: 14 });
+    for (let i = 0; i < values.length; i++) counter.add(values[i]).estimate();
+  };
+  return { ours, theirs: repeated(5000, () => sumOf(registers)), each: values.length, theirsEach: 5000 };
+}
+
+// The paper's statistic: each sketch's levels where it is below the other, above it, or equal.
+function tallyFiveCounts(a: Uint8Array, b: Uint8Array): Int32Array {
+  const counts = new Int32Array(5 * 64);
+  for (let i = 0; i < a.length; i++) {
+    const [x, y] = [a[i], b[i]];
+    if (x === y) {
+      counts[x]++;
+    } else {
+      const side = x < y ? 64 : 192;
+      counts[side + x]++;
+      counts[side + 64 + y]++;
+    }
+  }
+  return counts;
+}
+
+// Several pairs in turn, because a branch predictor can learn one by heart.
+function overlapping(sketch: SketchType): Contest {
+  const pairs = times(20, () => simulatePair({ sketch, precision: 14 }, [1e6, 1e6, 1e6], random));
+  const levels = pairs.map((pair) => pair.map((one) => (one.type === 'ull' ? one.toHyperLogLog() : one).registers()));
+  return {
+    ours: repeated(25, () => pairs.map(([a, b]) => overlap(a, b))),
+    theirs: repeated(25, () => levels.map(([a, b]) => tallyFiveCounts(a, b))),
+    each: 500,
+  };
+}
+
+function lending(sketch: SketchType): Contest {
+  const [large, small] = [dense(sketch, 20), dense(sketch, 10)];
+  return { ours: repeated(1e5, () => large.toBuffer()), theirs: repeated(1e5, () => small.toBuffer()), each: 1e5 };
+}
+
+function uniting(sketch: SketchType): Contest {
+  const kinds = times(20, () => dense(sketch).toBuffer());
+  const stored = times(10_000, (i) => Buffer.from(kinds[i % kinds.length]));
+  const copy = Buffer.alloc(stored[0].length);
+  const theirs = (): void => {
+    for (const bytes of stored) copy.set(bytes);
+  };
+  return { ours: () => union(stored).estimate(), theirs, each: stored.length };
+}
+
+const READING = 'only reading the 256 MB';
+const SCALAR = 'scalar Algorithm 1 in C++';
+const COPYING = 'copying the registers';
+
+export const registerCases: Case[] = [
+  {
+    table: 'targets',
+    work: '`addAll`, 2^25 integers',
+    baseline: READING,
+    target: { hll: 1 / 2.5, ull: 1 / 3.5 },
+    prepare: (sketch) => besideReading(sketch),
+  },
+  ...[14, 16, 18, 20].map(
+    (power): Case => ({
+      table: 'targets',
+      work: `\`addAll\`, 2^${power} integers`,
+      baseline: SCALAR,
+      target: 1,
+      prepare: (sketch) => besideScalar(sketch, 2 ** power),
+    }),
+  ),
+  { table: 'targets', work: '`merge`', baseline: COPYING, target: { hll: 1 / 5, ull: 1 / 10 }, prepare: merging },
+  {
+    table: 'targets',
+    work: '`add` then `estimate()`',
+    baseline: 'a JS sum over the registers',
+    target: 10,
+    prepare: watching,
+  },
+  {
+    table: 'targets',
+    work: '`overlap`',
+    baseline: 'a JS tally of the five count vectors',
+    target: { hll: 1.5, ull: 1 },
+    prepare: overlapping,
+  },
+  {
+    table: 'targets',
+    work: '`toBuffer`, precision 20',
+    baseline: 'the same at precision 10',
+    target: 0.9,
+    prepare: lending,
+  },
+  ...[18, 22].map(
+    (precision): Case => ({
+      table: 'others',
+      work: `\`addAll\`, 2^25 integers, precision ${precision}`,
+      baseline: SCALAR,
+      prepare: (sketch) => besideScalar(sketch, 2 ** 25, precision),
+    }),
+  ),
+  { table: 'others', work: '`union` of 10,000 stored sketches', baseline: 'copying their bytes', prepare: uniting },
+  ...['avx2', 'portable'].flatMap((kernel): Case[] => [
+    {
+      table: 'others',
+      work: `\`addAll\`, 2^25 integers, ${kernel} kernel`,
+      baseline: READING,
+      kernel,
+      prepare: (sketch) => besideReading(sketch),
+    },
+    {
+      table: 'others',
+      work: `\`addAll\`, 2^16 integers, ${kernel} kernel`,
+      baseline: SCALAR,
+      kernel,
+      prepare: (sketch) => besideScalar(sketch, 2 ** 16),
+    },
+    { table: 'others', work: `\`merge\`, ${kernel} kernel`, baseline: COPYING, kernel, prepare: merging },
+  ]),
+];

@@ -1,0 +1,10 @@
+// Runs one case in a process of its own, so that no case trains the JIT for another.
+import { argv } from 'node:process';
+import type { SketchType } from 'nuniq';
+import { CASES } from './cases.mts';
+import { measure } from './measure.mts';
+
+const [index, sketch, folder] = argv.slice(2);
+const contest = await CASES[Number(index)].prepare(sketch as SketchType, folder);
+console.log(JSON.stringify(contest === undefined ? null : await measure(contest)));
+contest?.cleanUp?.();

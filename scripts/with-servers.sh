@@ -1,0 +1,40 @@
+#!/usr/bin/env bash
+# Starts Redis and PostgreSQL (with postgresql-hll) on loopback, runs a command, and stops them.
+# The command finds them through NUNIQ_TEST_REDIS and NUNIQ_TEST_POSTGRES.
+set -euo pipefail
+
+PATH=$PATH:$(pg_config --bindir 2>/dev/null || true):/usr/lib/postgresql/15/bin
+for program in redis-server redis-cli initdb pg_ctl; do
+  command -v $program >/dev/null ||
+    { echo "$program is missing; on Debian, install redis-server postgresql-15 postgresql-15-hll" >&2; exit 1; }
+done
+
+free_port() {
+  node -e "const s = net.createServer().listen(0, '127.0.0.1', () => { console.log(String(s.address().port)); s.close(); })"
+}
+
+folder=$(mktemp -d)
+# PostgreSQL refuses to run as root.
+as_owner=()
+if ((EUID == 0)); then
+  chown postgres "$folder"
+  as_owner=(runuser -u postgres --)
+fi
+postgres() { (cd "$folder" && "${as_owner[@]}" env PATH="$PATH" "$@" --pgdata data >/dev/null); }
+
+stop() {
+  [[ -n ${redis_pid:-} ]] && kill "$redis_pid" || true
+  postgres pg_ctl stop --mode immediate || true
+  rm -rf "$folder"
+}
+trap stop EXIT
+
+redis_port=$(free_port)
+redis-server --bind 127.0.0.1 --port "$redis_port" --save '' --dir "$folder" >/dev/null &
+redis_pid=$!
+postgres_port=$(free_port)
+postgres initdb --auth trust --username postgres --encoding UTF8 --locale C --no-sync
+postgres pg_ctl start --wait --log log --options "-h 127.0.0.1 -p $postgres_port -k $folder -F"
+redis-cli -p "$redis_port" ping >/dev/null
+
+NUNIQ_TEST_REDIS=redis://127.0.0.1:$redis_port NUNIQ_TEST_POSTGRES=postgres://postgres@127.0.0.1:$postgres_port "$@"

@@ -1,0 +1,176 @@
+// The scanners against csv-parse and JSON.parse, with chunks cut at every byte.
+import { createRequire } from 'node:module';
+import { Readable } from 'node:stream';
+import { parse } from 'csv-parse/sync';
+import { SketchMap, scan, UltraLogLog } from 'nuniq';
+import { expect, test } from 'vitest';
+import { expectSame, Random, range, scratch, times } from '../support';
+
+const require = createRequire(import.meta.url);
+const { Lanes } = require('../../dist/scan/lanes.js');
+const { native } = require('../../dist/native.js');
+const { planFor } = require('../../dist/scan/plan.js');
+const { openText } = require('../../dist/scan/decode.js');
+const { BufferPool } = require('../../dist/scan/reader.js');
+const { settingsOf } = require('../../dist/scan/settings.js');
+const { StreamSource } = require('../../dist/scan/source.js');
+
+const file = scratch();
+const PIECES = [
+  'a',
+  'b',
+  'c',
+  '1',
+  ' ',
+  ',',
+  ';',
+  '"',
+  '\n',
+  '\r\n',
+  '\t',
+  '\\',
+  'é',
+  '語',
+  '🙂',
+  '/',
+  '{',
+  'a longer run of text',
+];
+const textOf = (random) => times(random.below(4), () => random.pick(PIECES)).join('');
+const sketchOf = (values) => new UltraLogLog().addAll(values.filter((value) => value !== '' && value !== undefined));
+
+function csvOf(random, rows, delimiter) {
+  const cell = (text) =>
+    /["\r\n]/.test(text) || text.includes(delimiter) || random.below(4) === 0
+      ? `"${text.replaceAll('"', '""')}"`
+      : text;
+  const lines = times(rows, () => times(3, () => cell(textOf(random))).join(delimiter));
+  const end = random.pick(['\n', '\r\n', '\r']);
+  return [['x', 'y', 'z'].join(delimiter), ...lines].join(end) + random.pick(['', end]);
+}
+
+function jsonOf(random, depth = 0) {
+  const blank = () => random.pick(['', '', ' ', '\t']);
+  const unit = (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  const string = (text) => (random.below(4) === 0 ? `"${text.replace(/./gs, unit)}"` : JSON.stringify(text));
+  const value = () =>
+    random.pick([
+      () => string(textOf(random)),
+      () => string(textOf(random)),
+      () => String(random.pick([0, -7, 1.5, 1e21, true, false, null])),
+      () => `[${times(random.below(3), () => blank() + string(textOf(random))).join(',')}]`,
+      () => (depth < 2 ? jsonOf(random, depth + 1) : 'null'),
+    ])();
+  const member = () => `${blank()}${string(random.pick(['x', 'y', 'é']))}${blank()}:${blank()}${value()}${blank()}`;
+  return `{${times(random.below(5), member).join(',')}}`;
+}
+
+function leavesOf(value, path, into) {
+  if (value === null) return into;
+  if (typeof value === 'object' && !Array.isArray(value)) {
+    for (const [key, inner] of Object.entries(value)) leavesOf(inner, path ? `${path}.${key}` : key, into);
+  } else (into[path] ??= []).push(typeof value === 'string' ? value : JSON.stringify(value));
+  return into;
+}
+
+/** Scans as the product does when its buffer happens to end at each offset, and compares with one chunk. */
+async function expectSameAtEveryCut(text, options) {
+  const settings = settingsOf(options);
+  const opened = await openText('input', [new StreamSource(Readable.from([text]))], new BufferPool(), settings);
+  const { lane } = await planFor('input', opened, settings);
+  const { bytes } = opened.reader;
+  const scanned = async (cut) => {
+    const lanes = new Lanes(lane, 1);
+    await lanes.submit(bytes.subarray(0, cut), 0, () => {});
+    await lanes.submit(bytes.subarray(cut), cut, () => {});
+    const results = await lanes.finish();
+    await lanes.close();
+    return JSON.stringify([results, lanes.report]);
+  };
+  const expected = await scanned(0);
+  const cuts = new Set(range(bytes.length).map((end) => native.wholeRecords(bytes.subarray(0, end), lane)));
+  for (const cut of cuts) expect(await scanned(cut), JSON.stringify({ text, cut })).toBe(expected);
+  return cuts.size;
+}
+
+test('CSV is read as csv-parse reads it', async () => {
+  const random = new Random(1);
+  let cuts = 0;
+  for (let i = 0; i < 300; i++) {
+    const delimiter = random.pick([',', ';', '\t', '|']);
+    const text = csvOf(random, 1 + random.below(12), delimiter);
+    const rows = parse(text, { delimiter, columns: true }).filter((row) => row.x + row.y + row.z !== '');
+    const { columns, rows: count } = await scan(Readable.from([text]), { format: 'csv' });
+    expect([columns.map(({ name }) => name), count], text).toEqual([['x', 'y', 'z'], rows.length]);
+    for (const { name, sketch } of columns) expectSame(sketch, sketchOf(rows.map((row) => row[name])));
+
+    const groups = new SketchMap();
+    for (const { x, z } of rows) groups.addSketch(x, sketchOf([z]));
+    expectSame((await scan(Readable.from([text]), { columns: 'z', by: 'x' })).columns[0].groups, groups);
+    cuts += await expectSameAtEveryCut(text, { format: 'csv' });
+  }
+  expect(cuts).toBeGreaterThan(1500);
+});
+
+test('malformed CSV gives one result wherever it is cut', async () => {
+  const random = new Random(2);
+  for (let i = 0; i < 1000; i++) {
+    const text = `x,y\n${times(30, () => random.pick(['a', 'b', ',', '"', '"', '\n', '\r', ' '])).join('')}`;
+    await expectSameAtEveryCut(text, { delimiter: ',', header: 1, skipBadRows: true, trim: i % 2 === 0 });
+  }
+});
+
+test('NDJSON is read as JSON.parse reads it, and the same lines are bad', async () => {
+  const random = new Random(3);
+  for (let i = 0; i < 400; i++) {
+    const damaged = (line) => {
+      const characters = [...line];
+      characters.splice(1 + random.below(characters.length), 1, random.pick(['', '"', ',', '}', '\\', ':', '\t', '-']));
+      return characters.join('');
+    };
+    const lines = ['{}', ...times(10, () => (random.below(4) === 0 ? damaged(jsonOf(random)) : jsonOf(random)))];
+    const leaves = {};
+    let badRows = 0;
+    // A number counts by its spelling, so lines where damage respelt one are left out.
+    const kept = lines.filter((line) => !/:\s*(-0|-?1e[^+]|-?1e\+[^2]|1e\+2\b|1\.5e)/.test(line));
+    for (const line of kept) {
+      try {
+        leavesOf(JSON.parse(line), '', leaves);
+      } catch {
+        badRows++;
+      }
+    }
+    const text = kept.join(random.pick(['\n', '\r\n']));
+    const options = { format: 'ndjson', skipBadRows: true };
+    const result = await scan(Readable.from([text]), options);
+    expect([result.badRows, result.rows], text).toEqual([badRows, kept.length - badRows]);
+    const found = Object.fromEntries(result.columns.map(({ name, sketch }) => [name, sketch]));
+    for (const path of new Set([...Object.keys(leaves), ...Object.keys(found)])) {
+      expect(sketchOf(leaves[path] ?? []).equals(found[path] ?? new UltraLogLog()), `${path} in ${text}`).toBe(true);
+    }
+    await expectSameAtEveryCut(text, options);
+  }
+});
+
+test('a stream may be cut anywhere, even inside a character or a byte-order mark', async () => {
+  const text = '\ufeffx,y\r\n"é\r\n🙂",1\r\n語,2\r\n';
+  for (const bytes of [Buffer.from(text), Buffer.from(text, 'utf16le'), text]) {
+    for (const cut of range(bytes.length)) {
+      const { columns } = await scan(Readable.from([bytes.slice(0, cut), bytes.slice(cut)]), { columns: 'x' });
+      expectSame(columns[0].sketch, sketchOf(['é\r\n🙂', '語']));
+    }
+  }
+});
+
+test('a large file with quoted newlines gives the same bytes on any number of threads', async () => {
+  const text = csvOf(new Random(4), 250_000, ',');
+  const expected = sketchOf(parse(text, { columns: true }).map(({ y }) => y));
+  const path = file('large.csv', text);
+  expect(text.length).toBeGreaterThan(3 << 20);
+  const grouped = [];
+  for (const threads of [1, 2, 7]) {
+    expectSame((await scan(path, { columns: 'y', threads })).columns[0].sketch, expected);
+    grouped.push((await scan(path, { columns: 'y', by: 'x', threads })).columns[0].groups);
+    expectSame(grouped.at(-1), grouped[0]);
+  }
+});

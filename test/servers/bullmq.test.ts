@@ -1,0 +1,164 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { readFileSync, symlinkSync } from 'node:fs';
+import { createServer } from 'node:net';
+import { gzipSync } from 'node:zlib';
+import { Queue } from 'bullmq';
+import { Redis } from 'ioredis';
+import { scan } from 'nuniq';
+import { scanDistributed, startWorker } from 'nuniq/bullmq';
+import { afterAll, afterEach, beforeEach, expect, test, vi } from 'vitest';
+import { CLI, cli, expectSame, ids, range, refusal, scratch } from '../support';
+import { addressOf } from './addresses';
+
+const redis = addressOf('REDIS');
+const connection = new Redis(redis, { maxRetriesPerRequest: null });
+afterAll(() => connection.disconnect());
+
+const file = scratch();
+const root = file('data');
+const lines = file('data/list.txt', `\ufeff${ids(200_000).join('\r\n')}`);
+const rows = range(60_000).map((i) => ({ page: `/p${i % 20}`, user: `u${i % 17_000}` }));
+const ndjson = file('data/events.ndjson', rows.map((row) => JSON.stringify(row)).join('\n'));
+const csv = file('data/events.csv', `page,user\n${rows.map(({ page, user }) => `${page},"${user}\n"`).join('\n')}`);
+// Slow enough to be caught in the middle.
+const slow = file('data/slow.gz', Buffer.concat(Array(150).fill(gzipSync(ids(200_000, 1e6).join('\n')))));
+
+let [queue, watcher, workers, serial] = ['', undefined, [], 0];
+beforeEach(() => {
+  queue = `test-${process.pid}-${serial++}`;
+  watcher = new Queue(queue, { connection });
+});
+afterEach(async () => {
+  for (const worker of workers.splice(0)) worker.kill('SIGKILL');
+  await watcher.close();
+});
+
+async function spawnWorker() {
+  const worker = spawn(process.execPath, [
+    CLI,
+    'worker',
+    '--redis',
+    redis,
+    '--queue',
+    queue,
+    '--root',
+    root,
+    '--stall-ms',
+    '500',
+  ]);
+  workers.push(worker);
+  expect(String(await once(worker.stderr, 'data'))).toMatch(/worker ready/);
+  return worker;
+}
+
+const run = (paths, options) => scanDistributed(paths, { redis, queue, ...options });
+const until = (check) => vi.waitUntil(check, { timeout: 20_000, interval: 5 });
+const jobKeys = () => connection.keys(`bull:${queue}:*-*-*`);
+
+function expectSameResult(actual, expected) {
+  expect([actual.rows, actual.columns.map(({ name }) => name)]).toEqual([
+    expected.rows,
+    expected.columns.map(({ name }) => name),
+  ]);
+  for (const [i, { sketch, groups }] of actual.columns.entries()) {
+    expectSame(sketch ?? groups, expected.columns[i].sketch ?? expected.columns[i].groups);
+  }
+}
+
+test('the result is that of a local run, and no job is left', async () => {
+  await Promise.all([spawnWorker(), spawnWorker()]);
+  for (const [paths, options] of [
+    [lines, { sketch: 'hll', seed: 2n ** 63n }],
+    [[ndjson, csv], {}],
+    [[csv, ndjson], { columns: 'user', by: 'page', precision: 10 }],
+    [csv, { quotes: false, skipBadRows: true }],
+  ]) {
+    expectSameResult(await run(paths, { ...options, shardBytes: 20_000 }), await scan(paths, options));
+  }
+  expect(await jobKeys()).toEqual([]);
+});
+
+test('merges form a tree', async () => {
+  const pending = run(lines, { shardBytes: 1024, waitMs: 60_000 });
+  await until(async () => (await watcher.getWaitingCount()) > 1500);
+  const merges = await watcher.getWaitingChildren();
+  expect(Math.max(...merges.map(({ data }) => data.children.length))).toBe(32);
+  const worker = await startWorker({ redis, queue, root });
+  expectSameResult(await pending, await scan(lines));
+  await worker.close();
+});
+
+test('the command line prints and saves the same', async () => {
+  await spawnWorker();
+  const args = [ndjson, '-c', 'user', '--by', 'page', '--json', '--save'];
+  const remote = cli([
+    ...args,
+    file('remote'),
+    '--redis',
+    redis,
+    '--queue',
+    queue,
+    '--root',
+    root,
+    '--shard-bytes',
+    '100000',
+  ]);
+  expect(remote).toMatchObject({ status: 0, stdout: cli([...args, file('local')]).stdout });
+  expectSame(readFileSync(file('remote')), readFileSync(file('local')));
+});
+
+test.each([
+  ['is killed mid-job', 'SIGKILL'],
+  ['freezes mid-job and later finishes it a second time', 'SIGSTOP'],
+])('a worker %s', async (_, signal) => {
+  const first = await spawnWorker();
+  const pending = run([slow, lines]);
+  await until(async () => (await watcher.getActiveCount()) === 1);
+  first.kill(signal);
+  const [job] = await watcher.getActive();
+  expect(job.data.shard.name).toBe(slow);
+  await spawnWorker();
+  await until(async () => (await watcher.getJob(job.id)).attemptsStarted === 2);
+  first.kill('SIGCONT');
+  expectSameResult(await pending, await scan([slow, lines]));
+});
+
+test('a shard that fails for good fails the run, and is named', async () => {
+  await spawnWorker();
+  const broken = file('data/broken.ndjson', `${readFileSync(ndjson)}\n{"page":\n`);
+  await expect(run([ndjson, broken], { shardBytes: 20_000 })).rejects.toEqual(
+    refusal('INPUT', /broken\.ndjson, from byte \d+: line \d+/),
+  );
+  expect(await jobKeys()).toEqual([]);
+  await expect(run(ndjson, { columns: 'usr' })).rejects.toEqual(refusal('INPUT', /no column "usr"/));
+});
+
+test('a worker reads only under its root', async () => {
+  await spawnWorker();
+  const outside = file('data-outside/secret.txt', 'a\n');
+  symlinkSync(outside, file('data/link.txt'));
+  for (const [path, options] of [[outside], [outside, { root }], [file('data/link.txt')]]) {
+    await expect(run(path, options)).rejects.toEqual(refusal('INPUT', /outside the worker's root/));
+  }
+});
+
+test('no worker gives a message, and an abort stops the wait', async () => {
+  await expect(run(lines, { waitMs: 300 })).rejects.toEqual(refusal('INPUT', /no worker.*nuniq worker/));
+  await expect(run(lines, { signal: AbortSignal.timeout(300) })).rejects.toMatchObject({ name: 'TimeoutError' });
+  expect(await jobKeys()).toEqual([]);
+});
+
+test('an unreachable Redis gives a message, without the password', async () => {
+  const silent = createServer().listen(0, '127.0.0.1');
+  await once(silent, 'listening');
+  const url = `redis://:secret@127.0.0.1:${silent.address().port}`;
+  const message = /^(nuniq: )?cannot reach Redis at 127\.0\.0\.1:\d+: /;
+  await expect(run(lines, { redis: url })).rejects.toEqual(refusal('INPUT', message));
+  silent.close();
+  for (const args of [[lines], ['worker']]) {
+    const { status, stderr } = cli([...args, '--redis', url]);
+    expect([status, stderr]).toEqual([1, expect.stringMatching(message)]);
+    expect(stderr).not.toContain('secret');
+  }
+});

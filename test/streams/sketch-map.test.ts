@@ -1,0 +1,99 @@
+import fc from 'fast-check';
+import { HyperLogLog, SketchMap, UltraLogLog } from 'nuniq';
+import { describe, expect, test } from 'vitest';
+import { expectRefusal, expectSame, ids, isolated, range, TYPES } from '../support';
+import { resealed } from '../support/model';
+
+const keys = fc.oneof(fc.constantFrom('', 'a', '__proto__', 'é', '🙂', 'a\0b'), fc.nat(60).map(String));
+const adds = fc.record({ key: keys, count: fc.oneof(fc.nat(8), fc.nat(200)), first: fc.nat(100) });
+
+describe.each(TYPES)('$sketch', ({ sketch, Sketch }) => {
+  const settings = { sketch, precision: 8 };
+  const mapOf = (steps, precision = 8) => {
+    const map = new SketchMap({ sketch, precision });
+    for (const { key, count, first } of steps) map.addAll(Array(count).fill(key), ids(count, first));
+    return map;
+  };
+
+  test('behaves as a Map of sketches, through adds and deletes', () => {
+    fc.assert(
+      fc.property(fc.array(fc.oneof(adds, adds, keys), { maxLength: 150, size: 'max' }), (steps) => {
+        const [map, model] = [new SketchMap(settings), new Map()];
+        for (const step of steps) {
+          if (typeof step === 'string') expect(map.delete(step)).toBe(model.delete(step));
+          for (const value of ids(step.count ?? 0, step.first)) {
+            map.add(step.key, value);
+            model.set(step.key, (model.get(step.key) ?? new Sketch({ precision: 8 })).add(value));
+          }
+        }
+        const restored = SketchMap.fromBuffer(map.toBuffer());
+        expect([map.size, new Set(restored.keys())]).toEqual([model.size, new Set(model.keys())]);
+        for (const [key, copy] of restored) {
+          expectSame(copy, model.get(key));
+          expect(map.estimate(key)).toBe(copy.estimate());
+        }
+      }),
+    );
+  });
+
+  test('the same keys and sets give the same bytes, merged or folded', () => {
+    fc.assert(
+      fc.property(fc.array(adds), fc.array(adds), (a, b) => {
+        const expected = mapOf([...a, ...b]);
+        expectSame(mapOf(b).merge(mapOf(a.toReversed())), expected);
+        expectSame(mapOf(a).merge(mapOf(b, 11).toBuffer()), expected);
+        expectSame(expected.merge(expected), mapOf([...a, ...b]));
+      }),
+    );
+  });
+});
+
+test('top, get and unknown keys', () => {
+  const map = new SketchMap().addAll(['a', 'b', 'b', 'c', 'c'], Int32Array.of(1, 1, 2, 1, 2));
+  expect(map.top(2).map(({ key, estimate }) => [key, Math.round(estimate)])).toEqual([
+    ['b', 2],
+    ['c', 2],
+  ]);
+  expect([map.top(99).length, map.top(0)]).toEqual([3, []]);
+  map.get('a').add('only in the copy');
+  expect([map.estimate('a'), map.estimate('z'), map.get('z'), map.has('z'), map.has('a')]).toEqual([
+    1,
+    0,
+    undefined,
+    false,
+    true,
+  ]);
+  expectSame(map.addSketch('d', new UltraLogLog().addAll(ids(9000))).get('d'), new UltraLogLog().addAll(ids(9000)));
+});
+
+test('more maps than there are staging batches', () => {
+  const maps = range(40).map(() => new SketchMap());
+  for (const id of ids(50)) for (const [i, map] of maps.entries()) map.add(`key ${i}`, id);
+  for (const [i, map] of maps.entries()) expect([map.size, Math.round(map.estimate(`key ${i}`))]).toEqual([1, 50]);
+});
+
+test('refusals change nothing', () => {
+  const map = new SketchMap({ precision: 12 }).add('a', 1).add('b', 1);
+  const before = map.toBuffer();
+  expectRefusal(() => map.add(1, 1), 'INVALID_VALUE', /key/);
+  expectRefusal(() => map.add('c', null), 'INVALID_VALUE');
+  expectRefusal(() => map.addAll(['c', 'd'], [1]), 'INVALID_VALUE', /number of values/);
+  expectRefusal(() => map.addAll(['a', 'c'], [1, {}]), 'INVALID_VALUE', /index 1/);
+  expectRefusal(() => map.merge(new SketchMap({ precision: 11 })), 'INCOMPATIBLE');
+  expectRefusal(() => map.addSketch('c', new HyperLogLog().add(1)), 'INCOMPATIBLE');
+  const other = new SketchMap({ precision: 12 }).add('x', 1).add('y', 1).toBuffer();
+  expectRefusal(() => map.merge(resealed(other, (b) => b.subarray(0, -1))), 'CORRUPT');
+  expectSame(map, before);
+});
+
+test('a million keys of five values fit in 250 bytes a key', () => {
+  const { each, size } = isolated(`
+    const used = () => (gc(), gc(), process.memoryUsage().rss);
+    const before = used();
+    const map = new nuniq.SketchMap();
+    for (let round = 0; round < 5; round++) for (let i = 0; i < 1e6; i++) map.add('/page/' + i, round * 1e6 + i);
+    const { size } = map;
+    setTimeout(() => console.log(JSON.stringify({ each: (used() - before) / map.size, size })), 100);`);
+  expect(size).toBe(1e6);
+  expect(each).toBeLessThan(250);
+});
