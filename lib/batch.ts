@@ -13,19 +13,24 @@ const BYTES = -4;
 
 export const MAX_ENTRIES = 1024;
 // These keep a batch in the CPU's cache.
-const MAX_TEXT = 16384;
+const MAX_TEXT = 40000;
+const MAX_SHORT = 64;
 const MAX_BYTES = 32768;
 
-const MAX_STRIDE = 32;
+const MAX_STRIDE = 128;
 const SLOW_MS = 2;
+
+/** Instant where it is true, because V8 stores such text a byte a character. Native code can then copy it as it is. */
+export const isLatin1 = (text: string): boolean => !/[\u0100-\uffff]/.test(text);
 
 export function checkWord(name: string, word: bigint): bigint {
   if (BigInt.asUintN(64, word) === word || BigInt.asIntN(64, word) === word) return word;
   throw invalidValue(name, 'in [-2^63, 2^64)', word, RangeError);
 }
 
-/** The value that another system would hash in place of this one, or `SKIP` if it would ignore it. */
+/** The value that the layout's system would hash in place of this one, or `SKIP` if it would ignore it. */
 export function adapt(layout: Layout, value: unknown): unknown {
+  if (layout.hash === 'xxh3') return value;
   if (layout.hash === 'external') throw takesOnlyHashes();
   if (layout.hash === 'redis') {
     if (typeof value === 'bigint') return String(checkWord('a bigint value', value));
@@ -52,7 +57,8 @@ export class ValueBatch {
   private readonly entries = new Int32Array(MAX_ENTRIES);
   private readonly bytes = new Uint8Array(MAX_BYTES);
   private byteCount = 0;
-  private text = '';
+  // In a new object for each batch: stores into an old one pay the garbage collector's write barrier.
+  private joined = { text: '' };
   private stride = 1;
   private since = 0;
 
@@ -64,15 +70,26 @@ export class ValueBatch {
   /** Adds exactly one slot, or throws and adds none. It runs none of the caller's code. */
   push(layout: Layout, value: unknown): void {
     if (typeof value === 'string' && value.length <= MAX_TEXT) {
-      this.text += value;
+      const { joined } = this;
       this.entries[this.count++] = value.length;
-      if (this.text.length > MAX_TEXT) this.checkpoint = 0;
+      if (joined.text.length + value.length > MAX_TEXT) this.checkpoint = 0;
+      joined.text += value;
     } else if (typeof value === 'number') {
       this.numbers[this.first + this.count] = value;
       this.entries[this.count++] = NUMBER;
     } else {
       this.pushOther(layout, value);
     }
+  }
+
+  /** The commonest case of `push`, in the fewest steps. Returns false, having done nothing, in any other. */
+  pushShortString(value: unknown): boolean {
+    const { count } = this;
+    if (typeof value !== 'string' || value.length > MAX_SHORT || count >= this.checkpoint) return false;
+    this.entries[count] = value.length;
+    this.count = count + 1;
+    this.joined.text += value;
+    return true;
   }
 
   pushHash(hash: bigint): void {
@@ -118,15 +135,16 @@ export class ValueBatch {
   }
 
   hash(layout: Layout): void {
-    const { count, text } = this;
+    const { count } = this;
+    const { text } = this.joined;
     if (count !== 0) {
       const bytes = this.byteCount === 0 ? undefined : this.bytes;
-      native.hashBatch(count, this.first, this.entries, this.slots, layout.packed, text, text.length, bytes);
+      native.hashBatch(count, this.first, this.entries, this.slots, layout.packed, bytes, text, text.length, isLatin1(text));
     }
     this.first += count;
     this.count = 0;
     this.byteCount = 0;
-    this.text = '';
+    this.joined = { text: '' };
     this.checkpoint = this.stride;
   }
 }

@@ -1,5 +1,5 @@
 // A SketchMap's memory, and the staging of its adds. A few maps at a time each borrow a batch.
-import { adapt, MAX_ENTRIES, SKIP, soon, ValueBatch } from './batch.js';
+import { adapt, isLatin1, MAX_ENTRIES, SKIP, soon, ValueBatch } from './batch.js';
 import { coded, invalidValue, messageOf } from './errors.js';
 import type { Layout } from './layout.js';
 import { Memory } from './memory.js';
@@ -22,8 +22,9 @@ export function checkKey(key: unknown): string {
 
 class KeyedBatch {
   readonly values = new ValueBatch(MAX_ENTRIES);
-  readonly keyLengths = new Uint32Array(MAX_ENTRIES);
-  keys = '';
+  readonly keyLengths = new Int32Array(MAX_ENTRIES);
+  /** In a new object for each batch, like the values' text. */
+  keys = { text: '' };
   owner: MapState | undefined = undefined;
 }
 
@@ -55,7 +56,7 @@ export class MapState extends Memory {
 
   add(key: string, given: unknown): void {
     checkKey(key);
-    const value = this.layout.hash === 'xxh3' ? given : adapt(this.layout, given);
+    const value = adapt(this.layout, given);
     if (value === SKIP) {
       this.mergeSketch(key, State.create(this.layout));
       return;
@@ -67,9 +68,9 @@ export class MapState extends Memory {
       this.report();
     }
     values.push(this.layout, value);
-    batch.keys += key;
+    batch.keys.text += key;
     batch.keyLengths[values.count - 1] = key.length;
-    if (batch.keys.length > MAX_KEY_TEXT) values.checkpoint = 0;
+    if (batch.keys.text.length > MAX_KEY_TEXT) values.checkpoint = 0;
   }
 
   mergeSketch(key: string, source: State): void {
@@ -101,13 +102,14 @@ export class MapState extends Memory {
   }
 
   private flush(batch: KeyedBatch): void {
-    const { values, keys } = batch;
+    const { values } = batch;
+    const keys = batch.keys.text;
     const { count } = values;
     values.hash(this.layout);
     values.first = 0;
-    batch.keys = '';
+    batch.keys = { text: '' };
     try {
-      native.mapInsert(this, this.work, count, batch.keyLengths, keys, keys.length, values.slots);
+      native.mapInsert(this, this.work, count, batch.keyLengths, values.slots, keys, keys.length, isLatin1(keys));
     } catch (error) {
       // Retrying would fail again, and lock the caller out of the map's checkpoint.
       const message = `${messageOf(error)}. Some of the last ${count} adds were not counted; adding them again is safe`;

@@ -8,6 +8,9 @@ type Image = Uint8Array | undefined;
 /** The 16 bytes of a Layout. */
 type Packed = Uint8Array;
 
+/** Strings end to end. */
+type Joined = [text: string, length: number, isLatin1: boolean];
+
 type OnSketch<Rest extends unknown[], Result = void> = (
   memory: Memory,
   work: Work,
@@ -79,9 +82,8 @@ interface Addon {
     entries: Int32Array,
     slots: BigUint64Array,
     layout: Packed,
-    text: string,
-    textLength: number,
     bytes: Uint8Array | undefined,
+    ...text: Joined
   ): void;
   hashOne(layout: Packed, bytes: Uint8Array, slots: BigUint64Array, index: number): void;
   insert: OnSketch<[hashes: BigUint64Array, first: number, count: number]>;
@@ -118,7 +120,7 @@ interface Addon {
   overlapRow(parts: Image[], method: number, confidence: number | undefined, into: Float64Array): Promise<void>;
 
   mapCreate(memory: Memory, layout: Packed, salt: number): void;
-  mapInsert: OnMap<[count: number, keyLengths: Uint32Array, keys: string, keysLength: number, hashes: BigUint64Array]>;
+  mapInsert: OnMap<[count: number, keyLengths: Int32Array, hashes: BigUint64Array, ...keys: Joined]>;
   mapSize: OnMap<[], number>;
   mapHas: OnMap<[key: string], boolean>;
   mapDelete: OnMap<[key: string], boolean>;

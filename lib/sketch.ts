@@ -5,7 +5,7 @@ import { checkWord } from './batch.js';
 import { checkAttached, checkBytes, checkChoice, checkConfidence, checkFlag, checkOptions } from './checks.js';
 import { atIndex, incompatible, invalidValue } from './errors.js';
 import { native } from './native.js';
-import { stage } from './stage.js';
+import { stageHash } from './stage.js';
 import { State } from './state.js';
 import type { Bounds, HashName, SketchType, Value } from './types.js';
 
@@ -123,7 +123,7 @@ export abstract class Sketch<Method extends string = 'ml' | 'martingale'> {
     if (typeof hash !== 'bigint') throw invalidValue('a hash', 'a bigint', hash);
     checkWord('a hash', hash);
     if (state.layout.isForeign) return this.addHashes(BigUint64Array.of(hash));
-    stage.addHash(state, hash);
+    stageHash(state, hash);
     return this;
   }
 

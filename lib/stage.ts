@@ -1,6 +1,6 @@
 // The one staging area that all sketches share. `add` puts a value here, and every read drains it
 // first, so staging is invisible. Its size is fixed however many sketches there are.
-import { MAX_ENTRIES, soon, ValueBatch } from './batch.js';
+import { adapt, MAX_ENTRIES, SKIP, soon, ValueBatch } from './batch.js';
 import type { Layout } from './layout.js';
 import { Memory } from './memory.js';
 import { native } from './native.js';
@@ -26,6 +26,8 @@ class Stage {
   private readonly batch = new ValueBatch(CAPACITY);
   private readonly owners: Owner[] = [];
   private current: Owner | undefined = undefined;
+  /** The current owner, if it takes values as they are. */
+  private plain: Owner | undefined = undefined;
   private newcomerBytes = 0;
   // Consecutive slots with one owner form a run.
   private readonly runOwners = new Uint16Array(CAPACITY);
@@ -34,8 +36,11 @@ class Stage {
   private readonly sorted = new BigUint64Array(CAPACITY);
   private readonly drainSoon = soon(() => this.drain());
 
-  add(owner: Owner, value: unknown): void {
+  add(owner: Owner, given: unknown): void {
     const { batch } = this;
+    if (owner === this.plain && batch.pushShortString(given)) return;
+    const value = adapt(owner.layout, given);
+    if (value === SKIP) return;
     if (batch.count >= batch.checkpoint) this.makeRoom();
     if (owner !== this.current) this.startRun(owner);
     batch.push(owner.layout, value);
@@ -45,10 +50,6 @@ class Stage {
     if (this.batch.count >= this.batch.checkpoint) this.makeRoom();
     if (owner !== this.current) this.startRun(owner);
     this.batch.pushHash(hash);
-  }
-
-  settle(owner: Owner): void {
-    if (owner.ticket >= 0) this.drain();
   }
 
   private makeRoom(): void {
@@ -71,6 +72,7 @@ class Stage {
     this.runOwners[this.runCount] = owner.ticket;
     this.runStarts[this.runCount++] = batch.first + batch.count;
     this.current = owner;
+    this.plain = owner.layout.hash === 'xxh3' ? owner : undefined;
   }
 
   private enlist(owner: Owner): void {
@@ -83,7 +85,7 @@ class Stage {
   }
 
   // If memory runs out midway, everything stays staged. Inserting a hash twice is harmless.
-  private drain(): void {
+  drain(): void {
     const { batch, current, owners } = this;
     if (current === undefined) return;
     batch.hash(current.layout);
@@ -94,6 +96,7 @@ class Stage {
     batch.first = 0;
     batch.checkpoint = 1;
     this.current = undefined;
+    this.plain = undefined;
     this.runCount = 0;
     this.newcomerBytes = 0;
   }
@@ -123,4 +126,17 @@ class Stage {
   }
 }
 
-export const stage = new Stage();
+const stage = new Stage();
+
+// Functions, because V8 then treats the stage and its arrays as constants, which it cannot do for an exported object.
+export function stageValue(owner: Owner, value: unknown): void {
+  stage.add(owner, value);
+}
+
+export function stageHash(owner: Owner, hash: bigint): void {
+  stage.addHash(owner, hash);
+}
+
+export function settle(owner: Owner): void {
+  if (owner.ticket >= 0) stage.drain();
+}

@@ -1,12 +1,11 @@
 // A sketch as the library sees it. The public classes are opaque handles on one of these.
-import { adapt, SKIP } from './batch.js';
 import { steadyBytes } from './checks.js';
 import { claimsLayout, FLAG, flagsOf, layoutOf } from './envelope.js';
 import { coded, codeOf, messageOf } from './errors.js';
 import type { Layout } from './layout.js';
 import { allocate, Memory } from './memory.js';
 import { native } from './native.js';
-import { Owner, stage } from './stage.js';
+import { Owner, settle, stageValue } from './stage.js';
 
 export class State extends Owner {
   /** Whether `clear` starts a martingale estimate. */
@@ -48,17 +47,12 @@ export class State extends Owner {
 
   /** Read `work` and `image` only after this: draining the stage can replace them. */
   settled(): this {
-    stage.settle(this);
+    settle(this);
     return this;
   }
 
   add(value: unknown): void {
-    if (this.layout.hash === 'xxh3') {
-      stage.add(this, value);
-      return;
-    }
-    const adapted = adapt(this.layout, value);
-    if (adapted !== SKIP) stage.add(this, adapted);
+    stageValue(this, value);
   }
 
   clear(): this {

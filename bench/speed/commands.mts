@@ -1,11 +1,11 @@
 // Whole processes, start-up included, on files that are in the page cache.
 import { execFileSync } from 'node:child_process';
-import { fileURLToPath } from 'node:url';
+import { resolve } from 'node:path';
 import type { SketchType } from 'nuniq';
 import { dataFile, type Format } from './data.mts';
 import type { Case, Contest } from './measure.mts';
 
-export const CLI = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
+export const CLI = resolve('dist/cli/main.js');
 const ROWS = 10_000_000;
 
 export const node = (...args: string[]): string => execFileSync(process.execPath, args, { encoding: 'utf8' });

@@ -3,8 +3,8 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import * as Plot from '@observablehq/plot';
+import { buildSync } from 'esbuild';
 import { kernel, type SketchType } from 'nuniq';
 import { percent, publish, savePlot, table } from '../support/report.mts';
 import { CASES } from './cases.mts';
@@ -19,11 +19,14 @@ const pattern = process.argv[2];
 const folder = mkdtempSync(join(tmpdir(), 'nuniq-bench-'));
 process.on('exit', () => rmSync(folder, { recursive: true }));
 
+// Cases run in plain Node, because JS loops over typed arrays are twice as slow under tsx's loader.
+const RUNNER = 'build/bench-case.mjs';
+buildSync({ entryPoints: ['bench/speed/run-case.mts'], outfile: RUNNER, bundle: true, packages: 'external', format: 'esm', platform: 'node' });
+
 function run(benchmark: Case, sketch: SketchType): Outcome | null {
   const env = { ...process.env, ...(benchmark.kernel && { NUNIQ_KERNEL: benchmark.kernel }) };
   if (spawnSync(process.execPath, ['-e', "require('nuniq')"], { env }).status !== 0) return null;
-  const script = fileURLToPath(new URL('run-case.mts', import.meta.url));
-  const args = ['--import', 'tsx', script, String(CASES.indexOf(benchmark)), sketch, folder];
+  const args = ['--expose-gc', RUNNER, String(CASES.indexOf(benchmark)), sketch, folder];
   return JSON.parse(execFileSync(process.execPath, args, { env, encoding: 'utf8' }));
 }
 

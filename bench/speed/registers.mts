@@ -1,5 +1,6 @@
 // Work on whole arrays and sketches, beside the least that a plain loop must do.
 import { createRequire } from 'node:module';
+import { resolve } from 'node:path';
 import { overlap, type SketchType, union } from 'nuniq';
 import { Random } from '../support/random.mts';
 import { emptySketch, simulate, simulatePair } from '../support/simulate.mts';
@@ -29,7 +30,7 @@ function besideReading(sketch: SketchType, precision = 14): Contest {
 }
 
 function besideScalar(sketch: SketchType, count: number, precision = 14): Contest {
-  const scalar = createRequire(import.meta.url)('./scalar/build/Release/scalar.node')[sketch];
+  const scalar = createRequire(import.meta.url)(resolve('bench/speed/scalar/build/Release/scalar.node'))[sketch];
   const [values, registers] = [integers(count), new Uint8Array(2 ** precision)];
   scalar(registers, values);
   if (Buffer.compare(registers, emptySketch({ sketch, precision }).addAll(values).registers()) !== 0) {

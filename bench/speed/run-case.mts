@@ -6,5 +6,7 @@ import { measure } from './measure.mts';
 
 const [index, sketch, folder] = argv.slice(2);
 const contest = await CASES[Number(index)].prepare(sketch as SketchType, folder);
+// So that neither side pays for the garbage of making the input.
+globalThis.gc?.();
 console.log(JSON.stringify(contest === undefined ? null : await measure(contest)));
 contest?.cleanUp?.();

@@ -67,20 +67,19 @@ function inTurn(sketch: SketchType): Contest {
 }
 
 function keyed(sketch: SketchType): Contest {
-  const keys = flat(times(COUNT, (i) => `/page/${i}`));
+  // Five rounds, each of which visits every key once in a scattered order.
+  const keys = flat(times(5 * COUNT, (i) => `/page/${(i * 7919) % COUNT}`));
   const values = flat(times(5 * COUNT, (i) => `user-${i}`));
-  // Each round visits every key once, in a scattered order.
-  const keyOf = (i: number): string => keys[((i % COUNT) * 7919) % COUNT];
   const ours = (): number => {
     const map = new SketchMap({ sketch });
-    for (let i = 0; i < values.length; i++) map.add(keyOf(i), values[i]);
+    for (let i = 0; i < values.length; i++) map.add(keys[i], values[i]);
     return map.estimate(keys[0]);
   };
   const theirs = (): number | undefined => {
     const map = new Map<string, Set<string>>();
     for (let i = 0; i < values.length; i++) {
-      const set = map.get(keyOf(i));
-      if (set === undefined) map.set(keyOf(i), new Set<string>().add(values[i]));
+      const set = map.get(keys[i]);
+      if (set === undefined) map.set(keys[i], new Set<string>().add(values[i]));
       else set.add(values[i]);
     }
     return map.get(keys[0])?.size;

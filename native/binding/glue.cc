@@ -116,13 +116,23 @@ Layout layoutOf(Napi::Value value) {
   return layout;
 }
 
-void readText(Napi::Value string, size_t length, JoinedText& text) {
-  size_t copied = 0;
-  if (length != 0 && napi_get_value_string_utf16(string.Env(), string, text.reserve(length), length + 1,
-                                                 &copied) != napi_ok) {
-    throw Error(ErrorCode::InvalidValue, "expected a string");
+std::string_view readText(Call call, size_t index, std::span<int32_t> lengths) {
+  thread_local JoinedText text;
+  const auto length = numberOf<uint32_t>(call[index + 1]);
+  if (length == 0) return {};
+  const auto copyInto = [&](auto* buffer, const auto& copy) {
+    size_t copied = 0;
+    if (copy(call.Env(), call[index], buffer, size_t{length} + 1, &copied) != napi_ok) {
+      throw Error(ErrorCode::InvalidValue, "expected a string");
+    }
+    return copied;
+  };
+  text.reserve(length);
+  if (call[index + 2].As<Napi::Boolean>()) {
+    const auto ascii = text.ifAscii(copyInto(text.bytes(), napi_get_value_string_latin1));
+    if (ascii) return *ascii;
   }
-  text.start(copied);
+  return text.toUtf8(copyInto(text.units(), napi_get_value_string_utf16), lengths);
 }
 
 Napi::Buffer<uint8_t> newBuffer(Napi::Env env, size_t size) {

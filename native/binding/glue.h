@@ -35,7 +35,9 @@ Enum enumOf(Napi::Value value, Enum last) {
 
 // A layout crosses as its 16 bytes.
 Layout layoutOf(Napi::Value value);
-void readText(Napi::Value string, size_t length, JoinedText& text);
+// Joined strings cross as three arguments: the text, its length, and whether it is all Latin-1.
+// The result is UTF-8, valid until the next call, and `lengths` are changed to suit it.
+std::string_view readText(Call call, size_t index, std::span<int32_t> lengths);
 
 Napi::Buffer<uint8_t> newBuffer(Napi::Env env, size_t size);
 Napi::Buffer<uint8_t> newBuffer(Napi::Env env, Bytes content);

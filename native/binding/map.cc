@@ -32,14 +32,13 @@ void create(Call call) {
 }
 
 void insert(Call call) {
-  thread_local JoinedText text;
   const auto count = numberOf<uint32_t>(call[2]);
-  const auto* lengths = static_cast<const uint32_t*>(elementsOf(call[3], NumberType::Uint32, count));
-  readText(call[4], numberOf<uint32_t>(call[5]), text);
+  const std::span lengths(static_cast<int32_t*>(elementsOf(call[3], NumberType::Int32, count)), count);
+  std::string_view text = readText(call, 5, lengths);
   std::vector<std::string_view> keys(count);
-  for (size_t i = 0; i < count; ++i) keys[i] = text.next(lengths[i]);
+  for (size_t i = 0; i < count; ++i) keys[i] = takeText(text, lengths[i]);
   MapArgument(call)->insert(keys,
-                            static_cast<const uint64_t*>(elementsOf(call[6], NumberType::Uint64, count)));
+                            static_cast<const uint64_t*>(elementsOf(call[4], NumberType::Uint64, count)));
 }
 
 double size(Call call) { return static_cast<double>(MapArgument(call)->size()); }

@@ -28,14 +28,13 @@ void fromRegisters(Call call) {
 }
 
 void hashBatch(Call call) {
-  thread_local JoinedText text;
   const auto count = numberOf<uint32_t>(call[0]);
   const auto first = numberOf<uint32_t>(call[1]);
-  const auto* entries = static_cast<const int32_t*>(elementsOf(call[2], NumberType::Int32, count));
+  const std::span entries(static_cast<int32_t*>(elementsOf(call[2], NumberType::Int32, count)), count);
   auto* slots = static_cast<uint64_t*>(elementsOf(call[3], NumberType::Uint64, size_t{first} + count));
-  readText(call[5], numberOf<uint32_t>(call[6]), text);
-  nuniq::hashBatch(Hasher(layoutOf(call[4])), {entries, count}, text,
-                   call[7].IsUndefined() ? MutableBytes() : bytesOf(call[7]), slots + first);
+  const std::string_view text = readText(call, 6, entries);
+  const std::string_view bytes = call[5].IsUndefined() ? "" : asText(bytesOf(call[5]));
+  nuniq::hashBatch(Hasher(layoutOf(call[4])), entries, text, bytes, slots + first);
 }
 
 void hashOne(Call call) {

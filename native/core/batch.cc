@@ -1,54 +1,70 @@
 #include "core/batch.h"
 
-#include "core/error.h"
 #include "core/utf8.h"
 #include "kernels/kernels.h"
 
 namespace nuniq {
 
-char16_t* JoinedText::reserve(size_t length) {
+void JoinedText::reserve(size_t length) {
   if (units_.size() <= length) {
     bytes_.resize(3 * length + 1);
     units_.resize(length + 1);
   }
-  return units_.data();
 }
 
-void JoinedText::start(size_t length) {
-  length_ = length;
-  position_ = 0;
-  written_ = 0;
-  ascii_ = kernels().narrowAscii(units_.data(), length, bytes_.data());
+std::optional<std::string_view> JoinedText::ifAscii(size_t byteCount) const {
+  if (kernels().byteRange(reinterpret_cast<const uint8_t*>(bytes_.data()), byteCount).max >= 0x80) return {};
+  return std::string_view(bytes_.data(), byteCount);
 }
 
-std::string_view JoinedText::convertNext(size_t length) {
-  if (length > length_ - position_) throw Error(ErrorCode::InvalidValue, "a batch overruns its text");
-  const char16_t* units = units_.data() + position_;
-  char* const out = bytes_.data() + written_;
-  const size_t size =
-      kernels().narrowAscii(units, length, out) ? length : utf16ToUtf8({units, length}, out) - out;
-  position_ += length;
-  written_ += size;
-  return {out, size};
-}
-
-void hashBatch(const Hasher& hasher, std::span<const int32_t> entries, JoinedText& text, Bytes bytes,
-               uint64_t* slots) {
-  for (size_t i = 0; i < entries.size(); ++i) {
-    const int32_t entry = entries[i];
-    if (entry >= 0) {
-      slots[i] = hasher.ofBytes(text.next(entry));
-    } else if (entry == kNumberEntry) {
-      slots[i] = hasher.ofWord(wordOfNumber(std::bit_cast<double>(slots[i])));
-    } else if (entry == kWordEntry) {
-      slots[i] = hasher.ofWord(slots[i]);
-    } else if (entry != kHashEntry) {
-      const auto length = static_cast<size_t>(kBytesEntry - entry);
-      if (length > bytes.size()) throw Error(ErrorCode::InvalidValue, "a batch overruns its bytes");
-      slots[i] = hasher.ofBytes(asText(bytes.first(length)));
-      bytes = bytes.subspan(length);
-    }
+std::string_view JoinedText::toUtf8(size_t unitCount, std::span<int32_t> lengths) {
+  std::span<const char16_t> units(units_.data(), unitCount);
+  char* out = bytes_.data();
+  if (kernels().narrowAscii(units.data(), unitCount, out)) return {out, unitCount};
+  for (int32_t& length : lengths) {
+    if (length <= 0) continue;
+    const auto own = units.first(std::min<size_t>(length, units.size()));
+    units = units.subspan(own.size());
+    const bool isAscii = kernels().narrowAscii(own.data(), own.size(), out);
+    length = static_cast<int32_t>(isAscii ? own.size() : utf16ToUtf8(own, out) - out);
+    out += length;
   }
+  return {bytes_.data(), out};
+}
+
+namespace {
+
+// Hashes strings until another kind of entry comes, and returns how many. A loop of its own keeps
+// all of its state in registers.
+template <class Hash>
+size_t hashStrings(const Hash& hash, std::span<const int32_t> entries, std::string_view& text, uint64_t* slots) {
+  std::string_view rest = text;
+  size_t i = 0;
+  for (; i < entries.size() && entries[i] >= 0; ++i) slots[i] = hash(takeText(rest, entries[i]));
+  text = rest;
+  return i;
+}
+
+}  // namespace
+
+void hashBatch(const Hasher& hasher, std::span<const int32_t> entries, std::string_view text,
+               std::string_view bytes, uint64_t* slots) {
+  hasher.withFunction([&](const auto& hash) {
+    for (size_t i = 0; i < entries.size();) {
+      const int32_t entry = entries[i];
+      if (entry >= 0) {
+        i += hashStrings(hash, entries.subspan(i), text, slots + i);
+        continue;
+      }
+      if (entry <= kBytesEntry) {
+        slots[i] = hasher.ofBytes(takeText(bytes, kBytesEntry - entry));
+      } else if (entry != kHashEntry) {
+        const uint64_t word = entry == kWordEntry ? slots[i] : wordOfNumber(std::bit_cast<double>(slots[i]));
+        slots[i] = hash({reinterpret_cast<const char*>(&word), sizeof word});
+      }
+      ++i;
+    }
+  });
 }
 
 }  // namespace nuniq

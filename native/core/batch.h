@@ -1,47 +1,51 @@
 // Values that the host staged one at a time, and hands over together.
 #pragma once
 
+#include <optional>
 #include <span>
 #include <string_view>
 #include <vector>
 
+#include "core/error.h"
 #include "core/hasher.h"
 
 namespace nuniq {
 
-// Several strings as one run of UTF-16, read back one at a time as UTF-8. Each is converted on its
-// own, so surrogates never pair up across neighbours.
+// Turns several strings that the host joined into UTF-8. A result stays valid until the next `reserve`.
 class JoinedText {
  public:
-  // Room for the host to write `length` units and a terminator; then call `start`.
-  char16_t* reserve(size_t length);
-  void start(size_t length);
-  // The result stays valid until the next `reserve`.
-  std::string_view next(size_t length) {
-    if (!ascii_ || length > length_ - position_) return convertNext(length);
-    position_ += length;
-    return {bytes_.data() + position_ - length, length};
-  }
+  // Makes room for `length` characters and a terminator, as Latin-1 in `bytes` or UTF-16 in `units`.
+  void reserve(size_t length);
+  char* bytes() { return bytes_.data(); }
+  char16_t* units() { return units_.data(); }
+
+  // The bytes written, if they are UTF-8 as they are.
+  std::optional<std::string_view> ifAscii(size_t byteCount) const;
+  // Converts the units written, and changes each length from 0 up from units to bytes. Surrogates
+  // never pair up across neighbours.
+  std::string_view toUtf8(size_t unitCount, std::span<int32_t> lengths);
 
  private:
-  std::string_view convertNext(size_t length);
-
   std::vector<char16_t> units_;
   std::vector<char> bytes_;
-  size_t length_ = 0;
-  size_t position_ = 0;
-  size_t written_ = 0;
-  bool ascii_ = false;
 };
 
-// An entry from 0 up is a string of that many units. lib/batch.ts writes these.
+// Takes the next value off the front of joined ones.
+inline std::string_view takeText(std::string_view& joined, size_t length) {
+  if (length > joined.size()) throw Error(ErrorCode::InvalidValue, "a batch overruns its values");
+  const std::string_view value(joined.data(), length);
+  joined.remove_prefix(length);
+  return value;
+}
+
+// An entry from 0 up is the length of a string. lib/batch.ts writes these.
 inline constexpr int32_t kNumberEntry = -1;  // the slot holds a double
 inline constexpr int32_t kWordEntry = -2;    // the slot holds a 64-bit integer
 inline constexpr int32_t kHashEntry = -3;    // the slot holds a hash, ready to insert
 inline constexpr int32_t kBytesEntry = -4;   // minus the length; the bytes are next in `bytes`
 
 // Leaves each entry's hash in its slot.
-void hashBatch(const Hasher& hasher, std::span<const int32_t> entries, JoinedText& text, Bytes bytes,
-               uint64_t* slots);
+void hashBatch(const Hasher& hasher, std::span<const int32_t> entries, std::string_view text,
+               std::string_view bytes, uint64_t* slots);
 
 }  // namespace nuniq

@@ -7,6 +7,13 @@
 #include <string_view>
 #include <vector>
 
+// Inlines all that a function calls.
+#if defined(__GNUC__)
+#define NUNIQ_FLATTEN __attribute__((flatten))
+#else
+#define NUNIQ_FLATTEN
+#endif
+
 namespace nuniq {
 
 static_assert(std::endian::native == std::endian::little, "nuniq supports little-endian CPUs only");

@@ -30,6 +30,17 @@ class Hasher {
     return kind_ == HashKind::Xxh3 ? xxh3(bytes, seed_) : foreign(bytes);
   }
 
+  // Calls loop(hash), where hash(bytes) is `ofBytes` with its choices made once. XXH3 is inlined
+  // there, and with the usual seed of zero its keys are constants.
+  template <class Loop>
+  NUNIQ_FLATTEN void withFunction(Loop loop) const {
+    if (kind_ == HashKind::Xxh3 && seed_ == 0) {
+      loop([](std::string_view bytes) { return xxh3(bytes, 0); });
+    } else {
+      loop([*this](std::string_view bytes) { return ofBytes(bytes); });
+    }
+  }
+
   uint64_t ofWord(uint64_t word) const {
     return ofBytes({reinterpret_cast<const char*>(&word), sizeof word});
   }

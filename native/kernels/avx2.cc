@@ -36,6 +36,7 @@ NUNIQ_AVX2 void hashWords(const uint8_t* words, size_t count, uint64_t seed, uin
   const __m256i key = everyWord(wordKey(seed));
   size_t i = 0;
   for (; i + 4 <= count; i += 4) {
+    readAhead(words + 8 * i);
     __m256i h = _mm256_xor_si256(_mm256_shuffle_epi32(loadVector(words + 8 * i), 0xb1), key);
     h = timesFactor(_mm256_xor_si256(h, _mm256_xor_si256(rotateLeft<49>(h), rotateLeft<24>(h))));
     h = timesFactor(_mm256_xor_si256(h, _mm256_add_epi64(_mm256_srli_epi64(h, 35), everyWord(8))));
@@ -101,12 +102,13 @@ NUNIQ_AVX2 void mergeUltra(uint8_t* target, const uint8_t* source, size_t count)
 }
 
 NUNIQ_AVX2 ByteRange byteRange(const uint8_t* bytes, size_t count) {
-  if (count % 32 != 0) return portable::byteRange(bytes, count);
+  if (count < 32) return portable::byteRange(bytes, count);
   __m256i min = everyByte(255);
   __m256i max = everyByte(0);
   for (size_t i = 0; i < count; i += 32) {
-    min = _mm256_min_epu8(min, loadVector(bytes + i));
-    max = _mm256_max_epu8(max, loadVector(bytes + i));
+    const auto block = loadVector(bytes + std::min(i, count - 32));  // the last two may overlap
+    min = _mm256_min_epu8(min, block);
+    max = _mm256_max_epu8(max, block);
   }
   uint8_t lanes[64];
   storeVector(lanes, min);

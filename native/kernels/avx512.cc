@@ -25,6 +25,7 @@ NUNIQ_AVX512 void hashWords(const uint8_t* words, size_t count, uint64_t seed, u
   const __m512i factor = everyWord(kWordFactor);
   size_t i = 0;
   for (; i + 8 <= count; i += 8) {
+    readAhead(words + 8 * i);
     __m512i h = _mm512_xor_si512(_mm512_rol_epi64(_mm512_loadu_si512(words + 8 * i), 32), key);
     h = _mm512_ternarylogic_epi64(h, _mm512_rol_epi64(h, 49), _mm512_rol_epi64(h, 24), kXorOfThree);
     h = _mm512_mullo_epi64(h, factor);
@@ -90,12 +91,13 @@ NUNIQ_AVX512 void mergeUltra(uint8_t* target, const uint8_t* source, size_t coun
 }
 
 NUNIQ_AVX512 ByteRange byteRange(const uint8_t* bytes, size_t count) {
-  if (count % 64 != 0) return portable::byteRange(bytes, count);
+  if (count < 64) return portable::byteRange(bytes, count);
   __m512i min = everyByte(255);
   __m512i max = everyByte(0);
   for (size_t i = 0; i < count; i += 64) {
-    min = _mm512_min_epu8(min, _mm512_loadu_si512(bytes + i));
-    max = _mm512_max_epu8(max, _mm512_loadu_si512(bytes + i));
+    const auto block = _mm512_loadu_si512(bytes + std::min(i, count - 64));  // the last two may overlap
+    min = _mm512_min_epu8(min, block);
+    max = _mm512_max_epu8(max, block);
   }
   uint8_t lanes[128];
   _mm512_storeu_si512(lanes, min);

@@ -4,6 +4,7 @@
 #include <array>
 #include <bit>
 
+#include "core/bytes.h"
 #include "core/xxh3.h"
 #include "kernels/kernels.h"
 
@@ -49,6 +50,12 @@ inline constexpr uint64_t kWordFactor = 0x9fb21c651e98df25;
 [[maybe_unused]] static inline uint64_t wordKey(uint64_t seed) {
   seed ^= uint64_t{XXH_swap32(static_cast<uint32_t>(seed))} << 32;
   return (XXH_readLE64(XXH3_kSecret + 8) ^ XXH_readLE64(XXH3_kSecret + 16)) - seed;
+}
+
+// Asks for the input a block from now, so that memory works while the registers are updated.
+inline void readAhead(const uint8_t* words) {
+  // As an integer, because the address may lie past the array. A prefetch never faults.
+  prefetch(std::bit_cast<const void*>(std::bit_cast<uintptr_t>(words) + 4096));
 }
 
 // The flags that the lower of two UltraLogLog registers adds to the higher, by (high | 3) − low.

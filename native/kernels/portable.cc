@@ -39,7 +39,10 @@ Matches findBytes(const uint8_t* bytes, size_t count, const ByteSet& set, uint16
 }  // namespace
 
 void hashWords(const uint8_t* words, size_t count, uint64_t seed, uint64_t* out) {
-  for (size_t i = 0; i < count; ++i) out[i] = XXH3_len_4to8_64b(words + 8 * i, 8, XXH3_kSecret, seed);
+  for (size_t i = 0; i < count; ++i) {
+    readAhead(words + 8 * i);
+    out[i] = XXH3_len_4to8_64b(words + 8 * i, 8, XXH3_kSecret, seed);
+  }
 }
 
 size_t selectCells(const uint64_t* hashes, size_t count, uint64_t exitMask, int precision, int q, Cell* out) {
@@ -62,14 +65,17 @@ void mergeMax(uint8_t* target, const uint8_t* source, size_t count) {
 
 // kUltraFlags as byte arithmetic, which vectorises where a table look-up does not.
 void mergeUltra(uint8_t* target, const uint8_t* source, size_t count) {
-  const auto maskIf = [](bool condition) { return static_cast<uint8_t>(-static_cast<int>(condition)); };
   for (size_t i = 0; i < count; ++i) {
-    const uint8_t high = std::max(target[i], source[i]);
-    const uint8_t low = std::min(target[i], source[i]);
-    const auto gap = static_cast<uint8_t>((high | 3) - (low | 3));
-    const auto flags = static_cast<uint8_t>(
-        (maskIf(gap == 0) & low) | (maskIf(gap == 4) & (2 | (low >> 1 & 1))) | (maskIf(gap == 8) & 1));
-    target[i] = high | (flags & maskIf(low != 0));
+    const uint8_t ours = target[i];
+    const uint8_t theirs = source[i];
+    const uint8_t high = ours > theirs ? ours : theirs;
+    const uint8_t low = ours > theirs ? theirs : ours;
+    const auto gap = static_cast<uint8_t>((high | 3) - low);
+    const auto below = [gap](uint8_t limit) { return static_cast<uint8_t>(gap < limit ? 255 : 0); };
+    const auto flags =
+        static_cast<uint8_t>(below(4) ? low & 3 : (below(8) & 2) | ((below(6) | (below(12) ^ below(8))) & 1));
+    // An empty register adds no flags, and any other is at least 4.
+    target[i] = high | (flags < low ? flags : low);
   }
 }
 

@@ -7,7 +7,7 @@ const random = new Random(1);
 const bytes = range(301).map((length) => Uint8Array.from({ length }, () => 32 + random.below(224)));
 const ascii = bytes.map((value) => String.fromCharCode(...value.map((byte) => byte & 127)));
 const mixed = bytes.map((value) => Array.from(value, () => random.pick(['a', 'é', '語', '🙂', '\ud800'])).join(''));
-const long = [16383, 16384, 16385, 70_000].flatMap((length) => [
+const long = [16383, 16384, 16385, 40_000, 40_001].flatMap((length) => [
   'x'.repeat(length),
   '語'.repeat(length),
   Buffer.alloc(length, 7),
