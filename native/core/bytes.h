@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <bit>
 #include <cstdint>
 #include <cstring>
@@ -7,11 +8,13 @@
 #include <string_view>
 #include <vector>
 
-// Inlines all that a function calls.
+// To inline all that a function calls, and to exempt a function from that.
 #if defined(__GNUC__)
 #define NUNIQ_FLATTEN __attribute__((flatten))
+#define NUNIQ_NOINLINE __attribute__((noinline))
 #else
 #define NUNIQ_FLATTEN
+#define NUNIQ_NOINLINE
 #endif
 
 namespace nuniq {
@@ -42,6 +45,24 @@ void append(std::vector<uint8_t>& out, T value) {
 
 inline std::string_view asText(Bytes bytes) {
   return {reinterpret_cast<const char*>(bytes.data()), bytes.size()};
+}
+
+// Keys tend to have 4 to 16 bytes. Two words then hold all of them, with no branch on the length.
+constexpr bool fitsTwoWords(std::string_view text) { return text.size() - 4 <= 12; }
+
+inline std::array<uint64_t, 2> twoWordsOf(std::string_view text) {
+  const size_t step = text.size() / 8 * 4;
+  const size_t last = text.size() - 4;
+  const auto at = [text](size_t offset) { return uint64_t{load<uint32_t>(text.data() + offset)}; };
+  return {at(0) << 32 | at(step), at(last) << 32 | at(last - step)};
+}
+
+// Faster than memcmp on short text.
+inline bool isSameText(std::string_view a, std::string_view b) {
+  if (a.size() != b.size() || !fitsTwoWords(a)) return a == b;
+  const auto [a0, a1] = twoWordsOf(a);
+  const auto [b0, b1] = twoWordsOf(b);
+  return ((a0 ^ b0) | (a1 ^ b1)) == 0;
 }
 
 inline void prefetch([[maybe_unused]] const void* address) {

@@ -52,7 +52,10 @@ SketchMap SketchMap::create(const Layout& layout, uint64_t salt, Allocator& allo
 }
 
 uint32_t SketchMap::tagOf(std::string_view key) const {
-  return static_cast<uint32_t>(xxh3(key, state_->salt));
+  if (!fitsTwoWords(key)) return static_cast<uint32_t>(xxh3(key, state_->salt));
+  // XXH3 itself would branch on lengths that are equally common.
+  const auto words = twoWordsOf(key);
+  return static_cast<uint32_t>(xxh3({reinterpret_cast<const char*>(&words), sizeof words}, state_->salt + key.size()));
 }
 
 SketchMap::Record& SketchMap::recordAt(uint64_t offset) const {
@@ -72,7 +75,7 @@ void SketchMap::forEachRecord(const Visit& visit) const {
 SketchMap::Slot& SketchMap::lookUp(std::string_view key, uint32_t tag) const {
   for (uint32_t position = tag;; ++position) {
     Slot& slot = slots()[position & (state_->slotCount - 1)];
-    if (slot.offset == 0 || (slot.tag == tag && recordAt(slot.offset).key() == key)) return slot;
+    if (slot.offset == 0 || (slot.tag == tag && isSameText(recordAt(slot.offset).key(), key))) return slot;
   }
 }
 
@@ -166,23 +169,41 @@ SketchMap::Slot* SketchMap::insertToken(Slot* slot, Token token) {
 }
 
 void SketchMap::insert(std::span<const std::string_view> keys, const uint64_t* hashes) {
-  // A large map misses the cache twice a key. Asking for a group at once overlaps the waits.
-  std::array<uint32_t, 32> tags;
-  for (size_t first = 0; first < keys.size(); first += tags.size()) {
-    const size_t count = std::min(tags.size(), keys.size() - first);
-    const uint32_t mask = state_->slotCount - 1;
-    for (size_t i = 0; i < count; ++i) {
-      tags[i] = tagOf(keys[first + i]);
-      prefetch(&slots()[tags[i] & mask]);
-    }
-    for (size_t i = 0; i < count; ++i) {
-      const uint64_t offset = slots()[tags[i] & mask].offset;
-      prefetch(block_.data() + offset);
-      prefetch(block_.data() + std::min<uint64_t>(offset + 56, block_.size()));
-    }
-    for (size_t i = 0; i < count; ++i) {
-      insertToken(slotFor(keys[first + i], tags[i]), layout().tokenOf(hashes[first + i]));
-    }
+  for (size_t first = 0; first < keys.size(); first += kGroup) {
+    insertGroup(keys.subspan(first, std::min(kGroup, keys.size() - first)), hashes + first);
+  }
+}
+
+// A large map misses the cache at a key's slot, its record and its register. Each pass asks for one
+// of those for the whole group, so that the waits overlap.
+NUNIQ_FLATTEN void SketchMap::insertGroup(std::span<const std::string_view> keys, const uint64_t* hashes) {
+  const Layout layout = state_->layout;
+  const uint32_t mask = state_->slotCount - 1;
+  std::array<uint32_t, kGroup> tags;
+  for (size_t i = 0; i < keys.size(); ++i) {
+    tags[i] = tagOf(keys[i]);
+    prefetch(&slots()[tags[i] & mask]);
+  }
+  for (size_t i = 0; i < keys.size(); ++i) {
+    const uint64_t offset = slots()[tags[i] & mask].offset;
+    prefetch(block_.data() + offset);
+    prefetch(block_.data() + std::min<uint64_t>(offset + 56, block_.size()));
+  }
+  std::array<uint8_t*, kGroup> registers{};
+  std::array<Cell, kGroup> cells;
+  for (size_t i = 0; i < keys.size(); ++i) {
+    const uint32_t offset = lookUp(keys[i], tags[i]).offset;
+    if (offset == 0 || !recordAt(offset).isDense()) continue;
+    registers[i] = recordAt(offset).payload();
+    cells[i] = layout.cellOf(layout.tokenOf(hashes[i]));
+    prefetch(registers[i] + indexOf(cells[i]));
+  }
+  for (size_t i = 0; i < keys.size(); ++i) {
+    if (registers[i] != nullptr) hitCell(layout.isUltra(), registers[i], cells[i]);
+  }
+  // Last, because these can move every record.
+  for (size_t i = 0; i < keys.size(); ++i) {
+    if (registers[i] == nullptr) insertToken(slotFor(keys[i], tags[i]), layout.tokenOf(hashes[i]));
   }
 }
 

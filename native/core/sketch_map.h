@@ -30,9 +30,6 @@ class SketchMap {
   const Layout& layout() const { return state_->layout; }
   size_t size() const { return state_->keyCount; }
 
-  void insert(std::string_view key, uint64_t hash) {
-    insertToken(slotFor(key, tagOf(key)), layout().tokenOf(hash));
-  }
   void insert(std::span<const std::string_view> keys, const uint64_t* hashes);
   // Creates the key if it is new, even if `source` is empty.
   void merge(std::string_view key, const SketchView& source);
@@ -62,6 +59,8 @@ class SketchMap {
 
   struct Record;
 
+  static constexpr size_t kGroup = 32;
+
   uint32_t tagOf(std::string_view key) const;
   Slot* slots() const { return reinterpret_cast<Slot*>(state_ + 1); }
   Record& recordAt(uint64_t offset) const;
@@ -69,6 +68,7 @@ class SketchMap {
   Slot* slotFor(std::string_view key, uint32_t tag);
   Slot* resize(Slot* slot, size_t tokenSlots);
   Slot* insertToken(Slot* slot, Token token);
+  void insertGroup(std::span<const std::string_view> keys, const uint64_t* hashes);
   uint32_t append(std::string_view key, uint32_t tag, size_t tokenSlots);
   void rebuild(uint64_t extraBytes);
   template <class Visit>

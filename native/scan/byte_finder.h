@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <span>
 #include <string_view>
 
 #include "kernels/kernels.h"
@@ -34,9 +35,19 @@ class ByteFinder {
   }
 
   void rewindTo(size_t position) {
-    indexed_ = position;
-    next_ = end_;
+    if (next_ == nullptr || position < base_ || position > indexed_) {
+      indexed_ = base_ = position;
+      next_ = end_ = nullptr;
+      return;
+    }
+    while (next_ != index_ && base_ + next_[-1] >= position) --next_;
+    while (next_ != end_ && base_ + *next_ < position) ++next_;
   }
+
+  // What `next` would give without indexing more, as offsets from `base()`.
+  std::span<const uint16_t> indexed() const { return {next_, end_}; }
+  size_t base() const { return base_; }
+  void skip(size_t count) { next_ += count; }
 
   // True only if all the text up to the last position returned is ASCII.
   bool allAscii() const { return allAscii_; }

@@ -70,6 +70,31 @@ class RecordReader {
   size_t position() const { return std::min(position_, text_.size()); }
   bool allAscii() const { return finder_.allAscii(); }
 
+  // Takes the next record if it has exactly `width` fields, no quotes, and lies in the indexed window.
+  // Most do, and then the index says where each field is. Calls visit(fieldAt) unless it is blank.
+  template <class Visit>
+  bool readPlain(size_t width, const Visit& visit) {
+    const std::span<const uint16_t> ends = finder_.indexed();
+    const char* const window = text_.data() + finder_.base();
+    if (width == 0 || ends.size() <= width || !isLineEnd(window[ends[width - 1]])) return false;
+    const char* const start = text_.data() + position_;
+    if (window + ends[0] < start) return false;
+    for (size_t i = 0; i + 1 < width; ++i) {
+      if (window[ends[i]] != dialect_.delimiter) return false;
+    }
+    const size_t end = finder_.base() + ends[width - 1];
+    Tally::checkRecordSize(end - position_);
+    if (end - position_ >= width) {
+      visit([=](size_t field) {
+        if (field >= width) return RawValue{};
+        return RawValue{{field == 0 ? start : window + ends[field - 1] + 1, window + ends[field]}};
+      });
+    }
+    position_ = afterLineEnd(text_, end);
+    finder_.skip(width + position_ - end - 1);
+    return true;
+  }
+
   // Stores as many of the record's fields as `fields` has room for.
   Record read(std::span<RawValue> fields) {
     Record record;
@@ -115,7 +140,15 @@ void scanCsv(std::string_view chunk, const ScanPlan& plan, Tally& tally) {
   RecordReader reader(chunk, plan.dialect, index);
   std::vector<RawValue> values(plan.width);
   std::vector<Tally::Field> fields(plan.fields.size());
+  const auto addRow = [&](const auto& valueAt) {
+    for (size_t i = 0; i < fields.size(); ++i) fields[i] = {i, valueAt(plan.fields[i])};
+    return tally.addRow(fields, valueAt(plan.keyField.value_or(SIZE_MAX)), reader.allAscii());
+  };
   while (!reader.atEnd()) {
+    if (reader.readPlain(plan.width, addRow)) {
+      ++tally.report.lines;
+      continue;
+    }
     const RecordReader::Record record = reader.read(values);
     Tally::checkRecordSize(record.bytes);
     if (record.hasBadQuote) {
@@ -125,11 +158,7 @@ void scanCsv(std::string_view chunk, const ScanPlan& plan, Tally& tally) {
       tally.badRow("the row has " + std::to_string(record.fieldCount) + " fields and the header " +
                    std::to_string(plan.width));
     } else if (record.filledWidth != 0) {
-      const auto valueAt = [&](size_t field) {
-        return field < record.fieldCount ? values[field] : RawValue{};
-      };
-      for (size_t i = 0; i < fields.size(); ++i) fields[i] = {i, valueAt(plan.fields[i])};
-      const bool added = tally.addRow(fields, valueAt(plan.keyField.value_or(SIZE_MAX)), reader.allAscii());
+      const bool added = addRow([&](size_t field) { return field < record.fieldCount ? values[field] : RawValue{}; });
       if (added && record.fieldCount != plan.width) ++tally.report.raggedRows;
     }
     tally.report.lines += record.lines;

@@ -42,7 +42,7 @@ class JsonPaths {
     const size_t count = parent.edges.size();
     for (size_t tried = 0, i = parent.expectedEdge; tried < count; ++tried, ++i) {
       if (i >= count) i = 0;
-      if (parent.edges[i].key != key) continue;
+      if (!isSameText(parent.edges[i].key, key)) continue;
       parent.expectedEdge = i + 1;
       return parent.edges[i].node;
     }
@@ -51,8 +51,10 @@ class JsonPaths {
 
   void startRow();
   // Notes that the node's key stands at this position of the file, on the current line.
-  void enter(Node& node, uint64_t position) {
-    if (node.row == row_) [[unlikely]] {
+  // Returns false if it has stood there before.
+  bool enter(Node& node, uint64_t position) {
+    const bool isRepeat = node.row == row_;
+    if (isRepeat) [[unlikely]] {
       forgetBelow(node);
     } else {
       entered_.push_back(&node);
@@ -60,6 +62,7 @@ class JsonPaths {
     node.row = row_;
     node.position = position;
     node.value.reset();
+    return !isRepeat;
   }
   void commitRow(bool knownAscii);
 

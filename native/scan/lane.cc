@@ -22,6 +22,8 @@ Lane::Lane(ScanPlan plan) : plan_(std::move(plan)), tally_(plan_), paths_(plan_,
 
 ChunkReport Lane::scan(std::string_view chunk, uint64_t offset) {
   ChunkReport& report = tally_.report;
+  // After a failure the tally may hold keys that lay in an earlier chunk.
+  if (std::exchange(hasFailed_, true)) return {};
   try {
     switch (plan_.dialect.format) {
       case Format::Lines:
@@ -34,6 +36,8 @@ ChunkReport Lane::scan(std::string_view chunk, uint64_t offset) {
         scanNdjson(chunk, offset, paths_, tally_);
         break;
     }
+    tally_.flush();
+    hasFailed_ = false;
   } catch (const Error& error) {
     report.failure = {report.lines, error.code(), error.what()};
   }

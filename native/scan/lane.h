@@ -32,6 +32,7 @@ class Lane {
   ScanPlan plan_;
   Tally tally_;
   JsonPaths paths_;
+  bool hasFailed_ = false;
 };
 
 // The length of the longest start of `text` that is whole records, whatever follows `text`.

@@ -9,6 +9,20 @@ namespace {
 
 using Node = JsonPaths::Node;
 
+// A line less its values. Most lines have the shape of the one before, and comparing the text
+// between their values is then all the parsing that their keys and punctuation need.
+struct Shape {
+  struct Value {
+    std::string_view before;
+    Node* node;
+    int depth;
+  };
+
+  std::vector<Value> values;  // those outside arrays that are not objects
+  std::string_view tail;
+  bool isUsable = false;
+};
+
 // A recursive-descent reader. Each `read…` returns false where the line stops being JSON.
 class LineReader {
  public:
@@ -22,9 +36,8 @@ class LineReader {
   void readAll() {
     for (; at_ < text_.size(); ++tally_->report.lines) {
       const size_t start = at_;
-      paths_->startRow();
       const char first = peekPastBlanks();
-      const bool valid = first == '{' && readObject(&paths_->root(), 1) && isLineEnd(peekPastBlanks());
+      const bool valid = first == '{' && readLine();
       const size_t end = findLineEnd(text_, at_);
       Tally::checkRecordSize(end - start);
       if (valid) {
@@ -40,6 +53,36 @@ class LineReader {
   }
 
  private:
+  bool readLine() {
+    const size_t start = at_;
+    // Where shapes keep changing, only an occasional line is tried.
+    if (shape_.isUsable && (credit_ > 0 || tally_->report.lines % 64 == 0)) {
+      const bool matched = readByShape();
+      credit_ = std::clamp(credit_ + (matched ? 1 : -1), 0, 8);
+      if (matched) return true;
+      at_ = start;
+      finder_.rewindTo(start);
+    }
+    paths_->startRow();
+    shape_.values.clear();
+    shape_.isUsable = true;
+    shapeEnd_ = start;
+    const bool valid = readObject(&paths_->root(), 1) && isLineEnd(peekPastBlanks());
+    shape_.tail = text_.substr(shapeEnd_, at_ - shapeEnd_);
+    shape_.isUsable = shape_.isUsable && valid;
+    return valid;
+  }
+
+  NUNIQ_FLATTEN bool readByShape() {
+    paths_->startRow();
+    for (const Shape::Value& value : shape_.values) {
+      if (!skipWord(value.before)) return false;
+      if (value.node != nullptr) paths_->enter(*value.node, offset_ + at_);
+      if (!readLeaf(value.node, value.depth)) return false;
+    }
+    return skipWord(shape_.tail) && isLineEnd(peek());
+  }
+
   char peek() const { return at_ < text_.size() ? text_[at_] : '\n'; }
 
   char peekPastBlanks() {
@@ -57,15 +100,15 @@ class LineReader {
   bool skipToken(char wanted) { return skip(wanted) || (peekPastBlanks() == wanted && skip(wanted)); }
 
   bool skipWord(std::string_view word) {
-    if (!text_.substr(at_).starts_with(word)) return false;
+    if (!isSameText(text_.substr(at_, word.size()), word)) return false;
     at_ += word.size();
     return true;
   }
 
   bool skipDigits() {
-    const size_t start = at_;
-    while (peek() >= '0' && peek() <= '9') ++at_;
-    return at_ > start;
+    size_t end = at_;
+    while (end < text_.size() && text_[end] >= '0' && text_[end] <= '9') ++end;
+    return std::exchange(at_, end) != end;
   }
 
   bool readNumber() {
@@ -96,7 +139,8 @@ class LineReader {
       return nullptr;
     }
     Node* node = paths_->follow(parent, key.text);
-    if (node != nullptr) paths_->enter(*node, offset_ + at_);
+    peekPastBlanks();
+    if (node != nullptr && !paths_->enter(*node, offset_ + at_)) shape_.isUsable = false;
     return node;
   }
 
@@ -111,32 +155,52 @@ class LineReader {
     return skipToken('}');
   }
 
-  bool readArray(int depth) {
+  static int deeper(int depth) {
+    if (depth >= kMaxNesting) throw Error(ErrorCode::Limit, "the JSON is nested more than 512 deep");
+    return depth + 1;
+  }
+
+  NUNIQ_NOINLINE bool readArray(int depth) {
     ++at_;
     if (skipToken(']')) return true;
-    do {
-      if (!readValue(nullptr, depth)) return false;
-    } while (skipToken(','));
-    return skipToken(']');
+    const bool wasInArray = std::exchange(inArray_, true);
+    bool valid = readValue(nullptr, depth);
+    while (valid && skipToken(',')) valid = readValue(nullptr, depth);
+    inArray_ = wasInArray;
+    return valid && skipToken(']');
   }
 
   bool readValue(Node* node, int depth) {
-    const char first = peekPastBlanks();
+    const bool isObject = peekPastBlanks() == '{';
+    const size_t start = at_;
+    if (!(isObject ? readObject(node, deeper(depth)) : readLeaf(node, depth))) return false;
+    if (!isObject && !inArray_) {
+      shape_.isUsable = shape_.isUsable && shape_.values.size() < kMaxColumns;
+      if (shape_.isUsable) shape_.values.push_back({text_.substr(shapeEnd_, start - shapeEnd_), node, depth});
+      shapeEnd_ = at_;
+    }
+    // An object is a column only when it is named. Otherwise its fields are.
+    if (isObject && node != nullptr && (node->isWanted || node->isKey)) {
+      node->value = {{text_.data() + start, at_ - start}, Spelling::JsonTree};
+      shape_.isUsable = false;
+    }
+    return true;
+  }
+
+  // Any value but an object.
+  bool readLeaf(Node* node, int depth) {
+    const char first = peek();
     const size_t start = at_;
     RawValue value;
     if (skip('"')) {
       if (!readString(value)) return false;
-    } else if (first == '{' || first == '[') {
-      if (depth >= kMaxNesting) throw Error(ErrorCode::Limit, "the JSON is nested more than 512 deep");
-      if (!(first == '{' ? readObject(node, depth + 1) : readArray(depth + 1))) return false;
-      // An object is a column only when it is named. Otherwise its fields are.
-      if (first == '{' && node != nullptr && !node->isWanted && !node->isKey) return true;
-      value = {{text_.data() + start, at_ - start}, Spelling::JsonTree};
     } else if (first == 'n') {
       if (!skipWord("null")) return false;
+    } else if (first == '[') {
+      if (!readArray(deeper(depth))) return false;
+      value = {{text_.data() + start, at_ - start}, Spelling::JsonTree};
     } else {
-      if (!(first == 't' ? skipWord("true") : (first == 'f' ? skipWord("false") : readNumber())))
-        return false;
+      if (!(first == 't' || first == 'f' ? skipWord(first == 't' ? "true" : "false") : readNumber())) return false;
       value.text = {text_.data() + start, at_ - start};
     }
     if (node != nullptr) node->value = value;
@@ -150,6 +214,10 @@ class LineReader {
   ByteFinder finder_;
   size_t at_ = 0;
   std::string scratch_;
+  Shape shape_;
+  size_t shapeEnd_ = 0;  // of the last value noted in it
+  int credit_ = 8;
+  bool inArray_ = false;
 };
 
 }  // namespace

@@ -20,20 +20,28 @@ class ColumnTally {
     if (pendingCount_ == pending_.size()) flush();
   }
 
-  // A key with no value still makes a group, as in SQL.
-  void add(std::string_view key, std::optional<uint64_t> hash);
+  // The key must last until the next `flush`.
+  void add(std::string_view key, uint64_t hash) {
+    pendingKeys_[pendingCount_] = key;
+    add(hash);
+  }
 
+  // A key with no value still makes a group, as in SQL.
+  void addKey(std::string_view key);
+
+  void flush();
   // A stored sketch, or a stored map.
   std::vector<uint8_t> finish();
 
  private:
-  void flush();
+  void checkGroupCount() const;
 
   size_t maxGroups_;
   HeapSketch sketch_;
   HeapAllocator mapAllocator_;
   std::optional<SketchMap> map_;
   std::array<uint64_t, 256> pending_;
+  std::vector<std::string_view> pendingKeys_;
   uint32_t pendingCount_ = 0;
 };
 
@@ -54,6 +62,9 @@ class Tally {
 
   // Counts all of the row or, if it is bad, none. Returns whether it did.
   bool addRow(std::span<Field> fields, RawValue key, bool knownAscii);
+
+  // Before the chunk that the rows came from goes away.
+  void flush();
 
   // Skips the row at `report.lines` if the plan allows that, and throws otherwise.
   void badRow(const std::string& message);
@@ -83,11 +94,17 @@ inline bool Tally::addRow(std::span<Field> fields, RawValue key, bool knownAscii
   const bool grouped = plan_->isGrouped();
   for (const Field& field : fields) {
     const std::string_view text = field.value.text;
-    if (grouped) {
-      column(field.column).add(key.text, text.empty() ? std::nullopt : std::optional(hasher_.ofBytes(text)));
-    } else if (!text.empty()) {
+    if (text.empty()) {
+      if (grouped) column(field.column).addKey(key.text);
+    } else if (grouped) {
+      column(field.column).add(key.text, hasher_.ofBytes(text));
+    } else {
       column(field.column).add(hasher_.ofBytes(text));
     }
+  }
+  // A rewritten key lasts only until the next row.
+  if (needsWork && !keyScratch_.empty()) {
+    for (const Field& field : fields) column(field.column).flush();
   }
   return true;
 }

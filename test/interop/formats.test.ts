@@ -85,15 +85,15 @@ describe('damaged bytes give a coded error, or a sketch that works', () => {
         const bytes = Buffer.alloc(length === null ? seed.length : length % (seed.length + 9));
         seed.copy(bytes);
         for (const [at, byte] of changes) bytes[at % bytes.length] = byte;
-        let sketch;
         try {
-          sketch = read(bytes);
+          read(bytes);
         } catch (error) {
           outcomes.refused++;
           return /^ERR_NUNIQ_(CORRUPT|UNSUPPORTED_VERSION)$/.test(error.code);
         }
         outcomes.opened++;
-        return sketch.add('more').estimate() > 0 && overlap(sketch, fromBuffer(sketch.toBuffer())).jaccard === 1;
+        const sketch = read(bytes).add('more');
+        return sketch.estimate() > 0 && overlap(sketch, fromBuffer(sketch.toBuffer())).jaccard === 1;
       }),
       { numRuns: 3000 },
     );

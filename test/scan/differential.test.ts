@@ -49,27 +49,37 @@ function csvOf(random, rows, delimiter) {
   return [['x', 'y', 'z'].join(delimiter), ...lines].join(end) + random.pick(['', end]);
 }
 
-function jsonOf(random, depth = 0) {
-  const blank = () => random.pick(['', '', ' ', '\t']);
+// `shapes` decides the keys and the nesting, and `random` the values.
+function jsonOf(shapes, random, depth = 0) {
+  const blank = () => shapes.pick(['', '', ' ', '\t']);
   const unit = (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  const string = (text) => (random.below(4) === 0 ? `"${text.replace(/./gs, unit)}"` : JSON.stringify(text));
-  const value = () =>
+  const string = (text, source = random) => (source.below(4) === 0 ? `"${text.replace(/./gs, unit)}"` : JSON.stringify(text));
+  const leaf = () =>
     random.pick([
       () => string(textOf(random)),
       () => string(textOf(random)),
       () => String(random.pick([0, -7, 1.5, 1e21, true, false, null])),
-      () => `[${times(random.below(3), () => blank() + string(textOf(random))).join(',')}]`,
-      () => (depth < 2 ? jsonOf(random, depth + 1) : 'null'),
+      () => JSON.stringify([{ x: textOf(random) }]),
+      () => `[${times(random.below(3), () => ` ${string(textOf(random))}`).join(',')}]`,
     ])();
-  const member = () => `${blank()}${string(random.pick(['x', 'y', 'é']))}${blank()}:${blank()}${value()}${blank()}`;
-  return `{${times(random.below(5), member).join(',')}}`;
+  const value = () => (depth < 2 && shapes.below(4) === 0 ? jsonOf(shapes, random, depth + 1) : leaf());
+  const member = () => `${blank()}${string(shapes.pick(['x', 'y', 'é']), shapes)}${blank()}:${blank()}${value()}${blank()}`;
+  return `{${times(shapes.below(5), member).join(',')}}`;
+}
+
+function isJson(line) {
+  try {
+    return JSON.parse(line) !== undefined;
+  } catch {
+    return false;
+  }
 }
 
 function leavesOf(value, path, into) {
   if (value === null) return into;
   if (typeof value === 'object' && !Array.isArray(value)) {
     for (const [key, inner] of Object.entries(value)) leavesOf(inner, path ? `${path}.${key}` : key, into);
-  } else (into[path] ??= []).push(typeof value === 'string' ? value : JSON.stringify(value));
+  } else into[path] = [...(into[path] ?? []), typeof value === 'string' ? value : JSON.stringify(value)];
   return into;
 }
 
@@ -128,27 +138,32 @@ test('NDJSON is read as JSON.parse reads it, and the same lines are bad', async 
       characters.splice(1 + random.below(characters.length), 1, random.pick(['', '"', ',', '}', '\\', ':', '\t', '-']));
       return characters.join('');
     };
-    const lines = ['{}', ...times(10, () => (random.below(4) === 0 ? damaged(jsonOf(random)) : jsonOf(random)))];
+    // Most lines share a shape, as in real files.
+    const line = () => jsonOf(random.below(4) === 0 ? random : new Random(i), random);
+    const lines = ['{}', ...times(15, () => (random.below(5) === 0 ? damaged(line()) : line()))];
     const leaves = {};
-    let badRows = 0;
     // A number counts by its spelling, so lines where damage respelt one are left out.
     const kept = lines.filter((line) => !/:\s*(-0|-?1e[^+]|-?1e\+[^2]|1e\+2\b|1\.5e)/.test(line));
-    for (const line of kept) {
-      try {
-        leavesOf(JSON.parse(line), '', leaves);
-      } catch {
-        badRows++;
-      }
-    }
+    const rows = kept.filter(isJson).map((one) => JSON.parse(one));
+    for (const row of rows) leavesOf(row, '', leaves);
     const text = kept.join(random.pick(['\n', '\r\n']));
     const options = { format: 'ndjson', skipBadRows: true };
     const result = await scan(Readable.from([text]), options);
-    expect([result.badRows, result.rows], text).toEqual([badRows, kept.length - badRows]);
+    expect([result.badRows, result.rows], text).toEqual([kept.length - rows.length, rows.length]);
     const found = Object.fromEntries(result.columns.map(({ name, sketch }) => [name, sketch]));
     for (const path of new Set([...Object.keys(leaves), ...Object.keys(found)])) {
       expect(sketchOf(leaves[path] ?? []).equals(found[path] ?? new UltraLogLog()), `${path} in ${text}`).toBe(true);
     }
     await expectSameAtEveryCut(text, options);
+
+    const textAt = (value) => (typeof value === 'string' ? value : value == null ? '' : JSON.stringify(value));
+    const groups = new SketchMap();
+    for (const { x, y } of rows) groups.addSketch(textAt(y), sketchOf([textAt(x)]));
+    // A named object counts as its text, which JSON.parse changes where a key repeats.
+    const isLeaf = (value) => value?.constructor !== Object;
+    if (rows.every(({ x, y }) => isLeaf(x) && isLeaf(y)) && rows.some((row) => 'x' in row && 'y' in row)) {
+      expectSame((await scan(Readable.from([text]), { ...options, columns: 'x', by: 'y' })).columns[0].groups, groups);
+    }
   }
 });
 
