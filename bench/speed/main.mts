@@ -15,6 +15,9 @@ type Result = Case & Record<SketchType, Outcome>;
 
 const NAMES = { hll: 'HyperLogLog', ull: 'UltraLogLog' } as const;
 const TYPES = ['hll', 'ull'] as const;
+// It makes every Node process parse certificates at start-up, which is no part of either side.
+delete process.env.NODE_EXTRA_CA_CERTS;
+
 const pattern = process.argv[2];
 const folder = mkdtempSync(join(tmpdir(), 'nuniq-bench-'));
 process.on('exit', () => rmSync(folder, { recursive: true }));

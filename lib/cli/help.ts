@@ -23,7 +23,7 @@ Reading (count, overlap):
       --ignore-case     put values in lower case
       --skip-bad-rows   go on past malformed rows, and report how many
       --max-groups N    default: 10000000
-      --threads N       default: one more than the cores, up to 8
+      --threads N       default: the number of cores, up to 8
 
 The sketch:
       --sketch S        ull (default) or hll

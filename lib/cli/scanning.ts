@@ -52,7 +52,7 @@ export async function scanFiles(files: string[], options: ScanOptions): Promise<
   const name = 'standard input';
   const items = files.map((file): Item => (file === '-' ? { name, source: new FileSource(name, 0) } : file));
   try {
-    return (await scanItems(items, settings)).toResult();
+    return (await scanItems(items, settings, true)).toResult();
   } finally {
     bar.clear();
   }

@@ -78,9 +78,7 @@ export interface Text {
 export async function openText(name: string, opened: Source[], pool: BufferPool, settings: Settings): Promise<Text> {
   const start = async (source: Source): Promise<Reader> => {
     const started = new Reader(source, pool);
-    // Enough to tell the format by, however small the pool's buffers are.
     await started.fill();
-    while (started.bytes.length < 65536 && (await started.readMore()));
     return started;
   };
   const through = (chunks: AsyncIterable<unknown>): Promise<Reader> =>

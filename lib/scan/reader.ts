@@ -2,7 +2,7 @@ import { allocate } from '../memory.js';
 import { Damage, type Source } from './source.js';
 
 // Large enough to hide the cost of a hand-over between threads, and small enough to stay in cache.
-export const CHUNK_BYTES = 1 << 20;
+const CHUNK_BYTES = 2 << 20;
 // Room for a record of the greatest length, and for finding that a quote near its end never closes.
 const MAX_BUFFER_BYTES = 2 * (32 << 20) + CHUNK_BYTES;
 
@@ -10,14 +10,12 @@ const MAX_BUFFER_BYTES = 2 * (32 << 20) + CHUNK_BYTES;
 export class BufferPool {
   private readonly free: Buffer[] = [];
 
-  constructor(private readonly size = CHUNK_BYTES) {}
-
   take(atLeast = 0): Buffer {
-    return (atLeast <= this.size && this.free.pop()) || Buffer.from(allocate(Math.max(atLeast, this.size)).buffer);
+    return (atLeast <= CHUNK_BYTES && this.free.pop()) || Buffer.from(allocate(Math.max(atLeast, CHUNK_BYTES)).buffer);
   }
 
   give(view: Buffer): void {
-    if (view.buffer.byteLength === this.size) this.free.push(Buffer.from(view.buffer));
+    if (view.buffer.byteLength === CHUNK_BYTES) this.free.push(Buffer.from(view.buffer));
   }
 }
 

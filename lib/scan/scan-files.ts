@@ -19,7 +19,9 @@ export async function sizeOf(path: string): Promise<number | undefined> {
   }
 }
 
-export async function scanItems(items: readonly Item[], settings: Settings, pool = new BufferPool()): Promise<Totals> {
+/** `mayBlock` is for a process that has nothing else to do. */
+export async function scanItems(items: readonly Item[], settings: Settings, mayBlock = false): Promise<Totals> {
+  const pool = new BufferPool();
   const { signal, onProgress } = settings;
   // First, so that a misspelt last file does not fail after an hour's work.
   let totalBytes: number | undefined = 0;
@@ -32,6 +34,8 @@ export async function scanItems(items: readonly Item[], settings: Settings, pool
   for (const item of items) {
     signal?.throwIfAborted();
     const input = typeof item === 'string' ? { name: item, source: await FileSource.open(item) } : item;
+    // Only if all are regular files: a pipe can stall, and a scan that has failed should not wait for it.
+    if (input.source instanceof FileSource) input.source.blocks = mayBlock && totalBytes !== undefined;
     const onRows = (rows: number): void => {
       onProgress?.({ bytes: bytesBefore + input.source.bytesRead, totalBytes, rows: totals.rows + rows });
       signal?.throwIfAborted();

@@ -29,9 +29,8 @@ export const MAX_THREADS = 256;
 
 export function defaultThreads(): number {
   const { availableParallelism }: typeof import('node:os') = require('node:os');
-  // One more than the cores, so that none idles while the event loop deals the next chunk. The one
-  // reader cannot keep more than 8 busy.
-  return Math.min(availableParallelism() + 1, 8);
+  // One reader feeds the lanes, and it cannot keep more than these busy.
+  return Math.min(availableParallelism(), 8);
 }
 
 function checkName(option: string, name: unknown): string {

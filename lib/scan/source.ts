@@ -1,5 +1,5 @@
 // Where bytes come from: a file, a descriptor or a stream.
-import { close, fstat, open, read, type Stats } from 'node:fs';
+import { close, open, read, readSync } from 'node:fs';
 import { getSystemErrorMap, promisify, types } from 'node:util';
 import { badInput, codeOf, invalidValue, messageOf } from '../errors.js';
 
@@ -32,6 +32,8 @@ export class FileSource implements Source {
   /** Null reads on from wherever the descriptor is, which also suits pipes. */
   private position: number | null = null;
   private end = Infinity;
+  /** Reads on the calling thread, which saves a hand-over a chunk but holds up the event loop. */
+  blocks = false;
   bytesRead = 0;
 
   constructor(
@@ -48,10 +50,6 @@ export class FileSource implements Source {
     }
   }
 
-  stat(): Promise<Stats> {
-    return promisify(fstat)(this.descriptor);
-  }
-
   limitTo(start: number, end: number): void {
     this.position = start;
     this.end = end;
@@ -61,7 +59,8 @@ export class FileSource implements Source {
     const length = Math.min(target.length, this.end - (this.position ?? 0));
     for (;;) {
       try {
-        const { bytesRead } = await readInto(this.descriptor, target, 0, length, this.position);
+        const request = [this.descriptor, target, 0, length, this.position] as const;
+        const bytesRead = this.blocks ? readSync(...request) : (await readInto(...request)).bytesRead;
         if (this.position !== null) this.position += bytesRead;
         this.bytesRead += bytesRead;
         return bytesRead;

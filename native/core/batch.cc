@@ -37,7 +37,8 @@ namespace {
 // Hashes strings until another kind of entry comes, and returns how many. A loop of its own keeps
 // all of its state in registers.
 template <class Hash>
-size_t hashStrings(const Hash& hash, std::span<const int32_t> entries, std::string_view& text, uint64_t* slots) {
+size_t hashStrings(const Hash& hash, std::span<const int32_t> entries, std::string_view& text,
+                   uint64_t* slots) {
   std::string_view rest = text;
   size_t i = 0;
   for (; i < entries.size() && entries[i] >= 0; ++i) slots[i] = hash(takeText(rest, entries[i]));

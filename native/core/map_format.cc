@@ -16,8 +16,7 @@ void readEntries(const Layout& layout, Bytes rest, const Visit& visit) {
   while (!rest.empty()) {
     const uint32_t keyBytes = takeValue<uint32_t>(rest);
     const std::string_view key = asText(takeBytes(rest, keyBytes));
-    if (key.size() > SketchMap::kMaxKeyBytes || !isUtf8(key))
-      corrupt("a map key is impossible");
+    if (key.size() > SketchMap::kMaxKeyBytes || !isUtf8(key)) corrupt("a map key is impossible");
     if (previous && key <= *previous) corrupt("the map's keys are out of order");
     previous = key;
     const uint32_t tokens = takeValue<uint32_t>(rest);

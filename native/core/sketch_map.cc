@@ -11,6 +11,11 @@ namespace {
 constexpr uint64_t roundUp(uint64_t bytes) { return (bytes + 3) / 4 * 4; }
 constexpr uint32_t kFirstSlotCount = 16;
 
+// Small tables double, to spare memory. Larger ones grow faster, to spare moves.
+size_t slotsAfter(const Layout& layout, size_t slots) {
+  return std::min(slots * (slots < 64 ? 2 : 4), TokenTable::slotsFor(layout.tokenLimit()));
+}
+
 }  // namespace
 
 // Followed by the key, then by a token table or the registers.
@@ -55,7 +60,8 @@ uint32_t SketchMap::tagOf(std::string_view key) const {
   if (!fitsTwoWords(key)) return static_cast<uint32_t>(xxh3(key, state_->salt));
   // XXH3 itself would branch on lengths that are equally common.
   const auto words = twoWordsOf(key);
-  return static_cast<uint32_t>(xxh3({reinterpret_cast<const char*>(&words), sizeof words}, state_->salt + key.size()));
+  return static_cast<uint32_t>(
+      xxh3({reinterpret_cast<const char*>(&words), sizeof words}, state_->salt + key.size()));
 }
 
 SketchMap::Record& SketchMap::recordAt(uint64_t offset) const {
@@ -87,7 +93,8 @@ void SketchMap::rebuild(uint64_t extraBytes) {
   if (indexEnd + needed + needed / 16 > kMaxBytes) {
     throw Error(ErrorCode::Limit, "a SketchMap holds at most 4 GiB; lower the precision or split the keys");
   }
-  const uint64_t spare = needed < (uint64_t{32} << 20) ? needed : needed / 2;
+  // Spare pages cost nothing until they are written, and every rebuild faults in new ones.
+  const uint64_t spare = std::max(needed / 2, std::min<uint64_t>(4 * needed, 32 << 20));
   const Storage storage = allocator_->replace(std::min(indexEnd + needed + spare, kMaxBytes), 0);
   const SketchMap old = *this;
   block_ = storage.work;
@@ -164,7 +171,8 @@ SketchMap::Slot* SketchMap::insertToken(Slot* slot, Token token) {
       return slot;
     }
     // The limit is a power of two from 16 up, so a table fills exactly when it is reached.
-    slot = resize(slot, record.tokenCount == layout().tokenLimit() ? 0 : size_t{2} * record.tokenSlots);
+    slot = resize(slot,
+                  record.tokenCount == layout().tokenLimit() ? 0 : slotsAfter(layout(), record.tokenSlots));
   }
 }
 

@@ -130,6 +130,7 @@ NUNIQ_AVX2 Matches findBytes(const uint8_t* bytes, size_t count, const ByteSet& 
   size_t found = 0;
   size_t i = 0;
   for (; i + 64 <= count; i += 64) {
+    readAhead(bytes + i);
     const __m256i first = loadVector(bytes + i);
     const __m256i second = loadVector(bytes + i + 32);
     seen = _mm256_or_si256(seen, _mm256_or_si256(first, second));

@@ -105,17 +105,33 @@ NUNIQ_AVX512 ByteRange byteRange(const uint8_t* bytes, size_t count) {
   return {portable::byteRange(lanes, 64).min, portable::byteRange(lanes + 64, 64).max};
 }
 
+// appendPositions without its loop, for text that is dense with matches.
+NUNIQ_AVX512 size_t compressPositions(uint64_t bits, size_t base, uint16_t* out) {
+  const __m512i lanes = _mm512_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
+  size_t count = 0;
+  for (size_t first = 0; first < 64; first += 16) {
+    const auto present = static_cast<uint16_t>(bits >> first);
+    const __m512i positions = _mm512_add_epi32(lanes, _mm512_set1_epi32(static_cast<int>(base + first)));
+    _mm256_storeu_si256(reinterpret_cast<__m256i*>(out + count),
+                        _mm512_cvtepi32_epi16(_mm512_maskz_compress_epi32(present, positions)));
+    count += std::popcount(present);
+  }
+  return count;
+}
+
 NUNIQ_AVX512 Matches findBytes(const uint8_t* bytes, size_t count, const ByteSet& set, uint16_t* out) {
   const ByteSet wanted = set;
   __m512i seen = _mm512_setzero_si512();
   size_t found = 0;
   size_t i = 0;
   for (; i + 64 <= count; i += 64) {
+    readAhead(bytes + i);
     const __m512i block = _mm512_loadu_si512(bytes + i);
     seen = _mm512_or_si512(seen, block);
     uint64_t bits = _mm512_cmplt_epu8_mask(block, everyByte(wanted.below));
     for (const uint8_t member : wanted.members) bits |= _mm512_cmpeq_epi8_mask(block, everyByte(member));
-    found += appendPositions(bits, i, out + found);
+    // Judged by the text so far, because a choice for each block would mispredict.
+    found += 20 * found > i ? compressPositions(bits, i, out + found) : appendPositions(bits, i, out + found);
   }
   return portable::findBytesFrom(i, {found, _mm512_movepi8_mask(seen) == 0}, bytes, count, set, out);
 }

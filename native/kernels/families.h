@@ -52,10 +52,10 @@ inline constexpr uint64_t kWordFactor = 0x9fb21c651e98df25;
   return (XXH_readLE64(XXH3_kSecret + 8) ^ XXH_readLE64(XXH3_kSecret + 16)) - seed;
 }
 
-// Asks for the input a block from now, so that memory works while the registers are updated.
-inline void readAhead(const uint8_t* words) {
+// Asks for the input a block from now, so that memory works while this block is used.
+inline void readAhead(const uint8_t* input) {
   // As an integer, because the address may lie past the array. A prefetch never faults.
-  prefetch(std::bit_cast<const void*>(std::bit_cast<uintptr_t>(words) + 4096));
+  prefetch(std::bit_cast<const void*>(std::bit_cast<uintptr_t>(input) + 4096));
 }
 
 // The flags that the lower of two UltraLogLog registers adds to the higher, by (high | 3) − low.

@@ -158,7 +158,8 @@ void scanCsv(std::string_view chunk, const ScanPlan& plan, Tally& tally) {
       tally.badRow("the row has " + std::to_string(record.fieldCount) + " fields and the header " +
                    std::to_string(plan.width));
     } else if (record.filledWidth != 0) {
-      const bool added = addRow([&](size_t field) { return field < record.fieldCount ? values[field] : RawValue{}; });
+      const bool added =
+          addRow([&](size_t field) { return field < record.fieldCount ? values[field] : RawValue{}; });
       if (added && record.fieldCount != plan.width) ++tally.report.raggedRows;
     }
     tally.report.lines += record.lines;

@@ -200,7 +200,8 @@ class LineReader {
       if (!readArray(deeper(depth))) return false;
       value = {{text_.data() + start, at_ - start}, Spelling::JsonTree};
     } else {
-      if (!(first == 't' || first == 'f' ? skipWord(first == 't' ? "true" : "false") : readNumber())) return false;
+      if (!(first == 't' || first == 'f' ? skipWord(first == 't' ? "true" : "false") : readNumber()))
+        return false;
       value.text = {text_.data() + start, at_ - start};
     }
     if (node != nullptr) node->value = value;

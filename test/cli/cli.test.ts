@@ -66,7 +66,7 @@ describe('count', () => {
   });
 
   test.runIf(process.platform === 'linux')('shows progress on a terminal', () => {
-    const slow = `(cat ${a} ${a} ${a} ${a} ${a}; sleep 1; cat ${a} ${a} ${a} ${a} ${a}) | ${process.execPath} ${CLI}`;
+    const slow = `(sleep 1; seq 1000000) | ${process.execPath} ${CLI}`;
     expect(spawnSync('script', ['-qec', slow, '/dev/null'], { encoding: 'utf8' }).stdout).toMatch(/\r\d+ MB +\d+ rows/);
   });
 });

@@ -38,7 +38,7 @@ test('hundreds of workers are terminated in the middle of calls', () => {
 });
 
 test('the process can exit during a scan', () => {
-  for (let chunks = 1; chunks <= 5; chunks++) {
+  for (let chunks = 1; chunks <= 3; chunks++) {
     const script = `let seen = 0; require('nuniq').scan(${path}, { by: 'id', onProgress: () => ++seen === ${chunks} && process.exit(7) })`;
     expect(node(['-e', script])).toMatchObject({ status: 7, stderr: '' });
   }

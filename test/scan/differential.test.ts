@@ -178,10 +178,10 @@ test('a stream may be cut anywhere, even inside a character or a byte-order mark
 });
 
 test('a large file with quoted newlines gives the same bytes on any number of threads', async () => {
-  const text = csvOf(new Random(4), 250_000, ',');
+  const text = csvOf(new Random(4), 400_000, ',');
   const expected = sketchOf(parse(text, { columns: true }).map(({ y }) => y));
   const path = file('large.csv', text);
-  expect(text.length).toBeGreaterThan(3 << 20);
+  expect(text.length).toBeGreaterThan(6 << 20);
   const grouped = [];
   for (const threads of [1, 2, 7]) {
     expectSame((await scan(path, { columns: 'y', threads })).columns[0].sketch, expected);

@@ -138,7 +138,7 @@ describe('a long scan', () => {
   test('reports progress to the end', async () => {
     const seen = [];
     await scan(path, { onProgress: (progress) => seen.push(progress) });
-    expect(seen.length).toBeGreaterThan(5);
+    expect(seen.length).toBeGreaterThan(3);
     expect(seen.at(-1)).toEqual({ bytes: seen[0].totalBytes, totalBytes: seen[0].totalBytes, rows: 900_000 });
   });
 

@@ -1,0 +1,53 @@
+#!/usr/bin/env bash
+# The C++ tests: under AddressSanitizer and UBSan with the fuzzers, under ThreadSanitizer, and on
+# ARM64 under qemu. Name parts to run only those. FUZZ_SECONDS is how long each fuzzer runs.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+build() {
+  local folder=build-$1
+  shift
+  cmake -S . -B "$folder" -G Ninja -DNUNIQ_TESTS=ON --log-level=WARNING "$@" >/dev/null
+  cmake --build "$folder" -- --quiet
+}
+
+sanitized() { build asan -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_CXX_FLAGS=-O1 -DNUNIQ_SANITIZE=address,undefined -DNUNIQ_FUZZ=ON; }
+
+# Without address randomisation, whose widest setting the sanitizers' runtimes cannot start under.
+run() { setarch "$(uname -m)" -R "$@"; }
+
+address() {
+  sanitized
+  run build-asan/native_tests
+}
+
+fuzz() {
+  sanitized
+  node test/fuzz/seed.mjs build-asan/corpus
+  local jobs=()
+  for target in stored scan; do
+    (
+      log=build-asan/$target.log
+      run build-asan/fuzz_$target -seed=1 -timeout=10 -max_len=10000 -max_total_time="${FUZZ_SECONDS:-10}" \
+        -artifact_prefix=build-asan/ build-asan/corpus/$target 2>"$log" || { tail -n 40 "$log"; exit 1; }
+      echo "$target: $(tail -n 1 "$log")"
+    ) &
+    jobs+=($!)
+  done
+  for job in "${jobs[@]}"; do wait "$job"; done
+}
+
+thread() {
+  build tsan -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_CXX_FLAGS=-O1 -DNUNIQ_SANITIZE=thread
+  run build-tsan/native_tests threads
+}
+
+arm() {
+  build arm -DCMAKE_SYSTEM_NAME=Linux -DCMAKE_CXX_COMPILER=aarch64-linux-gnu-g++ -DCMAKE_CXX_FLAGS=-O2 -DCMAKE_EXE_LINKER_FLAGS=-static
+  NUNIQ_KERNEL=neon qemu-aarch64 build-arm/native_tests
+}
+
+for part in ${*:-address fuzz thread arm}; do
+  echo "== $part"
+  $part
+done

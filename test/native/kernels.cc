@@ -1,0 +1,116 @@
+// Every kernel that this CPU can run, against plain loops, at every length and alignment that matters.
+#include "kernels/kernels.h"
+
+#include "check.h"
+#include "core/xxh3.h"
+
+namespace nuniq::test {
+
+namespace {
+
+template <class Check>
+void forEachCase(const Check& run) {
+  Random random(1);
+  for (const Kernels* kernel : supportedKernels()) {
+    for (size_t count = 0; count < 300; ++count) run(*kernel, count, random);
+  }
+}
+
+template <class T, class Make>
+std::vector<T> filled(size_t count, const Make& make) {
+  std::vector<T> values(count);
+  for (T& value : values) value = static_cast<T>(make());
+  return values;
+}
+
+// The levels that an UltraLogLog register knows were hit, as bits.
+uint64_t levelsOf(uint8_t value) { return value == 0 ? 0 : (uint64_t{4} | (value & 3)) << (value >> 2); }
+
+}  // namespace
+
+TEST(kernelsHashWords) {
+  forEachCase([](const Kernels& kernel, size_t count, Random& random) {
+    const size_t offset = count % 8;
+    const auto bytes = filled<uint8_t>(offset + 8 * count, [&] { return random(); });
+    const uint64_t seed = count % 2 == 0 ? 0 : random();
+    std::vector<uint64_t> hashes(count);
+    kernel.hashWords(bytes.data() + offset, count, seed, hashes.data());
+    for (size_t i = 0; i < count; ++i)
+      CHECK(hashes[i] == xxh3(asText(bytes).substr(offset + 8 * i, 8), seed));
+  });
+}
+
+TEST(kernelsSelectCells) {
+  forEachCase([](const Kernels& kernel, size_t count, Random& random) {
+    const auto precision = static_cast<int>(4 + count % 23);
+    const auto q = static_cast<int>(random() % (65 - precision));
+    const uint64_t mask = ~(~uint64_t{0} >> count % 4) >> precision;
+    const auto hashes = filled<uint64_t>(
+        count, [&] { return random() & (random() % 4 == 0 ? ~uint64_t{0} << 58 : ~uint64_t{0}); });
+    std::vector<Cell> expected;
+    for (const uint64_t hash : hashes) {
+      if ((hash & mask) == 0) expected.push_back(cellOfHash(hash, precision, q));
+    }
+    std::vector<Cell> cells(count + kKernelSlack);
+    cells.resize(kernel.selectCells(hashes.data(), count, mask, precision, q, cells.data()));
+    CHECK(cells == expected);
+  });
+}
+
+TEST(kernelsMergeEveryPairOfRegisters) {
+  std::vector<uint8_t> values = {0, 4, 8, 10};
+  for (int value = 12; value < 248; ++value) values.push_back(static_cast<uint8_t>(value));
+  for (const Kernels* kernel : supportedKernels()) {
+    for (const uint8_t ours : values) {
+      const size_t offset = ours % 64;
+      std::vector<uint8_t> ultra(offset + values.size(), ours);
+      std::vector<uint8_t> plain = ultra;
+      kernel->mergeUltra(&ultra[offset], values.data(), values.size());
+      kernel->mergeMax(&plain[offset], values.data(), values.size());
+      for (size_t i = 0; i < values.size(); ++i) {
+        const int top = std::max(ours, values[i]) >> 2;
+        CHECK(ultra[offset + i] ==
+              4 * top + static_cast<int>((levelsOf(ours) | levelsOf(values[i])) >> top & 3));
+        CHECK(ultra[offset + i] == mergeUltra(ours, values[i]));
+        CHECK(plain[offset + i] == std::max(ours, values[i]));
+      }
+    }
+  }
+}
+
+TEST(kernelsFindTheRangeAndNarrowText) {
+  forEachCase([](const Kernels& kernel, size_t count, Random& random) {
+    auto bytes = filled<uint8_t>(count + 1, [&] { return 20 + random() % 100; });
+    std::vector<char16_t> units(bytes.begin(), bytes.end());
+    std::vector<char> narrow(units.size());
+    CHECK(kernel.narrowAscii(units.data(), units.size(), narrow.data()));
+    CHECK(std::equal(narrow.begin(), narrow.end(), units.begin()));
+    units[random() % units.size()] = count % 2 == 0 ? 0x80 : 0x8041;
+    CHECK(!kernel.narrowAscii(units.data(), units.size(), narrow.data()));
+
+    bytes[random() % bytes.size()] = 3;
+    bytes[random() % bytes.size()] = 200;
+    const ByteRange range = kernel.byteRange(bytes.data(), bytes.size());
+    CHECK(range.min == *std::min_element(bytes.begin(), bytes.end()) && range.max == 200);
+  });
+}
+
+TEST(kernelsFindBytes) {
+  forEachCase([](const Kernels& kernel, size_t count, Random& random) {
+    const ByteSet set{{'"', ',', '\n', 'z'}, static_cast<uint8_t>(count % 2 * 32)};
+    const uint64_t limit = std::array{20U, 128U, 130U}[count % 3];
+    const auto bytes = filled<uint8_t>(3 * count, [&] { return random() % limit; });
+    std::vector<uint16_t> expected;
+    for (size_t i = 0; i < bytes.size(); ++i) {
+      if (bytes[i] < set.below || std::ranges::count(set.members, bytes[i]) != 0)
+        expected.push_back(static_cast<uint16_t>(i));
+    }
+    std::vector<uint16_t> found(bytes.size() + kKernelSlack);
+    const Matches matches = kernel.findBytes(bytes.data(), bytes.size(), set, found.data());
+    found.resize(matches.count);
+    CHECK(found == expected);
+    CHECK(matches.allAscii == std::ranges::all_of(bytes, [](uint8_t byte) { return byte < 128; }));
+  });
+}
+
+}  // namespace nuniq::test

@@ -1,0 +1,133 @@
+#include <cstdio>
+#include <thread>
+
+#include "check.h"
+#include "core/batch.h"
+#include "core/columns.h"
+#include "core/overlap.h"
+#include "scan/lane.h"
+
+namespace nuniq::test {
+
+namespace {
+
+std::string tableOf(Format format, int rows) {
+  std::string text;
+  for (int i = 0; i < rows; ++i) {
+    const std::string key = std::to_string(i % 7);
+    const std::string value = (i % 100 == 0 ? "\xc3\xa9" : "id-") + std::to_string(i);
+    if (format == Format::Lines) text.append(value).append("\r\n");
+    if (format == Format::Csv)
+      text.append(key).append(i % 3 == 0 ? ",\"" + value + "\n\"\n" : "," + value + "\n");
+    if (format == Format::Ndjson)
+      text.append(R"({"k":)").append(key).append(R"(,"v":")").append(value).append("\"}\n");
+  }
+  return text;
+}
+
+// Deals chunks to lanes that run on threads of their own, and merges what they counted.
+std::vector<uint8_t> scanOnThreads(Format format, size_t threadCount) {
+  ScanPlan plan{
+      .layout = layoutOf(SketchType::UltraLogLog, 10), .dialect = {format}, .width = 2, .fields = {1}};
+  if (format == Format::Csv) plan.keyField = 0;
+  if (format == Format::Ndjson)
+    plan = {.layout = plan.layout, .dialect = {format}, .paths = {"v"}, .keyPath = "k"};
+  const std::string text = tableOf(format, 30000);
+  std::vector<std::string_view> chunks;
+  for (std::string_view rest = text; !rest.empty(); rest.remove_prefix(chunks.back().size())) {
+    chunks.push_back(rest.substr(0, wholeRecordBytes(rest.substr(0, 9001), plan.dialect)));
+    CHECK(!chunks.back().empty());
+  }
+  std::vector<LaneResult> results(threadCount);
+  std::vector<std::thread> threads(threadCount);
+  for (size_t t = 0; t < threadCount; ++t) {
+    threads[t] = std::thread([&, t] {
+      Lane lane(plan);
+      for (size_t i = t; i < chunks.size(); i += threadCount)
+        lane.scan(chunks[i], chunks[i].data() - text.data());
+      results[t] = lane.finish();
+    });
+  }
+  for (std::thread& thread : threads) thread.join();
+
+  HeapAllocator allocator;
+  SketchMap map = SketchMap::create(plan.layout, 5, allocator);
+  for (const LaneResult& result : results) {
+    const std::vector<uint8_t>& stored = result.columns.at(0).stored;
+    if (plan.isGrouped()) {
+      mergeStoredMap(map, stored);
+    } else {
+      map.merge("all", parseSketch(stored).view());
+    }
+  }
+  double total = 0;
+  for (const RankedKey& key : largestKeys(map, 7)) total += key.estimate;
+  CHECK(std::abs(total / 30000 - 1) < 0.07);
+  std::vector<uint8_t> stored(storedMapBytes(map));
+  writeMap(stored, map);
+  return stored;
+}
+
+}  // namespace
+
+TEST(threadsGiveTheSameBytes) {
+  for (const Format format : {Format::Lines, Format::Csv, Format::Ndjson})
+    CHECK(scanOnThreads(format, 4) == scanOnThreads(format, 1));
+}
+
+TEST(insertEqualsAlgorithmOne) {
+  Random random(5);
+  for (int i = 0; i < 60; ++i) {
+    const Layout layout = layoutOf(kTypes[i % 2], 4 + i % 9);
+    HeapSketch sketch(layout, i % 5 == 0);
+    std::vector<uint8_t> expected(layout.registerCount());
+    for (int batch = 0; batch < 14; ++batch) {
+      std::vector<uint64_t> hashes(random() % (2U << batch));
+      for (uint64_t& hash : hashes) {
+        hash = random();
+        hitCell(layout.isUltra(), expected.data(), cellOfHash(hash, layout.precision, layout.q));
+      }
+      sketch->insert(hashes);
+      std::vector<uint8_t> registers(layout.registerCount());
+      absorb(layout, registers, sketch->view());
+      CHECK(registers == expected);
+      if (random() % 2 == 0) CHECK(sketch->estimate() == estimateOf(sketch->view()));
+    }
+    const std::vector<uint8_t> packed = compress(sketch->view(), sketch->martingale());
+    const bool isCompressed = (readHeader(packed).flags & kCompressedFlag) != 0;
+    CHECK((isCompressed ? decompress(packed) : packed) == serialize(sketch->view(), sketch->martingale()));
+    CHECK(overlap(sketch->view(), sketch->view(), OverlapMethod::MaxLikelihood, 0.95).estimates[kJaccard] ==
+          1);
+  }
+}
+
+TEST(joinedTextKeepsItsValuesApart) {
+  const std::u16string units = {u'a', 0xd83d, 0xde42, 0xd83d, 0xde42, 0xe9};
+  std::array<int32_t, 4> lengths = {2, kNumberEntry, 1, 3};
+  JoinedText text;
+  text.reserve(units.size());
+  std::ranges::copy(units, text.units());
+  CHECK(text.toUtf8(units.size(), lengths) == "a\ufffd\ufffd\U0001f642\u00e9");
+  CHECK((lengths == std::array<int32_t, 4>{4, kNumberEntry, 3, 6}));
+}
+
+// One digest of stored bytes, which every CPU and kernel must reach.
+TEST(storedBytesAreTheSameEverywhere) {
+  uint64_t digest = 0;
+  std::vector<double> numbers(100000);
+  for (size_t i = 0; i < numbers.size(); ++i) numbers[i] = static_cast<double>(i) / 2 - 999;
+  for (const SketchType type : kTypes) {
+    for (const size_t count : {size_t{90}, numbers.size()}) {
+      HeapSketch sketch(layoutOf(type, 12), true);
+      insertNumbers(*sketch, {NumberType::Float64, reinterpret_cast<const uint8_t*>(numbers.data()), count},
+                    {});
+      digest = xxh3(asText(compress(sketch->view(), sketch->martingale())), digest);
+    }
+  }
+  for (const Format format : {Format::Lines, Format::Csv, Format::Ndjson})
+    digest = xxh3(asText(scanOnThreads(format, 2)), digest);
+  std::printf("DIGEST %lx\n", digest);
+  CHECK(digest == 0x1234);
+}
+
+}  // namespace nuniq::test
