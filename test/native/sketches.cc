@@ -1,4 +1,3 @@
-#include <cstdio>
 #include <thread>
 
 #include "check.h"
@@ -126,8 +125,7 @@ TEST(storedBytesAreTheSameEverywhere) {
   }
   for (const Format format : {Format::Lines, Format::Csv, Format::Ndjson})
     digest = xxh3(asText(scanOnThreads(format, 2)), digest);
-  std::printf("DIGEST %lx\n", digest);
-  CHECK(digest == 0x1234);
+  CHECK(digest == 0x3fc93e3a8aee3354);
 }
 
 }  // namespace nuniq::test

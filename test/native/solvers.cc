@@ -61,10 +61,10 @@ double plainLikelihood(const JointEvidence& evidence, const Vec3& counts) {
 // Tries all 26 neighbours at ever smaller steps. It uses no derivative.
 double searchSlowly(const JointLikelihood& likelihood, Vec3 best) {
   double height = likelihood.at(best).logLikelihood;
-  for (int halvings = 0; halvings < 16; ++halvings) {
-    const double factor = std::exp(std::ldexp(2, -halvings));
+  for (int halvings = 0; halvings < 13; ++halvings) {
+    const double factor = std::exp(std::ldexp(0.25, -halvings));
     const std::array moves = {1 / factor, 1.0, factor};
-    for (int round = 0; round < 40; ++round) {
+    for (int round = 0; round < 200; ++round) {
       const double before = height;
       for (int i = 0; i < 27; ++i) {
         const Vec3 next = {best[0] * moves[i % 3], best[1] * moves[i / 3 % 3], best[2] * moves[i / 9]};
