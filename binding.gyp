@@ -24,12 +24,14 @@
         "OTHER_CPLUSPLUSFLAGS": ["-ffp-contract=off"]
       },
       "conditions": [
+        ["OS=='linux'", { "cflags_cc": ["-includeold_linux.h"] }],
         ["OS=='win'", {
           "defines": ["NOMINMAX", "_HAS_EXCEPTIONS=1"],
           "defines!": ["_HAS_EXCEPTIONS=0"],
           "msvs_settings": {
             "VCCLCompilerTool": {
               "ExceptionHandling": 1,
+              "RuntimeTypeInfo": "true",
               "AdditionalOptions": ["/std:c++20", "/utf-8"],
               "AdditionalOptions!": ["-std:c++17"]
             }

@@ -43,13 +43,16 @@ Napi::Error codedError(Napi::Env env, ErrorCode code, const char* message) {
   return error;
 }
 
+// The standard library throws only when something is too large.
+Error toError(const std::exception& failure) {
+  if (const auto* ours = dynamic_cast<const Error*>(&failure)) return *ours;
+  return {ErrorCode::Limit, dynamic_cast<const std::bad_alloc*>(&failure) != nullptr ? "out of memory" : failure.what()};
+}
+
 class Job final : public Napi::AsyncWorker {
  public:
-  Job(Call call, std::function<void()> work, std::function<Napi::Value(Napi::Env)> result)
-      : AsyncWorker(call.Env(), "nuniq"),
-        deferred_(call.Env()),
-        work_(std::move(work)),
-        result_(std::move(result)) {
+  Job(Call call, std::function<Finish()> work)
+      : AsyncWorker(call.Env(), "nuniq"), deferred_(call.Env()), work_(std::move(work)) {
     for (size_t i = 0; i < call.Length(); ++i) {
       if (call[i].IsObject() || call[i].IsExternal()) arguments_.push_back(Napi::Persistent(call[i]));
     }
@@ -60,26 +63,24 @@ class Job final : public Napi::AsyncWorker {
  private:
   void Execute() override {
     try {
-      work_();
-    } catch (...) {
-      failure_ = std::current_exception();
+      finish_ = work_();
+    } catch (const std::exception& failure) {
+      finish_ = [error = toError(failure)](Napi::Env) -> Napi::Value { throw Error(error); };
     }
   }
 
   void OnOK() override {
     try {
-      if (failure_) std::rethrow_exception(failure_);
-      deferred_.Resolve(result_(Env()));
+      deferred_.Resolve(finish_(Env()));
     } catch (...) {
       deferred_.Reject(currentError(Env()).Value());
     }
   }
 
   Napi::Promise::Deferred deferred_;
-  std::function<void()> work_;
-  std::function<Napi::Value(Napi::Env)> result_;
+  std::function<Finish()> work_;
+  Finish finish_;
   std::vector<Napi::Reference<Napi::Value>> arguments_;
-  std::exception_ptr failure_;
 };
 
 }  // namespace
@@ -173,12 +174,9 @@ Napi::Error currentError(Napi::Env env) {
     throw;
   } catch (const Napi::Error& error) {
     return error;
-  } catch (const Error& error) {
+  } catch (const std::exception& failure) {
+    const Error error = toError(failure);
     return codedError(env, error.code(), error.what());
-  } catch (const std::bad_alloc&) {
-    return codedError(env, ErrorCode::Limit, "out of memory");
-  } catch (const std::exception& error) {
-    return codedError(env, ErrorCode::Limit, error.what());
   }
 }
 
@@ -200,8 +198,8 @@ Storage storageOf(Napi::Value work, Napi::Value image) {
   return {bytesOf(work), image.IsUndefined() ? MutableBytes() : bytesOf(image)};
 }
 
-Napi::Promise runAsync(Call call, std::function<void()> work, std::function<Napi::Value(Napi::Env)> result) {
-  auto job = std::make_unique<Job>(call, std::move(work), std::move(result));
+Napi::Promise runAsync(Call call, std::function<Finish()> work) {
+  auto job = std::make_unique<Job>(call, std::move(work));
   const Napi::Promise promise = job->promise();
   job.release()->Queue();  // it deletes itself when done
   return promise;

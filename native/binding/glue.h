@@ -77,8 +77,11 @@ void define(Napi::Object exports, const char* name) {
   exports.Set(name, Napi::Function::New<guarded<Function>>(exports.Env(), name));
 }
 
-// Runs `work` on the thread pool, then resolves with `result`. The call's arguments live until then.
-Napi::Promise runAsync(Call call, std::function<void()> work, std::function<Napi::Value(Napi::Env)> result);
+// What work off the event loop leaves to be done on it.
+using Finish = std::function<Napi::Value(Napi::Env)>;
+
+// Runs `work` on the thread pool, and resolves with its Finish. The call's arguments live until then.
+Napi::Promise runAsync(Call call, std::function<Finish()> work);
 
 void defineSketch(Napi::Object exports);
 void defineStored(Napi::Object exports);

@@ -40,11 +40,11 @@ Napi::Promise overlapRow(Call call) {
   if (views.empty()) throw Error(ErrorCode::InvalidValue, "expected sketches");
   const Request request(call, 1);
   Overlap* results = resultsOf(call[3], views.size() - 1);
-  const auto work = [views = std::move(views), request, results] {
+  return runAsync(call, [views = std::move(views), request, results]() -> Finish {
     for (size_t i = 1; i < views.size(); ++i)
       results[i - 1] = overlap(views[0], views[i], request.method, request.confidence);
-  };
-  return runAsync(call, work, [](Napi::Env env) { return env.Undefined(); });
+    return [](Napi::Env env) { return env.Undefined(); };
+  });
 }
 
 }  // namespace

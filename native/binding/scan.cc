@@ -95,9 +95,7 @@ Napi::Value toValue(Napi::Env env, const LaneResult& result) {
 
 template <class Work>
 Napi::Promise resolveWith(Call call, Work work) {
-  auto result = std::make_shared<decltype(work())>();
-  return runAsync(
-      call, [result, work] { *result = work(); }, [result](Napi::Env env) { return toValue(env, *result); });
+  return runAsync(call, [work]() -> Finish { return [result = work()](Napi::Env env) { return toValue(env, result); }; });
 }
 
 Napi::Value openLane(Call call) {

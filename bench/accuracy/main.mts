@@ -1,0 +1,18 @@
+// `npm run accuracy` reruns the experiments and rewrites their tables and plots in docs/. Names choose some.
+import { drawErrorByJaccard, reportJointBounds, reportPaperTable } from './joint.mts';
+import { reportBounds, reportChoices, reportEstimators } from './single.mts';
+
+const EXPERIMENTS: Record<string, () => void> = {
+  choices: reportChoices,
+  estimators: reportEstimators,
+  bounds: reportBounds,
+  jaccard: drawErrorByJaccard,
+  'joint-bounds': reportJointBounds,
+  paper: reportPaperTable,
+};
+
+for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(EXPERIMENTS)) {
+  if (!Object.hasOwn(EXPERIMENTS, name)) throw new Error(`the experiments are ${Object.keys(EXPERIMENTS).join(', ')}`);
+  console.error(name);
+  EXPERIMENTS[name]();
+}

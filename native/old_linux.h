@@ -1,0 +1,14 @@
+// Included before everything by binding.gyp on Linux. It avoids the few symbols that would make a
+// binary from a recent toolchain need a newer glibc or libstdc++ than Node itself does.
+#pragma once
+
+#include <features.h>
+
+#if defined(__GLIBC__) && defined(__x86_64__)
+__asm__(".symver exp,exp@GLIBC_2.2.5\n.symver log,log@GLIBC_2.2.5\n.symver pow,pow@GLIBC_2.2.5");
+#elif defined(__GLIBC__) && defined(__aarch64__)
+__asm__(".symver exp,exp@GLIBC_2.17\n.symver log,log@GLIBC_2.17\n.symver pow,pow@GLIBC_2.17");
+#endif
+
+// The first is from GLIBCXX_3.4.29, and throws a kind of what the second throws.
+#define __throw_bad_array_new_length __throw_bad_alloc

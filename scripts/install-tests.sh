@@ -1,0 +1,69 @@
+#!/usr/bin/env bash
+# Installs nuniq outside the checkout in each way that users do, and counts the lines of a file with it.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+repo=$PWD
+export PATH=$repo/node_modules/.bin:$PATH JOBS=max npm_config_audit=false npm_config_fund=false
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+printf 'a\nb\na\nc\n' >"$work/lines.txt"
+
+quietly() { "$@" >"$work/log" 2>&1 || { tail -n 40 "$work/log"; exit 1; }; }
+counts() { [[ $("$@" "$work/lines.txt") == 3 ]] || { echo "wrong count from: $*"; exit 1; }; }
+
+project() {
+  echo "== $1"
+  cd "$(mktemp -d -p "$work")"
+  echo '{ "private": true }' >package.json
+}
+
+use() {
+  local job='scan(process.argv.at(-1)).then(({ columns }) => console.log(String(Math.round(columns[0].sketch.estimate()))))'
+  echo "const { scan } = require('nuniq'); $job" >required.cjs
+  echo "import { scan } from 'nuniq'; $job" >imported.mjs
+  cp "$repo/test/install/consumer.mts" .
+  tsc --strict --module nodenext --target es2022 --types node --typeRoots "$repo/node_modules/@types" consumer.mts
+  for program in required.cjs imported.mjs consumer.mjs; do counts node $program; done
+  counts node_modules/.bin/nuniq
+}
+
+echo '== pack'
+rm -rf prebuilds
+quietly npm run prebuilds
+tarball=$work/$(npm pack --silent --pack-destination "$work")
+publint --strict "$tarball"
+quietly attw "$tarball"
+newest() { objdump -T prebuilds/linux-*/nuniq.glibc.node | grep -oE "$1_[0-9.]+" | sort -V | tail -n 1; }
+for library in GLIBC GLIBCXX CXXABI; do
+  grep -qF "\`$(newest $library)\`" docs/install.md || { echo "docs/install.md does not state $(newest $library)"; exit 1; }
+done
+rm -r prebuilds
+
+# Any attempt to compile now fails.
+no_compiler=(env CC=false CXX=false PYTHON=false MAKE=false)
+
+project 'the tarball, with --ignore-scripts'
+quietly "${no_compiler[@]}" npm install --ignore-scripts "$tarball"
+use
+
+echo '== bundled by esbuild'
+esbuild imported.mjs --bundle --platform=node --format=esm --external:nuniq --outfile=bundle.mjs --log-level=warning
+counts node bundle.mjs
+
+echo '== no matching prebuild'
+rm -r node_modules/nuniq/prebuilds
+node required.cjs 2>"$work/log" && exit 1
+grep -qE 'could not load its native addon on linux-.*glibc.*npm rebuild nuniq' "$work/log" || { cat "$work/log"; exit 1; }
+
+project 'the tarball, with pnpm'
+quietly "${no_compiler[@]}" pnpm add "$tarball"
+use
+
+project 'the tarball, compiled from source'
+tar -xzf "$tarball" --exclude 'package/prebuilds' && tar -czf source.tgz package && rm -r package
+quietly npm install ./source.tgz
+use
+
+project 'a git URL'
+quietly npm install "git+file://$repo"
+use
