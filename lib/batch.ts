@@ -139,7 +139,17 @@ export class ValueBatch {
     const { text } = this.joined;
     if (count !== 0) {
       const bytes = this.byteCount === 0 ? undefined : this.bytes;
-      native.hashBatch(count, this.first, this.entries, this.slots, layout.packed, bytes, text, text.length, isLatin1(text));
+      native.hashBatch(
+        count,
+        this.first,
+        this.entries,
+        this.slots,
+        layout.packed,
+        bytes,
+        text,
+        text.length,
+        isLatin1(text),
+      );
     }
     this.first += count;
     this.count = 0;

@@ -11,7 +11,9 @@ test.each(examplesIn(PAGES).filter(({ needsServer }) => !needsServer))('$page, e
 });
 
 test.each(PAGES)('%s links to files that exist', (page) => {
-  const targets = [...textOf(page).matchAll(/\]\((?!http|#)([^)#]+)/g)].map(([, path]) => join(ROOT, dirname(page), path));
+  const targets = [...textOf(page).matchAll(/\]\((?!http|#)([^)#]+)/g)].map(([, path]) =>
+    join(ROOT, dirname(page), path),
+  );
   expect(targets.filter((path) => !existsSync(path))).toEqual([]);
 });
 

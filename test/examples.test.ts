@@ -20,7 +20,9 @@ test('weekly-retention rolls up days that were saved by separate runs', () => {
     return file(`2026-03-${String(2 + day).padStart(2, '0')}.csv`, `user,page\n${users.join(',/\n')},/\n`);
   });
   run('weekly-retention', [file('sketches'), ...exports.slice(0, 9)]);
-  const [, first, second] = run('weekly-retention', [file('sketches'), ...exports.slice(9)]).split('\n').map((line) => line.split('\t'));
+  const [, first, second] = run('weekly-retention', [file('sketches'), ...exports.slice(9)])
+    .split('\n')
+    .map((line) => line.split('\t'));
   expect([first[0], first[2], second[0]]).toEqual(['2026-03-02', '', '2026-03-09']);
   for (const week of [first, second]) expectNear(Number(week[1]), 35_000, 0.02);
   expectNear(Number.parseFloat(second[2]), 40, 0.03);

@@ -3,7 +3,7 @@ name: release
 
 on:
   push:
-    tags: ['v*']
+    tags: ["v*"]
   workflow_dispatch:
 
 jobs:
@@ -12,10 +12,20 @@ jobs:
       fail-fast: false
       matrix:
         include:
-          - { name: linux-x64-glibc, runner: ubuntu-24.04, image: 'node:20-bookworm' }
-          - { name: linux-arm64-glibc, runner: ubuntu-24.04-arm, image: 'node:20-bookworm' }
-          - { name: linux-x64-musl, runner: ubuntu-24.04, image: 'node:20-alpine', setup: 'apk add g++ make python3 &&' }
-          - { name: linux-arm64-musl, runner: ubuntu-24.04-arm, image: 'node:20-alpine', setup: 'apk add g++ make python3 &&' }
+          - { name: linux-x64-glibc, runner: ubuntu-24.04, image: "node:20-bookworm" }
+          - { name: linux-arm64-glibc, runner: ubuntu-24.04-arm, image: "node:20-bookworm" }
+          - {
+              name: linux-x64-musl,
+              runner: ubuntu-24.04,
+              image: "node:20-alpine",
+              setup: "apk add g++ make python3 &&",
+            }
+          - {
+              name: linux-arm64-musl,
+              runner: ubuntu-24.04-arm,
+              image: "node:20-alpine",
+              setup: "apk add g++ make python3 &&",
+            }
           - { name: darwin-x64, runner: macos-15-intel }
           - { name: darwin-arm64, runner: macos-15 }
           - { name: win32-x64, runner: windows-2022 }
@@ -37,7 +47,7 @@ jobs:
         shell: bash
         run: sh -c "$BUILD"
       - uses: actions/upload-artifact@v4
-        with: { name: '${{ matrix.name }}', path: prebuilds }
+        with: { name: "${{ matrix.name }}", path: prebuilds }
 
   tarball:
     needs: prebuild
@@ -51,7 +61,7 @@ jobs:
         with: { path: prebuilds, merge-multiple: true }
       - run: npm ci --ignore-scripts && npm pack
       - uses: actions/upload-artifact@v4
-        with: { name: tarball, path: 'nuniq-*.tgz' }
+        with: { name: tarball, path: "nuniq-*.tgz" }
       - if: github.ref_type == 'tag'
         run: gh release create "$GITHUB_REF_NAME" nuniq-*.tgz --generate-notes
-        env: { GH_TOKEN: '${{ github.token }}' }
+        env: { GH_TOKEN: "${{ github.token }}" }

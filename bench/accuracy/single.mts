@@ -31,7 +31,8 @@ function countsFor({ precision, q = 64 - precision }: Shape): number[] {
   const counts = new Set<number>();
   for (let power = 0; power <= precision + q + 1; ) {
     counts.add(Math.round(2 ** power));
-    power += power >= precision && power < precision + 3 ? 0.125 : power < precision + 6 || power >= precision + q - 5 ? 1 : 2;
+    power +=
+      power >= precision && power < precision + 3 ? 0.125 : power < precision + 6 || power >= precision + q - 5 ? 1 : 2;
   }
   return [...counts];
 }
@@ -43,31 +44,54 @@ function pointsOf(shape: Shape, trials: number): Point[] {
     const growing = emptySketch(shape, true);
     for (const [i, count] of counts.entries()) {
       const isInserted = count <= MOST_INSERTED * 2 ** shape.precision;
-      const sketch = isInserted ? addNew(growing, count - (counts[i - 1] ?? 0), random) : simulate(shape, count, random);
+      const sketch = isInserted
+        ? addNew(growing, count - (counts[i - 1] ?? 0), random)
+        : simulate(shape, count, random);
       for (const method of METHODS[shape.sketch].filter((name) => isInserted || name !== 'martingale')) {
         if (trial === 0) errors[i].set(method, []);
         errors[i].get(method)?.push((sketch as Sketch<string>).estimate(method) / count - 1);
       }
     }
   }
-  return counts.flatMap((count, i) => Array.from(errors[i], ([method, all]) => ({ count, method, bias: mean(all), error: rootMeanSquare(all) })));
+  return counts.flatMap((count, i) =>
+    Array.from(errors[i], ([method, all]) => ({ count, method, bias: mean(all), error: rootMeanSquare(all) })),
+  );
 }
 
 function draw(shape: Shape, points: Point[]): void {
   const unit = 100 * emptySketch(shape).relativeError;
   // Values off the scale are held just past it, so that their lines leave the frame.
   const rows = points.flatMap(({ count, method, bias, error }) =>
-    Object.entries({ Bias: bias, RMSE: error }).map(([panel, value]) => ({ count, method, panel, value: Math.min(100 * value, 9 * unit) })),
+    Object.entries({ Bias: bias, RMSE: error }).map(([panel, value]) => ({
+      count,
+      method,
+      panel,
+      value: Math.min(100 * value, 9 * unit),
+    })),
   );
-  const name = shape.sketch === 'hll' ? `HyperLogLog, p = ${shape.precision}, q = ${shape.q}` : `UltraLogLog, p = ${shape.precision}`;
+  const name =
+    shape.sketch === 'hll'
+      ? `HyperLogLog, p = ${shape.precision}, q = ${shape.q}`
+      : `UltraLogLog, p = ${shape.precision}`;
   savePlot(`${shape.sketch}-${shape.precision}-${shape.q}`, METHODS[shape.sketch], {
     marginLeft: 56,
     marginBottom: 44,
     height: 350,
-    x: { type: 'log', label: `Distinct values (${name})`, grid: true, ticks: 5, tickFormat: '.0e', labelAnchor: 'center' },
+    x: {
+      type: 'log',
+      label: `Distinct values (${name})`,
+      grid: true,
+      ticks: 5,
+      tickFormat: '.0e',
+      labelAnchor: 'center',
+    },
     y: { domain: [-0.5 * unit, 2.5 * unit], label: '% of the count', grid: true },
     fx: { label: null, padding: 0.08 },
-    marks: [Plot.frame(), Plot.ruleY([0]), Plot.line(rows, { x: 'count', y: 'value', fx: 'panel', stroke: 'method', clip: true })],
+    marks: [
+      Plot.frame(),
+      Plot.ruleY([0]),
+      Plot.line(rows, { x: 'count', y: 'value', fx: 'panel', stroke: 'method', clip: true }),
+    ],
   });
 }
 
@@ -77,26 +101,47 @@ export function reportEstimators(): void {
     draw(shape, points);
     const usual = points.filter(({ count }) => count <= 2 ** (shape.precision + (shape.q ?? 0) - 1));
     const worst = (method: string, measure: 'bias' | 'error'): string =>
-      percent(Math.max(...usual.filter((point) => point.method === method).map((point) => Math.abs(point[measure]))), 3);
+      percent(
+        Math.max(...usual.filter((point) => point.method === method).map((point) => Math.abs(point[measure]))),
+        3,
+      );
     const cells = ['improved', 'original', 'ml', 'fgra', 'martingale'].map((method) =>
       METHODS[shape.sketch].includes(method) ? `${worst(method, 'bias')}, ${worst(method, 'error')}` : '',
     );
     return [[`${shape.sketch} (${shape.precision}, ${shape.q})`, String(trials), ...cells]];
   });
-  publish('accuracy.md', 'estimators', table(['Sketch (p, q)', 'Trials', 'improved', 'original', 'ml', 'fgra', 'martingale'], rows));
+  publish(
+    'accuracy.md',
+    'estimators',
+    table(['Sketch (p, q)', 'Trials', 'improved', 'original', 'ml', 'fgra', 'martingale'], rows),
+  );
 }
 
 export function reportBounds(): void {
   const rows = (['hll', 'ull'] as const).flatMap((sketch) =>
-    [[8, 20_000], [11, 8000], [14, 4000]].map(([precision, trials]) => {
+    [
+      [8, 20_000],
+      [11, 8000],
+      [14, 4000],
+    ].map(([precision, trials]) => {
       const m = 2 ** precision;
       const counts = [1, 10, m / 8, m / 8 + 1, m / 4, m, 2.5 * m, 10 * m, 1e7, 1e10, 1e15];
       const results = counts.map((count, i) => boundsQuality({ sketch, precision }, count, trials, new Random(i)));
       const widths = results.filter((_, i) => counts[i] > m / 8).map(({ width }) => width);
-      return [sketch, String(precision), String(trials), percent(Math.min(...results.map(({ coverage }) => coverage))), Math.max(...widths).toFixed(2)];
+      return [
+        sketch,
+        String(precision),
+        String(trials),
+        percent(Math.min(...results.map(({ coverage }) => coverage))),
+        Math.max(...widths).toFixed(2),
+      ];
     }),
   );
-  publish('accuracy.md', 'bounds', table(['Sketch', 'Precision', 'Trials a count', 'Lowest coverage', 'Widest, over what the spread needs'], rows));
+  publish(
+    'accuracy.md',
+    'bounds',
+    table(['Sketch', 'Precision', 'Trials a count', 'Lowest coverage', 'Widest, over what the spread needs'], rows),
+  );
 }
 
 export function reportChoices(): void {
@@ -107,7 +152,26 @@ export function reportChoices(): void {
       const bytes = mean(sketches.map((one) => one.toBuffer({ compress: true }).length));
       return [percent(sketches[0].relativeError, 2), Math.round(bytes).toLocaleString('en')];
     });
-    return [String(precision), ...[2 ** precision, 2 ** precision / 8].map((count) => count.toLocaleString('en')), ...cells];
+    return [
+      String(precision),
+      ...[2 ** precision, 2 ** precision / 8].map((count) => count.toLocaleString('en')),
+      ...cells,
+    ];
   });
-  publish('accuracy.md', 'choices', table(['Precision', 'Bytes', 'Near-exact up to', 'UltraLogLog error', 'Compressed bytes', 'HyperLogLog error', 'Compressed bytes'], rows));
+  publish(
+    'accuracy.md',
+    'choices',
+    table(
+      [
+        'Precision',
+        'Bytes',
+        'Near-exact up to',
+        'UltraLogLog error',
+        'Compressed bytes',
+        'HyperLogLog error',
+        'Compressed bytes',
+      ],
+      rows,
+    ),
+  );
 }

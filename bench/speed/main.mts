@@ -24,7 +24,14 @@ process.on('exit', () => rmSync(folder, { recursive: true }));
 
 // Cases run in plain Node, because JS loops over typed arrays are twice as slow under tsx's loader.
 const RUNNER = 'build/bench-case.mjs';
-buildSync({ entryPoints: ['bench/speed/run-case.mts'], outfile: RUNNER, bundle: true, packages: 'external', format: 'esm', platform: 'node' });
+buildSync({
+  entryPoints: ['bench/speed/run-case.mts'],
+  outfile: RUNNER,
+  bundle: true,
+  packages: 'external',
+  format: 'esm',
+  platform: 'node',
+});
 
 function run(benchmark: Case, sketch: SketchType): Outcome | null {
   const env = { ...process.env, ...(benchmark.kernel && { NUNIQ_KERNEL: benchmark.kernel }) };

@@ -50,6 +50,12 @@ function unmarkedUtf16(head: Buffer): string | undefined {
   return zeros[1] > zeros[0] ? 'utf-16le' : 'utf-16be';
 }
 
+// Text can have a stray zero byte, but then it also has lines, and no other odd control bytes.
+function looksBinary(head: Buffer): boolean {
+  const isOdd = (byte: number): boolean => byte > 0 && byte < 32 && !'\t\n\r\f\x1b'.includes(String.fromCharCode(byte));
+  return head.includes(0) && (head.some(isOdd) || !(head.includes('\n') || head.includes('\r')));
+}
+
 async function* toUtf8(chunks: AsyncIterable<Buffer>, encoding: string): AsyncGenerator<string> {
   const decoder = new TextDecoder(encoding, { fatal: true });
   const decode = (bytes?: Buffer): string => {
@@ -99,7 +105,7 @@ export async function openText(name: string, opened: Source[], pool: BufferPool,
 
   const [mark, marked] = MARKS.find(([bytes]) => head.toString('latin1', 0, bytes.length) === bytes) ?? [''];
   const encoding = marked ?? settings.encoding ?? unmarkedUtf16(head);
-  if (encoding === undefined && head.subarray(0, 4096).includes(0)) {
+  if (encoding === undefined && looksBinary(head.subarray(0, 4096))) {
     throw badInput(`${name}: has zero bytes, so it looks like binary data; if it is text, name its encoding`);
   }
   reader.skip(mark.length);

@@ -89,7 +89,7 @@ function read(delimiter: string, rows: Row[], wanted: string[], headerLine: numb
   if (headerLine === undefined && !hasNames(rows[at])) {
     // Only a row that could start a table: a value further down may happen to equal a misspelt name.
     const startsTable = (row: Row, i: number): boolean =>
-      row.followsBlank || rows.slice(0, i).every(({ reach }) => reach < row.reach) || (i === 1 && row.reach === 1);
+      row.followsBlank || rows.slice(0, i).every(({ filled }) => filled < row.filled) || (i === 1 && row.reach === 1);
     const named = rows.slice(0, MAX_TITLE_ROWS).findIndex((row, i) => hasNames(row) && startsTable(row, i));
     if (named !== -1) at = named;
   }
@@ -146,6 +146,12 @@ export function findHeader(file: string, head: Buffer, plan: ReadingPlan, usual:
     warnings.push(`took line ${skippedLines + row.line} as the header, and skipped the title above it`);
   } else if (settings.header === undefined && wanted.length === 0 && looksLikeData(row)) {
     warnings.push('took the first row as the header, though it looks like data; see --no-header');
+  }
+  if (settings.header === undefined && wanted.length === 0 && 2 * row.filled <= rows[at + 1]?.filled && row.filled > 1) {
+    warnings.push('the header names few of the columns; if it has two rows, give the line of the second with --header');
+  }
+  if (!settings.trim && row.cells.length > 1 && rows.slice(at, at + 2).every(({ cells }) => cells.slice(1).every((cell) => cell.startsWith(' ')))) {
+    warnings.push('a space follows each delimiter, and counts as part of the value; see --trim');
   }
   return { delimiter, cells: row.cells, end: skipped + row.end, lines: skippedLines + row.lines, warnings };
 }

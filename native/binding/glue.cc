@@ -46,7 +46,8 @@ Napi::Error codedError(Napi::Env env, ErrorCode code, const char* message) {
 // The standard library throws only when something is too large.
 Error toError(const std::exception& failure) {
   if (const auto* ours = dynamic_cast<const Error*>(&failure)) return *ours;
-  return {ErrorCode::Limit, dynamic_cast<const std::bad_alloc*>(&failure) != nullptr ? "out of memory" : failure.what()};
+  return {ErrorCode::Limit,
+          dynamic_cast<const std::bad_alloc*>(&failure) != nullptr ? "out of memory" : failure.what()};
 }
 
 class Job final : public Napi::AsyncWorker {
@@ -202,7 +203,7 @@ Napi::Promise runAsync(Call call, std::function<Finish()> work) {
   auto job = std::make_unique<Job>(call, std::move(work));
   const Napi::Promise promise = job->promise();
   job.release()->Queue();  // it deletes itself when done
-  return promise;
+  return promise;          // NOLINT(clang-analyzer-cplusplus.NewDeleteLeaks)
 }
 
 }  // namespace nuniq::binding

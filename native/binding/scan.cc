@@ -95,7 +95,8 @@ Napi::Value toValue(Napi::Env env, const LaneResult& result) {
 
 template <class Work>
 Napi::Promise resolveWith(Call call, Work work) {
-  return runAsync(call, [work]() -> Finish { return [result = work()](Napi::Env env) { return toValue(env, result); }; });
+  return runAsync(
+      call, [work]() -> Finish { return [result = work()](Napi::Env env) { return toValue(env, result); }; });
 }
 
 Napi::Value openLane(Call call) {

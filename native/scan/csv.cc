@@ -10,6 +10,8 @@ bool isPadding(char byte, const Dialect& dialect) {
   return dialect.trim && byte != dialect.delimiter && (byte == ' ' || byte == '\t');
 }
 
+bool isBlank(std::string_view text) { return text.find_first_not_of(" \t") == std::string_view::npos; }
+
 bool endsField(char byte, const Dialect& dialect) { return byte == dialect.delimiter || isLineEnd(byte); }
 
 // Whether a quote that is outside any quoted field opens one.
@@ -157,7 +159,8 @@ void scanCsv(std::string_view chunk, const ScanPlan& plan, Tally& tally) {
     } else if (record.filledWidth > plan.width) {
       tally.badRow("the row has " + std::to_string(record.fieldCount) + " fields and the header " +
                    std::to_string(plan.width));
-    } else if (record.filledWidth != 0) {
+    } else if (record.filledWidth != 0 &&
+               !(record.fieldCount == 1 && plan.width > 1 && isBlank(values[0].text))) {
       const bool added =
           addRow([&](size_t field) { return field < record.fieldCount ? values[field] : RawValue{}; });
       if (added && record.fieldCount != plan.width) ++tally.report.raggedRows;

@@ -10,7 +10,10 @@ const values = (count) => [
 export const FORMS = {};
 
 for (const [sketch, Sketch] of Object.entries({ hll: HyperLogLog, ull: UltraLogLog })) {
-  for (const [form, precision, count] of [['sparse', 12, 300], ['dense', 9, 5000]]) {
+  for (const [form, precision, count] of [
+    ['sparse', 12, 300],
+    ['dense', 9, 5000],
+  ]) {
     for (const martingale of [false, true]) {
       for (const compress of [false, true]) {
         const name = [sketch, form, martingale && 'martingale', compress && 'compressed'].filter(Boolean).join(' ');
@@ -21,7 +24,12 @@ for (const [sketch, Sketch] of Object.entries({ hll: HyperLogLog, ull: UltraLogL
   const keyOf = (_, i) => (i < 490 ? 'dense' : `é${i % 3}`);
   FORMS[`${sketch} map`] = [() => new SketchMap({ sketch, precision: 6 }).addAll(values(500).map(keyOf), values(500))];
   const empty = () => new SlidingWindow({ sketch, precision: 6, windowMs: 300, stepMs: 100 });
-  FORMS[`${sketch} window`] = [() => values(505).reduce((window, value, i) => window.add(value, i), empty()).add('late', 0)];
+  FORMS[`${sketch} window`] = [
+    () =>
+      values(505)
+        .reduce((window, value, i) => window.add(value, i), empty())
+        .add('late', 0),
+  ];
 }
 FORMS['ull empty'] = [() => new UltraLogLog()];
 FORMS['ull seeded'] = [() => new UltraLogLog({ seed: 2n ** 63n + 5n }).addAll(values(20))];

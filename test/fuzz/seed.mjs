@@ -11,7 +11,9 @@ const TEXTS = [
 
 const corpora = {
   stored: Object.values(golden).map(({ base64 }) => Buffer.from(base64, 'base64')),
-  scan: TEXTS.flatMap((text, kind) => [0, 20, 96].map((flags) => Buffer.from([kind, flags, 128, ...Buffer.from(text.repeat(3))]))),
+  scan: TEXTS.flatMap((text, kind) =>
+    [0, 20, 96].map((flags) => Buffer.from([kind, flags, 128, ...Buffer.from(text.repeat(3))])),
+  ),
 };
 for (const [target, inputs] of Object.entries(corpora)) {
   mkdirSync(join(process.argv[2], target), { recursive: true });

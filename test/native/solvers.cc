@@ -119,8 +119,12 @@ TEST(jointLikelihoodAndGradientMatchTheDefinition) {
 TEST(jointFitIsAsHighAsASlowSearch) {
   forEachPair(200, [](const JointEvidence& evidence) {
     const Sizes sizes = sizesOf(evidence);
-    const double slow =
-        searchSlowly(JointLikelihood(evidence), 0.5 * Vec3{sizes.a, sizes.b, std::min(sizes.a, sizes.b)});
+    double slow = -std::numeric_limits<double>::infinity();
+    for (const double share : {0.02, 0.5}) {
+      const double shared = share * std::min(sizes.a, sizes.b);
+      slow = std::max(slow,
+                      searchSlowly(JointLikelihood(evidence), {sizes.a - shared, sizes.b - shared, shared}));
+    }
     const double fast = plainLikelihood(evidence, fitJointly(evidence, sizes).counts);
     CHECK(fast > slow - 1e-4 && fast < slow + 0.05);
   });

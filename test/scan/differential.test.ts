@@ -53,7 +53,8 @@ function csvOf(random, rows, delimiter) {
 function jsonOf(shapes, random, depth = 0) {
   const blank = () => shapes.pick(['', '', ' ', '\t']);
   const unit = (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  const string = (text, source = random) => (source.below(4) === 0 ? `"${text.replace(/./gs, unit)}"` : JSON.stringify(text));
+  const string = (text, source = random) =>
+    source.below(4) === 0 ? `"${text.replace(/./gs, unit)}"` : JSON.stringify(text);
   const leaf = () =>
     random.pick([
       () => string(textOf(random)),
@@ -63,7 +64,8 @@ function jsonOf(shapes, random, depth = 0) {
       () => `[${times(random.below(3), () => ` ${string(textOf(random))}`).join(',')}]`,
     ])();
   const value = () => (depth < 2 && shapes.below(4) === 0 ? jsonOf(shapes, random, depth + 1) : leaf());
-  const member = () => `${blank()}${string(shapes.pick(['x', 'y', 'é']), shapes)}${blank()}:${blank()}${value()}${blank()}`;
+  const member = () =>
+    `${blank()}${string(shapes.pick(['x', 'y', 'é']), shapes)}${blank()}:${blank()}${value()}${blank()}`;
   return `{${times(shapes.below(5), member).join(',')}}`;
 }
 

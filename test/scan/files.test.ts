@@ -50,6 +50,8 @@ describe('files as people save them give the sketch of the clean file', () => {
     ['a title', `Monthly report\n\n${table()}`],
     ['a title padded with commas', `Monthly report,,\n,,\n${table()}`],
     ['another case and spaces', table(',', ['ID', ' User Name ', 'N'])],
+    ['a line of spaces', table().replace('\n1,', '\n  \n1,')],
+    ['a stray zero byte', table().replace('x', 'x\0')],
     ['quotes everywhere', table().replace(/[^,\n]+/g, '"$&"')],
   ])('%s', async (_, text) => {
     for (const columns of ['user name', undefined]) {
@@ -62,6 +64,15 @@ describe('files as people save them give the sketch of the clean file', () => {
     const escaped = ndjson.replace(/[ëé€n]/g, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`);
     expectSame((await scan(file('escaped.jsonl', escaped), { columns: 'user.name' })).columns[0].sketch, of(NAMES));
   });
+});
+
+test('a header of two rows, and spaces after delimiters', async () => {
+  const twoRows = file('two-rows.csv', 'Person,,,Order\nid,name,city,total\n1,a,b,2\n2,a,c,3\n');
+  expect(counts(await scan(twoRows, { columns: 'name' }))).toEqual({ name: 1 });
+  expect((await scan(twoRows)).warnings).toEqual([expect.stringMatching(/two rows/)]);
+  const spaced = file('spaced.csv', 'id, name\n1, a\n');
+  expect((await scan(spaced)).warnings).toEqual([expect.stringMatching(/--trim/)]);
+  expect((await scan(spaced, { trim: true })).warnings).toEqual([]);
 });
 
 test('values are trimmed or folded only on request', async () => {

@@ -6,7 +6,12 @@ import { join } from 'node:path';
 import { expect } from 'vitest';
 import { CLI, ROOT } from './index';
 
-export const PAGES = ['README.md', ...readdirSync(join(ROOT, 'docs')).filter((name) => name.endsWith('.md')).map((name) => `docs/${name}`)];
+export const PAGES = [
+  'README.md',
+  ...readdirSync(join(ROOT, 'docs'))
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => `docs/${name}`),
+];
 
 export const textOf = (page) => readFileSync(join(ROOT, page), 'utf8');
 
@@ -23,14 +28,20 @@ export function runExample({ language, code }, file, env = {}) {
     file('visits.csv', 'page,user\n/,ann\n/,bob\n/,ann\n/docs,ann\n');
     chmodSync(file('bin/nuniq', `#!/bin/sh\nexec "${process.execPath}" "${CLI}" "$@"\n`), 0o755);
     symlinkSync(ROOT, file('node_modules/nuniq'));
-    for (const name of ['ioredis', 'pg', 'apache-arrow']) symlinkSync(join(ROOT, 'node_modules', name), file(`node_modules/${name}`));
+    for (const name of ['ioredis', 'pg', 'apache-arrow'])
+      symlinkSync(join(ROOT, 'node_modules', name), file(`node_modules/${name}`));
   }
   const all = (pattern) => [...code.matchAll(pattern)].map(([, text]) => `${text}\n`).join('');
   const [program, args, expected] =
     language === 'js'
       ? [process.execPath, [file('example.mjs', code)], all(/console\.log\(.*\); \/\/ (.*)/g)]
       : ['bash', ['-ec', all(/^\$ (.*)/gm)], all(/^([^$\n].*)/gm)];
-  const options = { cwd: file(), encoding: 'utf8', timeout: 60_000, env: { ...process.env, ...env, FORCE_COLOR: '0', PATH: `${file('bin')}:${process.env.PATH}` } };
+  const options = {
+    cwd: file(),
+    encoding: 'utf8',
+    timeout: 60_000,
+    env: { ...process.env, ...env, FORCE_COLOR: '0', PATH: `${file('bin')}:${process.env.PATH}` },
+  };
   const { status, stdout, stderr } = spawnSync(program, args, options);
   // A terminal gets aligned columns where a pipe gets tabs.
   const squeezed = (text) => text.replace(/[ \t]+/g, ' ');
