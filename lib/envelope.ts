@@ -4,7 +4,7 @@ import { HASHES, Layout, TYPES } from './layout.js';
 import { native } from './native.js';
 
 export const HEADER_BYTES = 32;
-export const CONTENT = { sketch: 0, map: 1, window: 2 } as const;
+const CONTENT = { sketch: 0, map: 1, window: 2 } as const;
 export const FLAG = { sparse: 1, martingale: 2, compressed: 4 } as const;
 export type Content = keyof typeof CONTENT;
 

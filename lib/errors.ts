@@ -1,13 +1,4 @@
-/** The `code` of every error that nuniq throws. */
-export type ErrorCode =
-  | 'ERR_NUNIQ_INVALID_VALUE'
-  | 'ERR_NUNIQ_INVALID_OPTION'
-  | 'ERR_NUNIQ_INCOMPATIBLE'
-  | 'ERR_NUNIQ_CORRUPT'
-  | 'ERR_NUNIQ_UNSUPPORTED_VERSION'
-  | 'ERR_NUNIQ_DETACHED'
-  | 'ERR_NUNIQ_INPUT'
-  | 'ERR_NUNIQ_LIMIT';
+import type { ErrorCode } from './types.js';
 
 type ErrorType = new (message: string, options?: ErrorOptions) => Error;
 

@@ -1,6 +1,5 @@
 import { native } from './native.js';
 
-export type { ErrorCode } from './errors.js';
 export {
   type Overlap,
   type OverlapOptions,
@@ -23,7 +22,7 @@ export {
   type UltraLogLogOptions,
 } from './sketch-types.js';
 export { SlidingWindow, type SlidingWindowOptions } from './sliding-window.js';
-export type { Bounds, HashName, SketchSettings, SketchType, Value } from './types.js';
+export type { Bounds, ErrorCode, HashName, SketchSettings, SketchType, Value } from './types.js';
 export { union } from './union.js';
 
 /** The name of the kernels in use, such as `'avx2'`. The NUNIQ_KERNEL environment variable forces one. */

@@ -1,7 +1,8 @@
 // What native/binding exports. Arrays are passed, not looked up, because that is several times faster.
-import type { ErrorCode } from './errors.js';
+
 import { loadAddon } from './load-addon.js';
 import type { Memory } from './memory.js';
+import type { ErrorCode } from './types.js';
 
 type Work = Uint8Array;
 type Image = Uint8Array | undefined;

@@ -26,3 +26,14 @@ export interface SketchSettings {
   /** For `'xxh3'`: an integer in [0, 2^64). Sketches combine only if their seeds are equal. */
   seed?: number | bigint | undefined;
 }
+
+/** The `code` of every error that nuniq throws. */
+export type ErrorCode =
+  | 'ERR_NUNIQ_INVALID_VALUE'
+  | 'ERR_NUNIQ_INVALID_OPTION'
+  | 'ERR_NUNIQ_INCOMPATIBLE'
+  | 'ERR_NUNIQ_CORRUPT'
+  | 'ERR_NUNIQ_UNSUPPORTED_VERSION'
+  | 'ERR_NUNIQ_DETACHED'
+  | 'ERR_NUNIQ_INPUT'
+  | 'ERR_NUNIQ_LIMIT';

@@ -45,12 +45,7 @@ export function reportPaperTable(): void {
 }
 
 export function drawErrorByJaccard(): void {
-  const names = [
-    'UltraLogLog, joint ML',
-    'HyperLogLog, inclusion-exclusion',
-    'HyperLogLog, joint ML',
-    'Theta sketch (calculated)',
-  ];
+  const names = ['UltraLogLog, joint ML', 'HyperLogLog, incl.-excl.', 'HyperLogLog, joint ML', 'Theta (calculated)'];
   const points = [0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 0.9].flatMap((jaccard, i) => {
     const parts: Parts = [1e9 * (1 - jaccard), 1e9 * (1 - jaccard), 2e9 * jaccard];
     const [ull, hll] = (['ull', 'hll'] as const).map((sketch) =>
@@ -79,6 +74,7 @@ export function drawErrorByJaccard(): void {
       type: 'log',
       grid: true,
       label: 'RMSE of the intersection, %',
+      labelAnchor: 'center',
       ticks: [1, 3, 10, 30, 100, 300],
       tickFormat: String,
     },

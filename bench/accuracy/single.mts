@@ -85,7 +85,7 @@ function draw(shape: Shape, points: Point[]): void {
       tickFormat: '.0e',
       labelAnchor: 'center',
     },
-    y: { domain: [-0.5 * unit, 2.5 * unit], label: '% of the count', grid: true },
+    y: { domain: [-0.5 * unit, 2.5 * unit], label: '% of the count', labelAnchor: 'center', grid: true },
     fx: { label: null, padding: 0.08 },
     marks: [
       Plot.frame(),

@@ -22,7 +22,7 @@ export function integers(count: number): BigUint64Array {
   return values;
 }
 
-export const GROUPS = 200;
+const GROUPS = 200;
 export type Format = 'txt' | 'csv' | 'ndjson';
 
 /** A file of distinct UUIDs, alone or as the `user` of four fields. It is written once a run. */

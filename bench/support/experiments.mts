@@ -7,7 +7,7 @@ import { mean, quantile, rootMeanSquare, times } from './statistics.mts';
 export const QUANTITIES = ['onlyA', 'onlyB', 'intersection', 'union', 'jaccard'] as const;
 type Quantity = (typeof QUANTITIES)[number];
 
-export function truthOf([onlyA, onlyB, intersection]: Parts): OverlapParts<number> {
+function truthOf([onlyA, onlyB, intersection]: Parts): OverlapParts<number> {
   const union = onlyA + onlyB + intersection;
   return { onlyA, onlyB, intersection, union, jaccard: intersection / union };
 }

@@ -5,7 +5,7 @@ import { parseHTML } from 'linkedom';
 
 const docs = (path: string): URL => new URL(`../../docs/${path}`, import.meta.url);
 
-export const COLOURS = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00'];
+const COLOURS = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00'];
 
 export const percent = (share: number, digits = 1): string => `${(100 * share).toFixed(digits)} %`;
 

@@ -1,12 +1,6 @@
 import type { Redis } from 'ioredis';
 import { badInput, coded, codeOf, invalidOption, messageOf } from '../errors.js';
-
-export interface QueueOptions {
-  /** A `redis://` or `rediss://` URL. */
-  redis: string;
-  /** The BullMQ queue's name; `'nuniq'` by default. */
-  queue?: string | undefined;
-}
+import type { QueueOptions } from './types.js';
 
 const TIMEOUT_MS = 5000;
 

@@ -1,3 +1,3 @@
-export type { QueueOptions } from './connection.js';
 export { type DistributedScanOptions, scanDistributed } from './run.js';
+export type { QueueOptions } from './types.js';
 export { type ScanWorker, startWorker, type WorkerOptions } from './worker.js';

@@ -6,10 +6,11 @@ import { pathsOf } from '../scan/scan.js';
 import { SHAREABLE_NAMES, settingsOf } from '../scan/settings.js';
 import { Totals } from '../scan/totals.js';
 import type { ColumnGroups, ColumnSketch, ScanOptions, ScanResult } from '../scan/types.js';
-import { connect, peers, type QueueOptions, queueName, unreachable } from './connection.js';
+import { connect, peers, queueName, unreachable } from './connection.js';
 import { type Flow, flowOf } from './flow.js';
 import { fromReason, fromReply, PROTOCOL, type Reply, type Shard } from './jobs.js';
 import { shardsOf } from './shards.js';
+import type { QueueOptions } from './types.js';
 
 export interface DistributedScanOptions extends Omit<ScanOptions, 'threads' | 'onProgress'>, QueueOptions {
   /** Where this machine mounts the workers' root folder. Without it, paths must be the same everywhere. */

@@ -8,8 +8,9 @@ import { scanSource } from '../scan/scan-source.js';
 import { defaultThreads, MAX_THREADS, type Settings, settingsOf } from '../scan/settings.js';
 import { FileSource, fileError } from '../scan/source.js';
 import { type Part, Totals } from '../scan/totals.js';
-import { connect, peers, type QueueOptions, queueName } from './connection.js';
+import { connect, peers, queueName } from './connection.js';
 import { fromReply, type JobData, optionsOf, PROTOCOL, type Reply, type Shard, toReason, toReply } from './jobs.js';
+import type { QueueOptions } from './types.js';
 
 export interface WorkerOptions extends QueueOptions {
   /** The only folder that the worker reads under. Links that lead out of it are refused. */

@@ -147,10 +147,19 @@ export function findHeader(file: string, head: Buffer, plan: ReadingPlan, usual:
   } else if (settings.header === undefined && wanted.length === 0 && looksLikeData(row)) {
     warnings.push('took the first row as the header, though it looks like data; see --no-header');
   }
-  if (settings.header === undefined && wanted.length === 0 && 2 * row.filled <= rows[at + 1]?.filled && row.filled > 1) {
+  if (
+    settings.header === undefined &&
+    wanted.length === 0 &&
+    2 * row.filled <= rows[at + 1]?.filled &&
+    row.filled > 1
+  ) {
     warnings.push('the header names few of the columns; if it has two rows, give the line of the second with --header');
   }
-  if (!settings.trim && row.cells.length > 1 && rows.slice(at, at + 2).every(({ cells }) => cells.slice(1).every((cell) => cell.startsWith(' ')))) {
+  if (
+    !settings.trim &&
+    row.cells.length > 1 &&
+    rows.slice(at, at + 2).every(({ cells }) => cells.slice(1).every((cell) => cell.startsWith(' ')))
+  ) {
     warnings.push('a space follows each delimiter, and counts as part of the value; see --trim');
   }
   return { delimiter, cells: row.cells, end: skipped + row.end, lines: skippedLines + row.lines, warnings };

@@ -1,0 +1,6 @@
+export interface QueueOptions {
+  /** A `redis://` or `rediss://` URL. */
+  redis: string;
+  /** The BullMQ queue's name; `'nuniq'` by default. */
+  queue?: string | undefined;
+}
