@@ -94,7 +94,7 @@ function drawChart(results: Result[]): void {
       type: 'log',
       grid: true,
       label: "Speed, as a multiple of the baseline's",
-      ticks: [0.2, 0.5, 1, 2, 5, 10, 20, 50],
+      ticks: [0.5, 1, 2, 5, 10, 20, 50],
       tickFormat: String,
       nice: false,
       inset: 12,
