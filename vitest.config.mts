@@ -5,6 +5,7 @@ const common = { testTimeout: 120_000, hookTimeout: 60_000, server: { deps: { ex
 
 export default defineConfig({
   test: {
+    maxWorkers: '100%',
     projects: [
       { test: { ...common, name: 'unit', include: ['test/**/*.test.ts'], exclude: ['test/servers/**'] } },
       { test: { ...common, name: 'servers', include: ['test/servers/*.test.ts'] } },
