@@ -203,7 +203,7 @@ Napi::Promise runAsync(Call call, std::function<Finish()> work) {
   auto job = std::make_unique<Job>(call, std::move(work));
   const Napi::Promise promise = job->promise();
   job.release()->Queue();  // it deletes itself when done
-  return promise;        
+  return promise;
 }
 
 }  // namespace nuniq::binding
