@@ -1,16 +1,15 @@
 {
-  "includes": ["native/sources.gypi", "native/zstd.gypi"],
   "targets": [
     {
       "target_name": "nuniq",
-      "sources": ["<@(core_sources)", "<@(binding_sources)", "<@(zstd_sources)"],
+      "sources": ["<!@(node scripts/sources.mjs --join build/joined binding core zstd)"],
       "include_dirs": [
         "native",
         "<!(node scripts/zstd.mjs --print)",
         "<!(node -p \"require('node-addon-api').include_dir\")",
         "<!(node -p \"path.relative('.', path.dirname(require.resolve('xxhash-addon/xxHash/xxhash.h')))\")"
       ],
-      "defines": ["NAPI_VERSION=8", "NAPI_CPP_EXCEPTIONS", "NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS", "NDEBUG", "<@(zstd_defines)"],
+      "defines": ["NAPI_VERSION=8", "NAPI_CPP_EXCEPTIONS", "NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS", "NDEBUG"],
       "cflags_cc!": ["-fno-exceptions", "-std=gnu++17", "-fno-omit-frame-pointer"],
       "cflags!": ["-fno-omit-frame-pointer"],
       "cflags": ["-fvisibility=hidden"],

@@ -10,11 +10,9 @@ flags=(-std=c++20 -fno-rtti -Wall -Wextra -Wno-missing-field-initializers -DNAPI
 for folder in xxhash-addon/xxHash node-addon-api node-api-headers/include; do flags+=(-isystem "node_modules/$folder"); done
 tidy() { xargs -0 -P "$(nproc)" -I {} clang-tidy --quiet {} -- "${flags[@]}" "$@" 2>&1 | sed '/warnings generated/d'; }
 
-# Most of a file's time goes to the standard headers, so each folder is checked as one. These files cannot be joined.
-apart=('native/kernels/*.cc' 'test/fuzz/*.cc' 'bench/*.cc')
-rm -rf build-tidy && mkdir build-tidy
-git ls-files '*.cc' "${apart[@]/#/:!}" | while read -r file; do
-  echo "#include \"$PWD/$file\"  // NOLINT(bugprone-suspicious-include)" >>"build-tidy/$(dirname "$file" | tr / -).cc"
-done
-{ printf '%s\0' build-tidy/*.cc; git ls-files -z "${apart[@]}"; } | tidy
+# Most of a file's time goes to the standard headers, so they are checked as they are built: joined.
+rm -rf build-tidy
+node scripts/sources.mjs --join build-tidy binding core >/dev/null
+git ls-files 'test/native/*.cc' | sed "s|.*|#include \"$PWD/&\"  // NOLINT(bugprone-suspicious-include)|" >build-tidy/tests.cc
+{ printf '%s\0' build-tidy/*.cc; git ls-files -z 'test/fuzz/*.cc' 'bench/*.cc'; } | tidy
 printf 'native/kernels/neon.cc' | tidy --target=aarch64-linux-gnu

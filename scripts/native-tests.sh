@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # The C++ tests: under AddressSanitizer and UBSan with the fuzzers, under ThreadSanitizer, and on
-# ARM64 under qemu. Name parts to run only those. FUZZ_SECONDS is how long each fuzzer runs.
+# ARM64 under qemu. Name parts to run only those, or `compile` to run none.
+# FUZZ_SECONDS is how long each fuzzer runs.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -14,6 +15,16 @@ build() {
 }
 
 sanitized() { build asan "${clang[@]}" -DNUNIQ_SANITIZE=address,undefined -DNUNIQ_FUZZ=ON; }
+for_threads() { build tsan "${clang[@]}" -DNUNIQ_SANITIZE=thread; }
+for_arm() {
+  build arm -DCMAKE_SYSTEM_NAME=Linux -DCMAKE_C_COMPILER=aarch64-linux-gnu-gcc -DCMAKE_CXX_COMPILER=aarch64-linux-gnu-g++ -DCMAKE_CXX_FLAGS=-O2 -DCMAKE_EXE_LINKER_FLAGS=-static
+}
+
+compile() {
+  sanitized
+  for_threads
+  for_arm
+}
 
 # Without address randomisation, whose widest setting the sanitizers' runtimes cannot start under.
 run() { setarch "$(uname -m)" -R "$@"; }
@@ -43,12 +54,12 @@ fuzz() {
 }
 
 thread() {
-  build tsan "${clang[@]}" -DNUNIQ_SANITIZE=thread
+  for_threads
   run build-tsan/native_tests threads
 }
 
 arm() {
-  build arm -DCMAKE_SYSTEM_NAME=Linux -DCMAKE_C_COMPILER=aarch64-linux-gnu-gcc -DCMAKE_CXX_COMPILER=aarch64-linux-gnu-g++ -DCMAKE_CXX_FLAGS=-O2 -DCMAKE_EXE_LINKER_FLAGS=-static
+  for_arm
   NUNIQ_KERNEL=neon qemu-aarch64 build-arm/native_tests
 }
 

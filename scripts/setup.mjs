@@ -1,12 +1,23 @@
-// Brings a checkout up to date: packages, the addon and dist/. With --prebuild the addon goes where a
-// tarball carries it. It does only what is missing or stale, and is plain JavaScript because it runs
-// before anything is installed.
+// Brings a checkout up to date: packages, the addon and dist/. It does only what is missing or stale, and is plain
+// JavaScript because it runs before anything is installed.
+//   --to-run    only what the command needs: no types, and none of the packages for tests
+//   --prebuild  the addon goes where a tarball carries it
 import { spawnSync } from 'node:child_process';
-import { readdirSync, rmSync, statSync } from 'node:fs';
+import {
+  copyFileSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+const isToRun = process.argv.includes('--to-run');
 
 /** @param {string} path @returns {number} */
 function changedAt(path) {
@@ -15,9 +26,12 @@ function changedAt(path) {
   return Math.max(stats.mtimeMs, ...readdirSync(path).map((name) => changedAt(join(path, name))));
 }
 
+/** @param {string} product @param {string[]} sources */
+const isStale = (product, sources) => sources.some((source) => changedAt(source) > changedAt(product));
+
 /** @param {string} product @param {string[]} sources @param {string} command */
 function make(product, sources, command) {
-  if (sources.every((source) => changedAt(source) <= changedAt(product))) return;
+  if (!isStale(product, sources)) return;
   console.error(`nuniq: ${command}`);
   const { status, stdout, stderr } = spawnSync(command, {
     shell: true,
@@ -33,9 +47,34 @@ function make(product, sources, command) {
   process.exit(1);
 }
 
-make('node_modules/.package-lock.json', ['package-lock.json'], 'npm ci --include=dev --ignore-scripts');
+const INSTALL = 'npm ci --include=dev --ignore-scripts --no-audit --no-fund';
+const INSTALLED = 'node_modules/.package-lock.json';
+
+// The packages for tests are 400 MB. So npm is shown a manifest with only the bundler of those, and the same lockfile.
+function installToRun() {
+  const { dependencies, devDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+  const folder = 'build-packages';
+  rmSync(folder, { force: true, recursive: true });
+  mkdirSync(folder);
+  writeFileSync(
+    join(folder, 'package.json'),
+    JSON.stringify({ dependencies, devDependencies: { esbuild: devDependencies.esbuild } }),
+  );
+  copyFileSync('package-lock.json', join(folder, 'package-lock.json'));
+  make(join(folder, INSTALLED), ['package-lock.json'], `${INSTALL} --prefix ${folder}`);
+  renameSync(join(folder, 'node_modules'), 'node_modules');
+  rmSync(folder, { recursive: true });
+}
+
+if (isToRun && changedAt('node_modules') === 0) installToRun();
+// A package that only a whole install has.
+if (!isToRun && changedAt('node_modules/typescript/package.json') === 0) rmSync(INSTALLED, { force: true });
+make(INSTALLED, ['package-lock.json'], INSTALL);
+// npm gives its scripts a node-gyp of its own.
+const gyp = process.env.npm_lifecycle_event === undefined ? 'npx node-gyp' : 'node-gyp';
 const [addon, compile] = process.argv.includes('--prebuild')
   ? [`prebuilds/${process.platform}-${process.arch}`, 'npm run prebuilds']
-  : ['build/Release/nuniq.node', 'npx node-gyp rebuild'];
-make(addon, ['native', 'binding.gyp'], compile);
+  : ['build/Release/nuniq.node', `${gyp} rebuild`];
+make(addon, ['native', 'binding.gyp', 'scripts/sources.mjs'], compile);
 make('dist/index.js', ['lib', 'tsconfig.json', 'scripts/compile.mjs'], 'node scripts/compile.mjs');
+if (!isToRun) make('dist/index.d.ts', ['dist/index.js'], 'npx tsc');
