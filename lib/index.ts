@@ -33,6 +33,7 @@ export type {
   Bounds,
   ErrorCode,
   HashName,
+  Key,
   SketchSettings,
   SketchType,
   StoreOptions,

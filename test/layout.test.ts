@@ -7,7 +7,7 @@ import { textOf } from './support/docs';
 
 const MOST_UNITS = 13;
 // These only gather what other folders hold.
-const ENTRY_POINTS = ['lib/index.ts', 'lib/cli/main.ts'];
+const ENTRY_POINTS = ['lib/index.ts', 'lib/cli/program.ts'];
 
 const order = [...textOf('docs/architecture.md').matchAll(/^\| `((?:native|lib)[\w/]*)` \|/gm)].map(([, name]) => name);
 
@@ -34,6 +34,17 @@ describe.each(Object.entries(USES))('%s', (top, usesOf) => {
     const rank = (path) => folders.indexOf(dirname(path));
     expect(uses.length).toBeGreaterThan(files.length);
     expect(uses.filter(([file, used]) => rank(used) < 0 || rank(used) > rank(file))).toEqual([]);
+  });
+
+  test('no file uses itself, by way of any others', () => {
+    const left = new Map(files.map((file) => [file, usesOf(file, readFileSync(join(ROOT, file), 'utf8'))]));
+    // What is left once those that use nothing more are taken away, again and again, is in a circle or leads to one.
+    for (let size = Infinity; left.size < size; ) {
+      size = left.size;
+      for (const [file, uses] of left)
+        if (!uses.some((used) => left.has(used.replace(/\.js$/, '.ts')))) left.delete(file);
+    }
+    expect([...left.keys()]).toEqual([]);
   });
 
   test('no folder is a heap', () => {

@@ -1,4 +1,4 @@
-import { join } from 'node:path';
+import { existsSync } from 'node:fs';
 import { isOurs, messageOf } from '../errors.js';
 
 function platformName(): string {
@@ -8,11 +8,21 @@ function platformName(): string {
   return `${name} (${header.glibcVersionRuntime ? `glibc ${header.glibcVersionRuntime}` : 'musl'})`;
 }
 
+// Where node-gyp-build would end up, in a third of the time that it takes to look.
+function usualPath(root: string): string | undefined {
+  const { platform, arch, env } = process;
+  if (env.PREBUILDS_ONLY || env.NUNIQ_PREBUILD || env.LIBC) return undefined;
+  const local = `${root}/build/Release/nuniq.node`;
+  if (existsSync(local)) return local;
+  const prebuilt = `${root}/prebuilds/${platform}-${arch}/nuniq.glibc.node`;
+  return existsSync(prebuilt) && !existsSync('/etc/alpine-release') ? prebuilt : undefined;
+}
+
 /** Loads a local build if there is one, and otherwise the prebuilt binary for this platform. */
 export function loadAddon(): unknown {
   try {
-    const load: (root: string) => unknown = require('node-gyp-build');
-    return load(join(__dirname, '../..'));
+    const root = `${__dirname}/../..`;
+    return require(usualPath(root) ?? require('node-gyp-build').resolve(root));
   } catch (cause) {
     if (isOurs(cause)) throw cause;
     throw new Error(
