@@ -1,15 +1,24 @@
 #include "hash/batch.h"
 
+#include <utility>
+
 #include "base/utf8.h"
-#include "kernels/kernels.h"
 
 namespace nuniq {
 
+// The baseline CPU has no instruction for this.
+static constexpr auto kOnesIn = [] {
+  std::array<uint8_t, 256> table{};
+  for (unsigned byte = 0; byte < table.size(); ++byte)
+    table[byte] = static_cast<uint8_t>(std::popcount(byte));
+  return table;
+}();
+
 void JoinedText::reserve(size_t length) {
-  if (units_.size() <= length) {
-    bytes_.resize(3 * length + 1);
-    units_.resize(length + 1);
-  }
+  if (units_.size() > length + kKernelSlack) return;
+  bytes_.resize(3 * length + kKernelSlack);
+  runs_.resize(length / Utf8Run::kUnits + 1);
+  units_.resize(length + kKernelSlack + 1);
 }
 
 std::optional<std::string_view> JoinedText::ifAscii(size_t byteCount) const {
@@ -17,10 +26,39 @@ std::optional<std::string_view> JoinedText::ifAscii(size_t byteCount) const {
   return std::string_view(bytes_.data(), byteCount);
 }
 
+std::optional<std::string_view> JoinedText::byVectors(size_t unitCount, std::span<int32_t> lengths) {
+  const auto encode = kernels().encodeUnits;
+  std::fill_n(units() + unitCount, Utf8Run::kUnits, 0);
+  if (encode == nullptr) return std::nullopt;
+  const Surrogates found = encode(units(), unitCount, bytes_.data(), runs_.data());
+  if (found == Surrogates::Lone) return std::nullopt;
+  const auto endAfter = [unitCount](size_t start, int32_t length) {
+    return std::min(start + std::max(length, 0), unitCount);
+  };
+  // A pair may be the end of one string and the start of the next.
+  size_t end = 0;
+  for (const int32_t length : lengths.first(found == Surrogates::Paired ? lengths.size() : 0)) {
+    if (isLowSurrogate(units()[end = endAfter(end, length)])) return std::nullopt;
+  }
+  end = 0;
+  const Utf8Run* const runs = runs_.data();
+  uint32_t bytesBefore = 0;
+  for (int32_t& length : lengths) {
+    end = endAfter(end, length);
+    const Utf8Run run = runs[end / Utf8Run::kUnits];
+    const uint32_t within = end % Utf8Run::kUnits;
+    const uint32_t longer = run.longer & 0x101 * ((1U << within) - 1);
+    const uint32_t bytes = run.start + within + kOnesIn[longer & 255] + kOnesIn[longer >> 8];
+    if (length > 0) length = static_cast<int32_t>(bytes - std::exchange(bytesBefore, bytes));
+  }
+  return std::string_view(bytes_.data(), bytesBefore);
+}
+
 std::string_view JoinedText::toUtf8(size_t unitCount, std::span<int32_t> lengths) {
-  std::span<const char16_t> units(units_.data(), unitCount);
+  std::span<const char16_t> units(units_.data() + 1, unitCount);
   char* out = bytes_.data();
   if (kernels().narrowAscii(units.data(), unitCount, out)) return {out, unitCount};
+  if (const std::optional<std::string_view> text = byVectors(unitCount, lengths)) return *text;
   for (int32_t& length : lengths) {
     if (length <= 0) continue;
     const auto own = units.first(std::min<size_t>(length, units.size()));

@@ -8,6 +8,7 @@
 
 #include "base/error.h"
 #include "hash/hasher.h"
+#include "kernels/kernels.h"
 
 namespace nuniq {
 
@@ -17,7 +18,7 @@ class JoinedText {
   // Makes room for `length` characters and a terminator, as Latin-1 in `bytes` or UTF-16 in `units`.
   void reserve(size_t length);
   char* bytes() { return bytes_.data(); }
-  char16_t* units() { return units_.data(); }
+  char16_t* units() { return units_.data() + 1; }
 
   // The bytes written, if they are UTF-8 as they are.
   std::optional<std::string_view> ifAscii(size_t byteCount) const;
@@ -26,7 +27,10 @@ class JoinedText {
   std::string_view toUtf8(size_t unitCount, std::span<int32_t> lengths);
 
  private:
-  std::vector<char16_t> units_;
+  std::optional<std::string_view> byVectors(size_t unitCount, std::span<int32_t> lengths);
+
+  std::vector<char16_t> units_;  // with a zero in front
+  std::vector<Utf8Run> runs_;
   std::vector<char> bytes_;
 };
 

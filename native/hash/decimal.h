@@ -24,6 +24,11 @@ class Decimal {
     start_ = static_cast<uint8_t>(start);
   }
 
+  void setWord(int64_t word, bool isUnsigned) {
+    const bool isNegative = !isUnsigned && word < 0;
+    set(isNegative ? 0 - static_cast<uint64_t>(word) : word, isNegative);
+  }
+
   // With leading zeros, as the bytes of a word.
   static uint64_t eightDigitsOf(uint64_t value) { return digitsOf(value) | 0x3030303030303030; }
 

@@ -1,6 +1,7 @@
 #include "hash/hasher.h"
 
 #include "base/error.h"
+#include "hash/decimal.h"
 #include "hash/murmur.h"
 #include "kernels/kernels.h"
 
@@ -45,6 +46,27 @@ uint64_t Hasher::foreign(std::string_view bytes) const {
     }
     default:
       throw Error(ErrorCode::Incompatible, "a sketch with hash 'external' takes hashes, not values");
+  }
+}
+
+void Hasher::ofDecimals(std::span<const int64_t> values, bool areUnsigned, uint64_t* out) const {
+  const auto isShort = [](int64_t value) { return isShortDecimal(static_cast<uint64_t>(value)); };
+  // A stretch is all spelt before any is hashed, since a load would wait for the stores just before it.
+  std::array<Decimal, 128> texts;
+  std::array<uint8_t, texts.size()> places;
+  for (size_t first = 0; first < values.size(); first += texts.size(), out += texts.size()) {
+    const auto some = values.subspan(first, std::min(texts.size(), values.size() - first));
+    const bool usesKernel = kind_ == HashKind::Xxh3 && (isShort(some.front()) || isShort(some.back()));
+    if (usesKernel && kernels().hashDecimals(some.data(), some.size(), seed_, out)) continue;
+    size_t count = 0;
+    for (size_t i = 0; i < some.size(); ++i) {
+      places[count] = static_cast<uint8_t>(i);
+      count += static_cast<size_t>(!usesKernel || !isShort(some[i]));
+    }
+    for (size_t i = 0; i < count; ++i) texts[i].setWord(some[places[i]], areUnsigned);
+    withFunction([&](const auto& hash) {
+      for (size_t i = 0; i < count; ++i) out[places[i]] = hash(texts[i].text());
+    });
   }
 }
 

@@ -47,6 +47,9 @@ class Hasher {
   // `words` has any alignment, and may be `out`.
   void ofWords(const void* words, size_t count, uint64_t* out) const;
 
+  // Of their decimal text.
+  void ofDecimals(std::span<const int64_t> values, bool areUnsigned, uint64_t* out) const;
+
   // Converts hashes that the caller computed from the bit order of the system that defines them.
   // Returns how many are left, at the front, once those which that system ignores are dropped.
   size_t adoptHashes(std::span<uint64_t> hashes) const;

@@ -1,3 +1,4 @@
+#include "kernels/json_loop.h"
 #include "kernels/text_loops.h"
 
 #ifdef NUNIQ_X64
@@ -18,6 +19,7 @@
 namespace nuniq {
 
 namespace {
+namespace avx512 {
 
 NUNIQ_AVX512 __m512i everyWord(uint64_t word) { return _mm512_set1_epi64(static_cast<int64_t>(word)); }
 NUNIQ_AVX512 __m512i everyByte(uint8_t byte) { return _mm512_set1_epi8(static_cast<char>(byte)); }
@@ -149,14 +151,22 @@ NUNIQ_AVX512 bool narrowAscii(const char16_t* units, size_t count, char* out) {
   return true;
 }
 
-class CsvFamily {
+class TextFamily {
  public:
-  NUNIQ_VBMI2 explicit CsvFamily(CsvMarks marks)
+  NUNIQ_VBMI2 explicit TextFamily(CsvMarks marks)
       : delimiter_(everyByte(marks.delimiter)), quote_(everyByte(marks.quote)), seen_(everyByte(0)) {}
+
+  NUNIQ_VBMI2 void see(const uint8_t* bytes) { seen_ = _mm512_or_si512(seen_, _mm512_loadu_si512(bytes)); }
+
+  NUNIQ_VBMI2 static uint64_t within(const uint8_t* bytes, uint8_t low, uint8_t high) {
+    const __m512i block = _mm512_loadu_si512(bytes);
+    if (low == high) return _mm512_cmpeq_epi8_mask(block, everyByte(low));
+    return _mm512_cmple_epu8_mask(_mm512_sub_epi8(block, everyByte(low)), everyByte(high - low));
+  }
 
   NUNIQ_VBMI2 CsvBits bitsOf(const uint8_t* bytes) {
     const __m512i block = _mm512_loadu_si512(bytes);
-    seen_ = _mm512_or_si512(seen_, block);
+    see(bytes);
     return {_mm512_cmpeq_epi8_mask(block, quote_), _mm512_cmpeq_epi8_mask(block, delimiter_),
             _mm512_cmpeq_epi8_mask(block, everyByte('\n')), _mm512_cmpeq_epi8_mask(block, everyByte('\r'))};
   }
@@ -186,6 +196,14 @@ class CsvFamily {
     return count;
   }
 
+  NUNIQ_VBMI2 static size_t appendFew(uint64_t bits, size_t base, uint16_t* out) {
+    const size_t count = std::popcount(bits);
+    if (count > 2) return appendMany(bits, base, out);
+    out[0] = static_cast<uint16_t>(base + _tzcnt_u64(bits));
+    out[1] = static_cast<uint16_t>(base + _tzcnt_u64(_blsr_u64(bits)));
+    return count;
+  }
+
   NUNIQ_VBMI2 bool allAscii() const { return _mm512_movepi8_mask(seen_) == 0; }
 
  private:
@@ -194,9 +212,14 @@ class CsvFamily {
   __m512i seen_;
 };
 
+NUNIQ_VBMI2 NUNIQ_FLATTEN Matches indexJson(const uint8_t* bytes, size_t count, uint16_t* out) {
+  TextFamily family({});
+  return indexJsonWith(family, bytes, count, out);
+}
+
 NUNIQ_VBMI2 NUNIQ_FLATTEN CsvIndex indexCsv(const uint8_t* bytes, size_t count, CsvMarks marks,
                                             uint16_t* fieldEnds, uint16_t* recordEnds) {
-  CsvFamily family(marks);
+  TextFamily family(marks);
   return indexCsvWith(family, bytes, count, marks.quote != 0, fieldEnds, recordEnds);
 }
 
@@ -207,10 +230,13 @@ NUNIQ_AVX512 NUNIQ_FLATTEN size_t countLineEnds(const uint8_t* bytes, size_t cou
   return countLineEndsLoop(bytes, count);
 }
 
+constexpr Kernels kAll = {"avx512",  hashWords,   selectCells, mergeMax,  mergeUltra, byteRange,
+                          findBytes, narrowAscii, indexCsv,    indexJson, checkUtf8,  countLineEnds};
+
+}  // namespace avx512
 }  // namespace
 
-const Kernels kAvx512Kernels = {"avx512",  hashWords,   selectCells, mergeMax,  mergeUltra,   byteRange,
-                                findBytes, narrowAscii, indexCsv,    checkUtf8, countLineEnds};
+const Kernels kAvx512Kernels = avx512::kAll;
 
 }  // namespace nuniq
 

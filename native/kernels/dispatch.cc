@@ -63,7 +63,13 @@ void addVectorKernels(std::vector<const Kernels*>& found) {
   if (hasAll(saved, {5, 6, 7}) &&
       hasAll(features, {16 /* F */, 17 /* DQ */, 28 /* CD */, 30 /* BW */, 31 /* VL */})) {
     static Kernels avx512 = kAvx512Kernels;
-    if (!hasAll(cpuid(7).ecx, {6 /* VBMI2 */})) avx512.indexCsv = kAvx2Kernels.indexCsv;
+    if (!hasAll(cpuid(7).ecx, {6 /* VBMI2 */})) {
+      avx512.indexCsv = kAvx2Kernels.indexCsv;
+      avx512.indexJson = kAvx2Kernels.indexJson;
+    }
+    avx512.encodeUnits = kAvx2Kernels.encodeUnits;
+    avx512.codecs = kAvx2Kernels.codecs;
+    avx512.hashDecimals = hashDecimalsByAvx512;
     found.push_back(&avx512);
   }
   found.push_back(&kAvx2Kernels);

@@ -29,6 +29,9 @@ extern const Kernels kAvx2Kernels;
 extern const Kernels kAvx512Kernels;
 extern const Kernels kNeonKernels;
 
+HashDecimals hashDecimalsByAvx2;
+HashDecimals hashDecimalsByAvx512;
+
 // Vector kernels leave their last few elements to these.
 namespace portable {
 void hashWords(const uint8_t* words, size_t count, uint64_t seed, uint64_t* out);

@@ -6,6 +6,7 @@
 #include <span>
 
 #include "base/parameters.h"
+#include "kernels/codec_kernels.h"
 
 namespace nuniq {
 
@@ -43,6 +44,25 @@ struct CsvMarks {
   uint8_t quote = '"';  // zero for none
 };
 
+// Where the UTF-8 of some units of UTF-16 lies.
+struct Utf8Run {
+  static constexpr size_t kUnits = 8;
+
+  uint32_t start;
+  uint16_t longer;  // a bit for each unit that takes two bytes or more, and then for each that takes three
+};
+
+enum class Surrogates : uint8_t { None, Paired, Lone };
+
+// Whether it has four to eight digits and no sign.
+template <class Unsigned>
+constexpr bool isShortDecimal(Unsigned value) {
+  return value - 1000 < 100'000'000 - 1000;
+}
+
+using HashDecimals = bool(const int64_t* values, size_t count, uint64_t seed, uint64_t* out);
+HashDecimals hashDecimalsPortably;
+
 struct Kernels {
   const char* name;
   // XXH3 of each 8-byte word. `words` may be `out`.
@@ -61,9 +81,19 @@ struct Kernels {
   // CR. `bytes` starts with a record, and `count` is at most 65,536.
   CsvIndex (*indexCsv)(const uint8_t* bytes, size_t count, CsvMarks marks, uint16_t* fieldEnds,
                        uint16_t* recordEnds);
+  // The offsets of what is left to check in lines of JSON: colons, brackets, control bytes, escapes, a byte
+  // of each bare value that is not a plain whole number, and a byte of each element where a key could stand.
+  // It stops at the first token that may not follow the one before. `count` is at most 65,536.
+  Matches (*indexJson)(const uint8_t* bytes, size_t count, uint16_t* out);
   bool (*isUtf8)(const uint8_t* bytes, size_t count);
   // LF, CRLF and CR are one each.
   size_t (*countLineEnds)(const uint8_t* bytes, size_t count);
+  // Null where there is nothing faster than a plain loop. It stops at a lone surrogate. It reads one unit
+  // before `units` and a run after them, which must be zero, and writes a Utf8Run for those too.
+  Surrogates (*encodeUnits)(const char16_t* units, size_t count, char* out, Utf8Run* runs) = nullptr;
+  const CodecKernels* codecs = &kPortableCodecs;
+  // XXH3 of the text of those that are short decimals. Returns whether all are.
+  HashDecimals* hashDecimals = hashDecimalsPortably;
 };
 
 // What this CPU and OS can run, fastest first.

@@ -1,5 +1,6 @@
 // Only the loops that compilers vectorise badly: a table look-up, and bytes to a bit mask.
 // NEON has no 64-bit multiply, so hashing stays scalar.
+#include "kernels/json_loop.h"
 #include "kernels/text_loops.h"
 
 #ifdef NUNIQ_ARM64
@@ -9,6 +10,7 @@
 namespace nuniq {
 
 namespace {
+namespace neon {
 
 void mergeUltra(uint8_t* target, const uint8_t* source, size_t count) {
   const uint8x16_t table = vld1q_u8(kUltraFlags.data());
@@ -51,20 +53,26 @@ Matches findBytes(const uint8_t* bytes, size_t count, const ByteSet& set, uint16
   return portable::findBytesFrom(i, {found, vmaxvq_u8(seen) < 0x80}, bytes, count, set, out);
 }
 
-class CsvFamily {
+class TextFamily {
  public:
-  explicit CsvFamily(CsvMarks marks) : delimiter_(marks.delimiter), quote_(marks.quote) {}
+  explicit TextFamily(CsvMarks marks) : delimiter_(marks.delimiter), quote_(marks.quote) {}
+
+  void see(const uint8_t* bytes) {
+    for (size_t i = 0; i < 64; i += 16) seen_ = vorrq_u8(seen_, vld1q_u8(bytes + i));
+  }
+
+  static uint64_t within(const uint8_t* bytes, uint8_t low, uint8_t high) {
+    const auto test = [=](size_t at) {
+      const uint8x16_t some = vld1q_u8(bytes + at);
+      return low == high ? vceqq_u8(some, vdupq_n_u8(low))
+                         : vcleq_u8(vsubq_u8(some, vdupq_n_u8(low)), vdupq_n_u8(high - low));
+    };
+    return toBits(test(0), test(16), test(32), test(48));
+  }
 
   CsvBits bitsOf(const uint8_t* bytes) {
-    const uint8x16_t a = vld1q_u8(bytes);
-    const uint8x16_t b = vld1q_u8(bytes + 16);
-    const uint8x16_t c = vld1q_u8(bytes + 32);
-    const uint8x16_t d = vld1q_u8(bytes + 48);
-    seen_ = vorrq_u8(seen_, vorrq_u8(vorrq_u8(a, b), vorrq_u8(c, d)));
-    const auto equalTo = [&](uint8_t byte) {
-      const uint8x16_t wanted = vdupq_n_u8(byte);
-      return toBits(vceqq_u8(a, wanted), vceqq_u8(b, wanted), vceqq_u8(c, wanted), vceqq_u8(d, wanted));
-    };
+    see(bytes);
+    const auto equalTo = [bytes](uint8_t byte) { return within(bytes, byte, byte); };
     return {equalTo(quote_), equalTo(delimiter_), equalTo('\n'), equalTo('\r')};
   }
 
@@ -72,6 +80,9 @@ class CsvFamily {
   static uint64_t prefixXor(uint64_t bits) { return prefixXorByShifts(bits); }
   static size_t appendMany(uint64_t bits, size_t base, uint16_t* out) {
     return appendPositions<8>(bits, base, out);
+  }
+  static size_t appendFew(uint64_t bits, size_t base, uint16_t* out) {
+    return appendPositions<2>(bits, base, out);
   }
   bool allAscii() const { return vmaxvq_u8(seen_) < 0x80; }
 
@@ -81,25 +92,34 @@ class CsvFamily {
   uint8x16_t seen_ = vdupq_n_u8(0);
 };
 
+NUNIQ_FLATTEN Matches indexJson(const uint8_t* bytes, size_t count, uint16_t* out) {
+  TextFamily family({});
+  return indexJsonWith(family, bytes, count, out);
+}
+
 CsvIndex indexCsv(const uint8_t* bytes, size_t count, CsvMarks marks, uint16_t* fieldEnds,
                   uint16_t* recordEnds) {
-  CsvFamily family(marks);
+  TextFamily family(marks);
   return indexCsvWith(family, bytes, count, marks.quote != 0, fieldEnds, recordEnds);
 }
 
+constexpr Kernels kAll = {"neon",
+                          portable::hashWords,
+                          portable::selectCells,
+                          portable::mergeMax,
+                          mergeUltra,
+                          portable::byteRange,
+                          findBytes,
+                          portable::narrowAscii,
+                          indexCsv,
+                          indexJson,
+                          portable::isUtf8,
+                          portable::countLineEnds};
+
+}  // namespace neon
 }  // namespace
 
-const Kernels kNeonKernels = {"neon",
-                              portable::hashWords,
-                              portable::selectCells,
-                              portable::mergeMax,
-                              mergeUltra,
-                              portable::byteRange,
-                              findBytes,
-                              portable::narrowAscii,
-                              indexCsv,
-                              portable::isUtf8,
-                              portable::countLineEnds};
+const Kernels kNeonKernels = neon::kAll;
 
 }  // namespace nuniq
 

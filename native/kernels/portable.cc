@@ -1,5 +1,6 @@
 // Plain C++, written without branches so that the compiler can vectorise it for the baseline CPU.
 #include "base/bytes.h"
+#include "kernels/json_loop.h"
 #include "kernels/text_loops.h"
 
 #ifdef NUNIQ_X64
@@ -40,18 +41,32 @@ Matches findBytes(const uint8_t* bytes, size_t count, const ByteSet& set, uint16
   return findBytesFrom(i, matches, bytes, count, set, out);
 }
 
-class CsvFamily {
+class TextFamily {
  public:
-  explicit CsvFamily(CsvMarks marks) : delimiter_(marks.delimiter), quote_(marks.quote) {}
+  explicit TextFamily(CsvMarks marks) : delimiter_(marks.delimiter), quote_(marks.quote) {}
+
+  void see(const uint8_t* bytes) {
+    for (size_t i = 0; i < 64; i += 8) seen_ |= load<uint64_t>(bytes + i);
+  }
+
+  static uint64_t within(const uint8_t* bytes, uint8_t low, uint8_t high) {
+    if (low == high) return equalTo(low, bytes);
+    std::array<uint8_t, 64> flags;
+    for (size_t i = 0; i < 64; ++i) flags[i] = static_cast<uint8_t>(bytes[i] - low) <= high - low ? 1 : 0;
+    return equalTo(1, flags.data());
+  }
 
   CsvBits bitsOf(const uint8_t* bytes) {
-    for (size_t i = 0; i < 64; i += 8) seen_ |= load<uint64_t>(bytes + i);
+    see(bytes);
     return {equalTo(quote_, bytes), equalTo(delimiter_, bytes), equalTo('\n', bytes), equalTo('\r', bytes)};
   }
 
   static uint64_t prefixXor(uint64_t bits) { return prefixXorByShifts(bits); }
   static size_t appendMany(uint64_t bits, size_t base, uint16_t* out) {
     return appendPositions<8>(bits, base, out);
+  }
+  static size_t appendFew(uint64_t bits, size_t base, uint16_t* out) {
+    return appendPositions<2>(bits, base, out);
   }
   bool allAscii() const { return (seen_ & 0x8080808080808080) == 0; }
 
@@ -77,9 +92,14 @@ class CsvFamily {
   uint64_t seen_ = 0;
 };
 
+NUNIQ_FLATTEN Matches indexJson(const uint8_t* bytes, size_t count, uint16_t* out) {
+  TextFamily family({});
+  return indexJsonWith(family, bytes, count, out);
+}
+
 CsvIndex indexCsv(const uint8_t* bytes, size_t count, CsvMarks marks, uint16_t* fieldEnds,
                   uint16_t* recordEnds) {
-  CsvFamily family(marks);
+  TextFamily family(marks);
   return indexCsvWith(family, bytes, count, marks.quote != 0, fieldEnds, recordEnds);
 }
 
@@ -160,9 +180,9 @@ Matches findBytesFrom(size_t first, Matches matches, const uint8_t* bytes, size_
 
 }  // namespace portable
 
-const Kernels kPortableKernels = {"portable",          portable::hashWords,    portable::selectCells,
-                                  portable::mergeMax,  portable::mergeUltra,   portable::byteRange,
-                                  portable::findBytes, portable::narrowAscii,  portable::indexCsv,
-                                  portable::isUtf8,    portable::countLineEnds};
+const Kernels kPortableKernels = {"portable",          portable::hashWords,   portable::selectCells,
+                                  portable::mergeMax,  portable::mergeUltra,  portable::byteRange,
+                                  portable::findBytes, portable::narrowAscii, portable::indexCsv,
+                                  portable::indexJson, portable::isUtf8,      portable::countLineEnds};
 
 }  // namespace nuniq

@@ -20,8 +20,8 @@ constexpr uint64_t prefixXorByShifts(uint64_t bits) {
 }
 
 // A prefix XOR over the quotes tells which bytes lie inside them, as in Langdale and Lemire, "Parsing
-// Gigabytes of JSON per Second". A Family has bitsOf(64 bytes), prefixXor(bits), allAscii(), and appendMany,
-// which is appendPositions for a dozen or so.
+// Gigabytes of JSON per Second". A Family has bitsOf(64 bytes), prefixXor(bits), allAscii(), and appendMany
+// and appendFew, which are appendPositions for a dozen or so and for one or two.
 template <class Family>
 NUNIQ_INLINE CsvIndex indexCsvWith(Family& family, const uint8_t* bytes, size_t count, bool quotes,
                                    uint16_t* fieldEnds, uint16_t* recordEnds) {
@@ -68,7 +68,7 @@ NUNIQ_INLINE CsvIndex indexCsvWith(Family& family, const uint8_t* bytes, size_t 
     lastSeparators = separators;
     lastReturns = bits.returns;
     fieldCount += family.appendMany((bits.delimiters | lineEnds) & wanted, base, fieldEnds + fieldCount);
-    recordCount += appendPositions<2>(lineEnds & wanted, base, recordEnds + recordCount);
+    recordCount += family.appendFew(lineEnds & wanted, base, recordEnds + recordCount);
   }
   return {fieldCount, recordCount, anyQuote != 0, anyDoubled != 0, anyQuotedLineEnd != 0, family.allAscii()};
 }

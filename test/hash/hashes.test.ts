@@ -7,6 +7,10 @@ const random = new Random(1);
 const bytes = range(301).map((length) => Uint8Array.from({ length }, () => 32 + random.below(224)));
 const ascii = bytes.map((value) => String.fromCharCode(...value.map((byte) => byte & 127)));
 const mixed = bytes.map((value) => Array.from(value, () => random.pick(['a', 'é', '語', '🙂', '\ud800'])).join(''));
+const wide = ['a\x7f', '\x80\u07ff', '\u0800\uffff\ud7ff\ue000', '🙂', '\u{10000}\u{10ffff}', 'ж'];
+const wellFormed = bytes.map((value) => Array.from(value.subarray(0, 40), () => random.pick(wide)).join(''));
+// Joined, these would make a pair.
+const halves = range(20).flatMap((length) => [`${'語'.repeat(length)}\ud83d`, 7, `\ude42${length}`]);
 const long = [16383, 16384, 16385, 40_000, 40_001].flatMap((length) => [
   'x'.repeat(length),
   '語'.repeat(length),
@@ -19,7 +23,7 @@ describe.each([0n, 1n, 0xfedcba9876543210n])('hashes equal those of xxhash-addon
   const empty = () => new UltraLogLog({ seed });
   const expected = (values) => empty().addHashes(BigUint64Array.from([...values], (value) => hashOf(value, seed)));
 
-  test.each(Object.entries({ bytes, ascii, mixed, long, numbers, bigints }))('%s', (_, values) => {
+  test.each(Object.entries({ bytes, ascii, mixed, wellFormed, halves, long, numbers, bigints }))('%s', (_, values) => {
     for (const value of values) expectSame(empty().add(value), expected([value]));
     expectSame(empty().addAll(values), expected(values));
   });

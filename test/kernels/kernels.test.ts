@@ -1,9 +1,8 @@
 import { expect, test } from 'vitest';
-import { isolated, node } from '../support';
+import { isolated, node, supportedKernels, withKernel } from '../support';
 
-const withKernel = (name) => ({ env: { ...process.env, NUNIQ_KERNEL: name } });
 const refused = node(['-e', "require('nuniq')"], withKernel('none'));
-const supported = /this CPU can run: (.*)/.exec(refused.stderr)?.[1].split(', ') ?? [];
+const supported = supportedKernels();
 
 const WORK = `(async () => {
   const digest = require('node:crypto').createHash('sha256');
@@ -12,14 +11,15 @@ const WORK = `(async () => {
   for (const Sketch of [nuniq.HyperLogLog, nuniq.UltraLogLog]) {
     for (const precision of [4, 5, 9, 14]) {
       const make = () => new Sketch({ precision, seed: 99, martingale: precision === 9 });
-      const all = [make().addAll(words), make().addAll(text), make().addLines(Buffer.from(text.join('\\n')))];
+      const all = [make().addAll(words), make().addAll(text), make().addAll(text.map((t, i) => t + '語ж🙂'.repeat(i % 3))),
+        make().addLines(Buffer.from(text.join('\\n')))];
       for (const sketch of [...all, nuniq.union(all)]) digest.update(sketch.toBuffer());
       digest.update(JSON.stringify(nuniq.overlap(all[0], nuniq.union(all))));
     }
   }
   const tables = { csv: text.map((t) => '"' + t + '",' + t), ndjson: text.map((t) => JSON.stringify({ t })) };
   for (const [format, rows] of Object.entries(tables)) {
-    const { columns } = await nuniq.scan(require('node:stream').Readable.from([rows.join('\\n')]), { format });
+    const { columns } = await nuniq.scan(require('node:stream').Readable.from([require('node:zlib').gzipSync(rows.join('\\n'))]), { format });
     for (const { sketch } of columns) digest.update(sketch.toBuffer());
   }
   console.log(JSON.stringify({ kernel: nuniq.kernel, digest: digest.digest('hex') }));

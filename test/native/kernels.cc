@@ -4,6 +4,7 @@
 #include "base/utf8.h"
 #include "base/xxh3.h"
 #include "check.h"
+#include "hash/batch.h"
 
 namespace nuniq::test {
 
@@ -38,6 +39,24 @@ TEST(kernelsHashWords) {
     kernel.hashWords(bytes.data() + offset, count, seed, hashes.data());
     for (size_t i = 0; i < count; ++i)
       CHECK(hashes[i] == xxh3(asText(bytes).substr(offset + 8 * i, 8), seed));
+  });
+}
+
+TEST(kernelsHashShortDecimals) {
+  forEachCase([](const Kernels& kernel, size_t count, Random& random) {
+    static constexpr std::array<int64_t, 12> kEdges = {
+        1000,      9999,      10'000,     99'999,     100'000, 999'999,
+        1'000'000, 9'999'999, 10'000'000, 99'999'999, 999,     (int64_t{1} << 32) + 5000};
+    std::vector<int64_t> values(count);
+    for (int64_t& value : values)
+      value = random() % 2 == 0 ? kEdges[random() % (count % 2 == 0 ? 10 : 12)]
+                                : 1000 + static_cast<int64_t>(random() % 99'999'000);
+    std::vector<uint64_t> hashes(count);
+    const bool areAllShort = kernel.hashDecimals(values.data(), count, count, hashes.data());
+    const auto isShort = [](int64_t value) { return std::to_string(value).size() - 4 <= 4; };
+    CHECK(areAllShort == std::all_of(values.begin(), values.end(), isShort));
+    for (size_t i = 0; i < count; ++i)
+      CHECK(!isShort(values[i]) || hashes[i] == xxh3(std::to_string(values[i]), count));
   });
 }
 
@@ -93,6 +112,45 @@ TEST(kernelsFindTheRangeAndNarrowText) {
     bytes[random() % bytes.size()] = 200;
     const ByteRange range = kernel.byteRange(bytes.data(), bytes.size());
     CHECK(range.min == *std::min_element(bytes.begin(), bytes.end()) && range.max == 200);
+  });
+}
+
+TEST(joinedStringsBecomeTheUtf8OfEach) {
+  Random random(5);
+  JoinedText text;
+  for (size_t round = 0; round < 3000; ++round) {
+    std::u16string all;
+    std::string expected;
+    std::vector<int32_t> lengths;
+    std::vector<int32_t> expectedLengths;
+    for (size_t strings = 1 + random() % 9; strings > 0; --strings) {
+      constexpr std::u16string_view kPieces[] = {u"a",          u"\x7ff",  u"\x800",
+                                                 u"\U0010ffff", u"\xd83d", u"\xde42"};
+      std::u16string own;
+      for (size_t count = random() % 12; count > 0; --count) own += kPieces[random() % (3 + round % 4)];
+      std::string bytes(3 * own.size(), 0);
+      bytes.resize(utf16ToUtf8(own, bytes.data()) - bytes.data());
+      lengths.insert(lengths.end(), {static_cast<int32_t>(own.size()), kNumberEntry});
+      expectedLengths.insert(expectedLengths.end(), {static_cast<int32_t>(bytes.size()), kNumberEntry});
+      all += own;
+      expected += bytes;
+    }
+    text.reserve(all.size());
+    all.copy(text.units(), all.size());
+    CHECK(text.toUtf8(all.size(), lengths) == expected && lengths == expectedLengths);
+  }
+}
+
+TEST(kernelsGoOnWithACrc) {
+  forEachCase([](const Kernels& kernel, size_t count, Random& random) {
+    std::vector<uint8_t> bytes(3 * count);
+    uint32_t expected = UINT32_MAX;
+    for (uint8_t& byte : bytes) {
+      expected ^= byte = static_cast<uint8_t>(random());
+      for (int bit = 0; bit < 8; ++bit) expected = expected >> 1 ^ (expected & 1) * 0xedb88320;
+    }
+    const auto crc32 = kernel.codecs->crc32;
+    CHECK(crc32(crc32(0, Bytes(bytes).first(count)), Bytes(bytes).subspan(count)) == ~expected);
   });
 }
 
