@@ -29,6 +29,15 @@ export function checkFlag(name: string, value: unknown, otherwise: boolean): boo
   throw invalidOption(name, 'true or false', value, TypeError);
 }
 
+const MAX_TEXTS = 1000;
+
+/** An option that is one text or a list of them. */
+export function checkTexts(name: string, value: unknown): string[] {
+  const texts: unknown[] = Array.isArray(value) ? Array.from(value) : value === undefined ? [] : [value];
+  if (texts.length <= MAX_TEXTS && texts.every((text) => typeof text === 'string')) return texts;
+  throw invalidOption(name, `a string, or a list of up to ${MAX_TEXTS}`, value, TypeError);
+}
+
 export function checkConfidence(value: unknown): number {
   if (typeof value === 'number' && value > 0 && value < 1) return value;
   const Type = typeof value === 'number' ? RangeError : TypeError;

@@ -56,3 +56,15 @@ export function about<T>(path: string, action: () => T): T {
     throw error;
   }
 }
+
+/** What starts the second line of an error for which the guesses about a file's layout may be to blame. */
+export const READ_AS = '\nIt was read as ';
+
+export const withGuesses = (message: string, guesses: string, cures: readonly string[]): string =>
+  `${message}${READ_AS}${guesses}; see ${cures.join(', ')}`;
+
+/** Adds to an error's first line. */
+export function withSentence(message: string, sentence: string): string {
+  const end = message.includes(READ_AS) ? message.lastIndexOf(READ_AS) : message.length;
+  return `${message.slice(0, end)}. ${sentence}${message.slice(end)}`;
+}

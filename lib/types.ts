@@ -1,6 +1,9 @@
 /** What can be counted. A string is its UTF-8 bytes; `1` and `1n` are one value, and `'1'` is another. */
 export type Value = string | number | bigint | Uint8Array;
 
+/** A map's key. Several parts stand for their `JSON.stringify`, as in a scan by several columns, and one for itself. */
+export type Key = string | readonly string[];
+
 export interface AddOptions {
   /** Counts each number as its text, so that the id `7` matches the `7` in a file. */
   asText?: boolean | undefined;

@@ -63,6 +63,10 @@ export class KeyedStage {
   constructor(private readonly parameters: SketchParameters) {}
 
   add(map: Target, key: string, value: unknown): void {
+    if (this.batch?.values.pushShortString(value)) {
+      this.batch.note(map, key);
+      return;
+    }
     const batch = this.batchWithRoom();
     batch.values.push(this.parameters, value);
     batch.note(map, key);

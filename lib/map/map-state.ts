@@ -14,8 +14,20 @@ const SAFE_KEY_LENGTH = Math.floor(native.limits.keyBytes / 3);
 
 export const randomSalt = (): number => Math.floor(Math.random() * Number.MAX_SAFE_INTEGER);
 
-export function checkKey(key: unknown): string {
-  if (typeof key !== 'string') throw invalidValue('a key', 'a string', key);
+function joinedKey(parts: unknown): string {
+  if (!Array.isArray(parts) || parts.length === 0)
+    throw invalidValue('a key', 'a string, or an array of one or more strings', parts);
+  // A copy, which has no holes and no toJSON.
+  const texts = Array.from(parts, (part: unknown) => {
+    if (typeof part !== 'string') throw invalidValue("each of a key's parts", 'a string', part);
+    return part;
+  });
+  return texts.length === 1 ? texts[0] : JSON.stringify(texts);
+}
+
+/** Gives the key's text. Call it before taking a map's bytes, since reading an array can run the caller's code. */
+export function checkKey(given: unknown): string {
+  const key = typeof given === 'string' ? given : joinedKey(given);
   if (key.length > SAFE_KEY_LENGTH) native.checkKeySize(Buffer.byteLength(key));
   return key;
 }
@@ -31,15 +43,14 @@ export class MapState extends NativeMemory implements Target {
     native.mapCreate(this, parameters.packed, randomSalt());
   }
 
+  /** All keys here have passed `checkKey`. */
   add(key: string, given: unknown): void {
-    checkKey(key);
     const value = adapt(this.parameters, given);
     if (value === SKIP) this.mergeSketch(key, SketchState.create(this.parameters));
     else this.stage.add(this, key, value);
   }
 
   addHash(key: string, hash: bigint): void {
-    checkKey(key);
     // Another system's hashes need converting, which a sketch knows how to do.
     if (this.parameters.isForeign) this.mergeSketch(key, SketchState.create(this.parameters).addHash(hash));
     else this.stage.addHash(this, key, checkHash(hash));

@@ -25,7 +25,7 @@ export interface Ranking {
  * not fit in JavaScript's heap. The map must not change meanwhile.
  */
 export function rankedPages(map: SketchMap, ranking: Ranking): Iterable<RankedKey[]> {
-  const { confidence = 0, top = Infinity, inKeyOrder = false, withSketches } = ranking;
+  const { confidence = 0, top = Infinity, inKeyOrder = false, withSketches = false } = ranking;
   const state = stateOfMap(map);
   const places = new Uint32Array(Math.min(top, map.size));
   const estimates = new Float64Array(places.length);
@@ -34,19 +34,25 @@ export function rankedPages(map: SketchMap, ranking: Ranking): Iterable<RankedKe
     PAGE_KEYS,
     withSketches ? Math.ceil(PAGE_SKETCH_BYTES / state.parameters.registerCount) : Infinity,
   );
-  const [bounds, ends] = [new Float64Array(2 * size), new Float64Array(size)];
+  const [bounds, ends] = [new Float64Array(2 * size), new Float64Array(2 * size)];
   return {
     *[Symbol.iterator](): Iterator<RankedKey[]> {
       for (let first = 0; first < places.length; first += size) {
         const page = places.subarray(first, first + size);
-        const stored = withSketches ? native.mapCompressEach(state, state.privateBytes, page, ends) : undefined;
-        yield native.mapDescribe(state, state.privateBytes, page, confidence, bounds).map((key, i) => ({
-          key,
-          estimate: estimates[first + i],
-          lower: Math.round(bounds[2 * i]),
-          upper: Math.round(bounds[2 * i + 1]),
-          sketch: stored?.toString('base64', i === 0 ? 0 : ends[i - 1], ends[i]),
-        }));
+        const text = native
+          .mapDescribe(state, state.privateBytes, page, confidence, withSketches, ends, bounds)
+          .toString();
+        const keys: RankedKey[] = [];
+        for (let i = 0; i < 2 * page.length; i += 2) {
+          keys.push({
+            key: text.slice(i === 0 ? 0 : ends[i - 1], ends[i]),
+            estimate: estimates[first + i / 2],
+            lower: Math.round(bounds[i]),
+            upper: Math.round(bounds[i + 1]),
+            sketch: withSketches ? text.slice(ends[i], ends[i + 1]) : undefined,
+          });
+        }
+        yield keys;
       }
     },
   };

@@ -4,19 +4,19 @@ import { native } from '../addon/native.js';
 import { SETTING_NAMES, SketchParameters } from '../addon/parameters.js';
 import { checkIterable, checkNoSecond, checkOptions } from '../checks.js';
 import { atIndex, invalidValue } from '../errors.js';
+import { rowsOf } from '../ingest/arrow-values.js';
 import { isArrowVector } from '../ingest/arrow-vector.js';
 import { spelt, wantsText } from '../ingest/collections.js';
 import { type AnySketch, handleOn } from '../sketch/any-sketch.js';
 import { jsonOf, notableSettings, showAs, wantsCompression } from '../sketch/showing.js';
 import { type SketchOrBytes, stateToRead } from '../sketch/sketch.js';
 import { SketchState } from '../sketch/sketch-state.js';
-import type { AddOptions, SketchSettings, StoreOptions, Value } from '../types.js';
+import type { AddOptions, Key, SketchSettings, StoreOptions, Value } from '../types.js';
 import { checkKey, MapState } from './map-state.js';
 import { checkRoomForKeys, topOf } from './stack.js';
 
 function indexable(name: string, items: Iterable<unknown>, asText: boolean): ArrayLike<unknown> {
   if (Array.isArray(items) || types.isTypedArray(checkIterable(name, items))) return items as unknown[];
-  const { rowsOf }: typeof import('../ingest/arrow-values.js') = require('../ingest/arrow-values.js');
   return Array.from(isArrowVector(items) ? rowsOf(items, asText) : items);
 }
 
@@ -29,7 +29,7 @@ export let stateOfMap: (map: SketchMap) => MapState;
 /** @internal */
 export let handleOnMap: (state: MapState) => SketchMap;
 
-/** A sketch for each string key, as for "distinct users per page". A small sketch takes tens of bytes. */
+/** A sketch for each key, as for "distinct users per page". A small sketch takes tens of bytes. */
 export class SketchMap implements Iterable<[string, AnySketch]> {
   #state: MapState;
 
@@ -69,13 +69,13 @@ export class SketchMap implements Iterable<[string, AnySketch]> {
   }
 
   /** Counts a value under a key. */
-  add(key: string, value: Value): this {
-    this.#state.add(key, value);
+  add(key: Key, value: Value): this {
+    this.#state.add(checkKey(key), value);
     return this;
   }
 
   /** Counts `values[i]` under `keys[i]`. If one is refused, those before it stay counted. */
-  addAll(keys: Iterable<string>, values: Iterable<Value>, options?: AddOptions): this {
+  addAll(keys: Iterable<Key>, values: Iterable<Value>, options?: AddOptions): this {
     const state = this.#state;
     const asText = wantsText(options);
     const allKeys = indexable('keys', keys, true);
@@ -86,7 +86,7 @@ export class SketchMap implements Iterable<[string, AnySketch]> {
     let index = 0;
     try {
       for (; index < allKeys.length; index++)
-        state.add(allKeys[index] as string, asText ? spelt(allValues[index]) : allValues[index]);
+        state.add(checkKey(allKeys[index]), asText ? spelt(allValues[index]) : allValues[index]);
     } catch (error) {
       throw atIndex(error, index);
     }
@@ -94,40 +94,40 @@ export class SketchMap implements Iterable<[string, AnySketch]> {
   }
 
   /** Counts a value under a key by its 64-bit hash, signed or unsigned. All 64 bits must be well mixed. */
-  addHash(key: string, hash: bigint): this {
-    this.#state.addHash(key, hash);
+  addHash(key: Key, hash: bigint): this {
+    this.#state.addHash(checkKey(key), hash);
     return this;
   }
 
   /** Merges a sketch into a key's own. */
-  addSketch(key: string, sketch: SketchOrBytes): this {
+  addSketch(key: Key, sketch: SketchOrBytes): this {
     this.#state.mergeSketch(checkKey(key), stateToRead('sketch', sketch));
     return this;
   }
 
   /** The key's number of distinct values; 0 for an unknown key. */
-  estimate(key: string): number {
-    const state = this.#state.settled();
-    return native.mapEstimate(state, state.privateBytes, checkKey(key));
+  estimate(key: Key): number {
+    const [text, state] = [checkKey(key), this.#state.settled()];
+    return native.mapEstimate(state, state.privateBytes, text);
   }
 
   /** Whether the key is in the map. */
-  has(key: string): boolean {
-    const state = this.#state.settled();
-    return native.mapHas(state, state.privateBytes, checkKey(key));
+  has(key: Key): boolean {
+    const [text, state] = [checkKey(key), this.#state.settled()];
+    return native.mapHas(state, state.privateBytes, text);
   }
 
   /** A copy of the key's sketch. */
-  get(key: string): AnySketch | undefined {
-    const state = this.#state.settled();
+  get(key: Key): AnySketch | undefined {
+    const [text, state] = [checkKey(key), this.#state.settled()];
     const copy = new SketchState(state.parameters);
-    return native.mapGet(state, state.privateBytes, checkKey(key), copy) ? handleOn(copy) : undefined;
+    return native.mapGet(state, state.privateBytes, text, copy) ? handleOn(copy) : undefined;
   }
 
   /** Removes a key, and returns whether it was there. */
-  delete(key: string): boolean {
-    const state = this.#state.settled();
-    return native.mapDelete(state, state.privateBytes, checkKey(key));
+  delete(key: Key): boolean {
+    const [text, state] = [checkKey(key), this.#state.settled()];
+    return native.mapDelete(state, state.privateBytes, text);
   }
 
   /** Removes all keys, and keeps the options. */
@@ -145,14 +145,15 @@ export class SketchMap implements Iterable<[string, AnySketch]> {
   }
 
   /** A new map, with each key's sketch merged under the key that `keyOf` gives. Undefined drops a key. */
-  regroup(keyOf: (key: string) => string | undefined): SketchMap {
+  regroup(keyOf: (key: string) => Key | undefined): SketchMap {
     if (typeof keyOf !== 'function') throw invalidValue('keyOf', 'a function', keyOf);
     const result = new SketchMap(this.settings);
     const target = result.#state;
     for (const key of this.keys()) {
       const newKey = keyOf(key);
       if (newKey === undefined) continue;
-      native.mapMergeKey(target, target.privateBytes, checkKey(newKey), this.#state.settled().privateBytes, key);
+      const text = checkKey(newKey);
+      native.mapMergeKey(target, target.privateBytes, text, this.#state.settled().privateBytes, key);
     }
     return result;
   }

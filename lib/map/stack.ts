@@ -3,7 +3,7 @@ import { checkHeapRoom } from '../addon/memory.js';
 import { native } from '../addon/native.js';
 import { checkInteger } from '../checks.js';
 import { SketchState } from '../sketch/sketch-state.js';
-import { checkKey, MapState } from './map-state.js';
+import { MapState } from './map-state.js';
 
 // What V8 takes for one of `top`'s results, besides its text.
 const RANKED_KEY_BYTES = 120;
@@ -31,7 +31,7 @@ export function topOf(maps: MapState[], wanted: number): { key: string; estimate
 /** A new sketch, or undefined if no map has the key. */
 export function sketchOf(maps: MapState[], key: string): SketchState | undefined {
   const total = new SketchState(maps[0].parameters);
-  return native.stackGet(bytesOf(maps), total, checkKey(key)) ? total : undefined;
+  return native.stackGet(bytesOf(maps), total, key) ? total : undefined;
 }
 
 export function unionOf(maps: MapState[]): MapState {

@@ -64,10 +64,11 @@ function* fill(cohort: Cohort, before: SketchState, period: SketchState, later: 
   cohort.size = arrivals.sumOf(IS_NEW);
   if (size !== undefined) cohort.bounds = { size, returned: [] };
   for (const next of later) {
-    const fit = new JointFit([before, period, next]);
-    const bounds = (size?.upper ?? cohort.size) === 0 ? size : yield [fit, IS_BACK];
+    // A stray time makes thousands of empty cohorts, which need no fits.
+    const fit = (size?.upper ?? cohort.size) === 0 ? undefined : new JointFit([before, period, next]);
+    const bounds = fit === undefined ? size : yield [fit, IS_BACK];
     // The two fits have errors of their own, and no more can return than there were.
-    const returned = Math.min(fit.sumOf(IS_BACK), cohort.size);
+    const returned = Math.min(fit?.sumOf(IS_BACK) ?? 0, cohort.size);
     cohort.returned.push(returned);
     if (bounds !== undefined && size !== undefined)
       cohort.bounds?.returned.push({

@@ -1,11 +1,14 @@
 // Chooses the fastest way in for each kind of collection.
+
 import { types } from 'node:util';
 import { native } from '../addon/native.js';
 import { checkAttached, checkIterable } from '../checks.js';
 import { atIndex } from '../errors.js';
+import { rowsOf } from '../ingest/arrow-values.js';
 import { isArrowVector, type Vector } from '../ingest/arrow-vector.js';
 import { takesOnlyHashes } from '../ingest/batch.js';
 import { spelt } from '../ingest/collections.js';
+import { addInPlace } from './add-arrow.js';
 import type { SketchState } from './sketch-state.js';
 
 export function checkTakesValues(state: SketchState): SketchState {
@@ -30,9 +33,6 @@ function addEach(state: SketchState, values: Iterable<unknown>, asText: boolean,
 }
 
 function addVector(state: SketchState, vector: Vector, asText: boolean): void {
-  // Loaded here, so that other programs start faster.
-  const { addInPlace }: typeof import('./add-arrow.js') = require('./add-arrow.js');
-  const { rowsOf }: typeof import('../ingest/arrow-values.js') = require('../ingest/arrow-values.js');
   if (!addInPlace(state, vector, asText)) addEach(state, rowsOf(vector, asText), asText, true);
 }
 

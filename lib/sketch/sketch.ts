@@ -8,6 +8,7 @@ import type { AddOptions, Bounds, HashName, SketchType, StoreOptions, Value } fr
 import { addAll, checkTakesValues } from './add-all.js';
 import { jsonOf, notableSettings, showAs, wantsCompression } from './showing.js';
 import { SketchState } from './sketch-state.js';
+import { writableOf } from './writable.js';
 
 const METHODS_OF: Record<SketchType, string[]> = {
   hll: ['improved', 'ml', 'original', 'martingale'],
@@ -144,7 +145,6 @@ export abstract class Sketch<Method extends string = 'ml' | 'martingale'> {
 
   /** An object-mode stream that counts each value written to it. */
   writable(): Writable {
-    const { writableOf }: typeof import('./writable.js') = require('./writable.js');
     return writableOf(this.#state);
   }
 

@@ -1,10 +1,12 @@
-import { type Readable, Writable } from 'node:stream';
+import type { Readable, Writable } from 'node:stream';
 import { atIndex, coded } from '../errors.js';
 import type { SketchState } from './sketch-state.js';
 
 export function writableOf(state: SketchState): Writable {
+  // Node's streams take longer to load than all of this library.
+  const streams: typeof import('node:stream') = require('node:stream');
   let index = 0;
-  const writable = new Writable({
+  const writable = new streams.Writable({
     objectMode: true,
     write(value: unknown, _encoding, done): void {
       try {

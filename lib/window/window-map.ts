@@ -2,12 +2,13 @@ import { types } from 'node:util';
 import { SETTING_NAMES, SketchParameters } from '../addon/parameters.js';
 import { checkNoSecond, checkOptions } from '../checks.js';
 import { invalidValue } from '../errors.js';
-import type { MapState } from '../map/map-state.js';
+import { checkKey, type MapState } from '../map/map-state.js';
 import { handleOnMap, type SketchMap } from '../map/sketch-map.js';
 import { sizeOf, sketchOf, topOf, unionOf } from '../map/stack.js';
 import { type AnySketch, handleOn } from '../sketch/any-sketch.js';
 import { notableSettings, showAs, wantsCompression } from '../sketch/showing.js';
-import type { SketchSettings, StoreOptions, Value } from '../types.js';
+import type { SketchState } from '../sketch/sketch-state.js';
+import type { Key, SketchSettings, StoreOptions, Value } from '../types.js';
 import { CLOSING_NAMES, type ClosingOptions, newClock, timeOf, type WindowShape } from './clock.js';
 import { mapParts } from './parts.js';
 import { Timeline } from './timeline.js';
@@ -28,7 +29,7 @@ const DAY_MS = 86_400_000;
 const open = (bytes: unknown): Timeline<MapState> => readTimeline(bytes, 'window-map', mapParts);
 
 /**
- * Distinct values for each string key among recent events, as for "users per page in the last five minutes".
+ * Distinct values for each key among recent events, as for "users per page in the last five minutes".
  * All keys share one clock, and reads cover the same steps as a SlidingWindow's. `maxAheadMs` is a day by default.
  */
 export class WindowMap extends Windowed {
@@ -68,23 +69,25 @@ export class WindowMap extends Windowed {
   }
 
   /** Counts an event under a key, and moves the clock on if it is the latest. `timestamp` is in milliseconds. */
-  add(key: string, value: Value, timestamp: number | Date): this {
+  add(key: Key, value: Value, timestamp: number | Date): this {
     const timeline = this.#timeline;
+    const text = checkKey(key);
     const time = timeOf(timestamp);
     const step = timeline.stepFor(time);
     if (step === undefined) return this;
-    step.part.add(key, value);
+    step.part.add(text, value);
     timeline.counted(step, time);
     return this;
   }
 
   /** Counts an event by its value's 64-bit hash, signed or unsigned. All 64 bits must be well mixed. */
-  addHash(key: string, hash: bigint, timestamp: number | Date): this {
+  addHash(key: Key, hash: bigint, timestamp: number | Date): this {
     const timeline = this.#timeline;
+    const text = checkKey(key);
     const time = timeOf(timestamp);
     const step = timeline.stepFor(time);
     if (step === undefined) return this;
-    step.part.addHash(key, hash);
+    step.part.addHash(text, hash);
     timeline.counted(step, time);
     return this;
   }
@@ -96,18 +99,18 @@ export class WindowMap extends Windowed {
   }
 
   /** The key's number of distinct values in the window; 0 for an unknown key. */
-  estimate(key: string): number {
-    return sketchOf(this.#maps(), key)?.estimate() ?? 0;
+  estimate(key: Key): number {
+    return this.#sketchOf(key)?.estimate() ?? 0;
   }
 
   /** Whether the key is in the window. */
-  has(key: string): boolean {
-    return sketchOf(this.#maps(), key) !== undefined;
+  has(key: Key): boolean {
+    return this.#sketchOf(key) !== undefined;
   }
 
   /** A new sketch of the key's values in the window. */
-  get(key: string): AnySketch | undefined {
-    const state = sketchOf(this.#maps(), key);
+  get(key: Key): AnySketch | undefined {
+    const state = this.#sketchOf(key);
     return state && handleOn(state);
   }
 
@@ -140,6 +143,11 @@ export class WindowMap extends Windowed {
   #start(timeline: Timeline<MapState>, options: ClosingOptions<ClosedGroups>): void {
     this.#timeline = configure(timeline, options, (part) => ({ groups: handleOnMap(part) }));
     setTimeline(this, timeline);
+  }
+
+  #sketchOf(key: Key): SketchState | undefined {
+    const text = checkKey(key);
+    return sketchOf(this.#maps(), text);
   }
 
   #maps(): MapState[] {

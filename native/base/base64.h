@@ -4,14 +4,30 @@
 
 namespace nuniq {
 
+inline constexpr std::string_view kBase64Digits =
+    "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+
+// Returns how long it is.
+inline size_t appendBase64(Bytes bytes, std::vector<uint8_t>& text) {
+  const size_t length = (bytes.size() + 2) / 3 * 4;
+  text.resize(text.size() + length);
+  uint8_t* out = text.data() + text.size() - length;
+  for (size_t first = 0; first < bytes.size(); first += 3) {
+    const size_t count = std::min<size_t>(3, bytes.size() - first);
+    uint32_t bits = 0;
+    for (size_t i = 0; i < 3; ++i) bits = bits << 8 | (i < count ? bytes[first + i] : 0);
+    for (size_t i = 0; i < 4; ++i) *out++ = i <= count ? kBase64Digits[bits >> (18 - 6 * i) & 63] : '=';
+  }
+  return length;
+}
+
 // The bytes are in `out`. There are none if the text is not base64.
 inline Bytes decodeBase64(std::string_view text, std::vector<uint8_t>& out) {
   static constexpr auto kValues = [] {
-    constexpr std::string_view kDigits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
     std::array<int8_t, 256> values{};
     values.fill(-1);
-    for (size_t i = 0; i < kDigits.size(); ++i)
-      values[static_cast<uint8_t>(kDigits[i])] = static_cast<int8_t>(i);
+    for (size_t i = 0; i < kBase64Digits.size(); ++i)
+      values[static_cast<uint8_t>(kBase64Digits[i])] = static_cast<int8_t>(i);
     return values;
   }();
   while (text.ends_with('=')) text.remove_suffix(1);

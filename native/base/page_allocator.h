@@ -7,6 +7,13 @@ namespace nuniq {
 // For fresh memory that is about to be filled: a fault for each small page can cost more than the filling.
 void preferHugePages(MutableBytes memory);
 
+// For fresh zeros that are read before they are written. Each page would otherwise fault twice, and the
+// second fault interrupts every other core.
+inline void touchPages(MutableBytes zeros) {
+  for (size_t at = 0; at < zeros.size(); at += 4096) zeros[at] = 0;
+  if (!zeros.empty()) zeros.back() = 0;
+}
+
 // For blocks that grow large. They come straight from the OS and go straight back, because malloc
 // keeps what threads free, and zeroes pages that may never be used.
 class PageAllocator final : public Allocator {

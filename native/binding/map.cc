@@ -9,6 +9,28 @@ namespace nuniq::binding {
 
 namespace {
 
+// Frees a large block as soon as the map has left it. Left to the collector, such blocks bring on its full
+// passes.
+class MapAllocator final : public Allocator {
+ public:
+  explicit MapAllocator(Napi::Value memory) : memory_(memory.As<Napi::Object>()) {}
+
+  Storage replace(size_t privateSize, size_t denseSize) override {
+    constexpr size_t kLarge = size_t{1} << 20;
+    old_ = privateSize < kLarge ? Napi::Value() : memory_.Get("privateBytes");
+    return JsAllocator(memory_).replace(privateSize, denseSize);
+  }
+
+  void releaseOld() override {
+    // If the runtime cannot, the collector still will.
+    if (!old_.IsEmpty()) napi_detach_arraybuffer(old_.Env(), old_.As<Napi::TypedArray>().ArrayBuffer());
+  }
+
+ private:
+  Napi::Object memory_;
+  Napi::Value old_;
+};
+
 class MapArgument {
  public:
   explicit MapArgument(Call call) : allocator_(call[0]), map_({bytesOf(call[1]), {}}, allocator_) {}
@@ -19,7 +41,7 @@ class MapArgument {
   SketchMap& operator*() { return map_; }
 
  private:
-  JsAllocator allocator_;
+  MapAllocator allocator_;
   SketchMap map_;
 };
 
@@ -48,7 +70,7 @@ void insertInMap(Call call) {
   forEachTarget({targets, count}, maps.Length(), keys, hashes,
                 [&](uint32_t target, auto itsKeys, auto* itsHashes) {
                   const auto memory = maps.Get(target).As<Napi::Object>();
-                  JsAllocator allocator(memory);
+                  MapAllocator allocator(memory);
                   SketchMap({bytesOf(memory.Get(field)), {}}, allocator).insert(itsKeys, itsHashes);
                 });
 }
@@ -140,40 +162,19 @@ void rank(Call call) {
   std::vector<RankedKey> largest = largestKeys(*map, count, true);
   if (call[4].ToBoolean()) sortByKey(largest);
   for (const RankedKey& ranked : largest) {
-    *places++ = map->placeOf(ranked.key);
+    *places++ = ranked.place;
     *estimates++ = ranked.estimate;
   }
 }
 
-// Returns the keys at these places. Unless the confidence is zero, it leaves their bounds in the last array.
-Napi::Array describe(Call call) {
-  const auto count = static_cast<uint32_t>(numbersOf(call[2]).length);
-  const auto* places = static_cast<const uint32_t*>(elementsOf(call[2], NumberType::Uint32, count));
-  auto* bounds = static_cast<double*>(elementsOf(call[4], NumberType::Float64, size_t{2} * count));
-  const double confidence = call[3].As<Napi::Number>();
-  MapArgument map(call);
-  const auto keys = Napi::Array::New(call.Env(), count);
-  for (uint32_t i = 0; i < count; ++i) {
-    const SketchMap::Entry entry = map->at(places[i]);
-    keys.Set(i, textOf(call.Env(), entry.key));
-    if (confidence != 0) store(bounds + size_t{2} * i, boundsOf(entry.sketch, confidence));
-  }
-  return keys;
-}
-
-// The compressed sketches at these places, end to end. Where each ends is left in the last array.
-Napi::Value compressEach(Call call) {
+Napi::Value describe(Call call) {
   const size_t count = numbersOf(call[2]).length;
   const auto* places = static_cast<const uint32_t*>(elementsOf(call[2], NumberType::Uint32, count));
-  auto* ends = static_cast<double*>(elementsOf(call[3], NumberType::Float64, count));
+  auto* ends = static_cast<double*>(elementsOf(call[5], NumberType::Float64, 2 * count));
+  auto* bounds = static_cast<double*>(elementsOf(call[6], NumberType::Float64, 2 * count));
   MapArgument map(call);
-  std::vector<uint8_t> all;
-  for (size_t i = 0; i < count; ++i) {
-    const std::vector<uint8_t> stored = compress(map->at(places[i]).sketch, std::nullopt);
-    all.insert(all.end(), stored.begin(), stored.end());
-    ends[i] = static_cast<double>(all.size());
-  }
-  return newBuffer(call.Env(), all);
+  return newBuffer(call.Env(), describeKeys(*map, {places, count}, call[3].As<Napi::Number>(),
+                                            call[4].ToBoolean(), ends, bounds));
 }
 
 // Merges the sketch that another map has under one key into this map's under another.
@@ -217,7 +218,6 @@ void defineMap(Napi::Object exports) {
   define<keys>(exports, "mapKeys");
   define<rank>(exports, "mapRank");
   define<describe>(exports, "mapDescribe");
-  define<compressEach>(exports, "mapCompressEach");
   define<mergeKey>(exports, "mapMergeKey");
   define<mergeSketch>(exports, "mapMergeSketch");
   define<mergeStored>(exports, "mapMergeStored");

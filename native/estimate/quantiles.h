@@ -1,11 +1,14 @@
 #pragma once
 
 #include <cmath>
+#include <limits>
 #include <numbers>
 
 #include "estimate/estimators.h"
 
 namespace nuniq {
+
+inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 // The z for which a standard normal variable lies in [−z, z] with this probability.
 inline double normalHalfWidth(double confidence) {

@@ -1,6 +1,7 @@
 #include "map/sketch_map.h"
 
 #include "base/limits.h"
+#include "base/page_allocator.h"
 
 namespace nuniq {
 
@@ -9,10 +10,14 @@ namespace {
 constexpr uint64_t roundUp(uint64_t bytes) { return (bytes + 3) / 4 * 4; }
 constexpr uint32_t kFirstSlotCount = 16;
 constexpr uint64_t kFirstRecordBytes = 512;
+// The slots and keys of so many stay in the cache.
+constexpr uint32_t kCachedKeys = 2048;
 
-// Small tables double, to spare memory. Larger ones grow faster, to spare moves.
+// Small tables double, to spare memory, and so do those of a page or more. Between, they grow faster, to
+// spare moves.
 size_t slotsAfter(const Parameters& parameters, size_t slots) {
-  return std::min(slots * (slots < 64 ? 2 : 4), TokenTable::slotsFor(parameters.tokenLimit()));
+  return std::min(slots * (slots < 64 || slots >= 1024 ? 2 : 4),
+                  TokenTable::slotsFor(parameters.tokenLimit()));
 }
 
 size_t slotsToHold(const Parameters& parameters, uint64_t tokens) {
@@ -53,7 +58,6 @@ struct SketchMap::Record {
     return {payload(), isDense() ? parameters.registerCount() : 0};
   }
   SketchView view(const Parameters& parameters) { return {parameters, registers(parameters), tokens()}; }
-  Entry entry(const Parameters& parameters) { return {key(), view(parameters), tokenCount}; }
 };
 
 SketchMap::SketchMap(Storage storage, Allocator& allocator)
@@ -108,11 +112,17 @@ SketchMap SketchMap::createFor(uint64_t keys, uint64_t bytes, const Parameters& 
                                           .salt = salt,
                                           .end = sizeof(State) + uint64_t{slotCount} * sizeof(Slot),
                                           .slotCount = slotCount};
+  touchPages(storage.privateBytes.subspan(sizeof(State), slotCount * sizeof(Slot)));
   return {storage, allocator};
 }
 
 SketchMap::Record& SketchMap::recordAt(uint64_t offset) const {
   return *reinterpret_cast<Record*>(block_.data() + offset);
+}
+
+SketchMap::Entry SketchMap::entryOf(Record& record) const {
+  const auto place = static_cast<uint32_t>(reinterpret_cast<uint8_t*>(&record) - block_.data());
+  return {record.key(), record.view(parameters()), record.tokenCount, place};
 }
 
 template <class Visit>
@@ -138,9 +148,11 @@ NUNIQ_NOINLINE void SketchMap::rebuild(uint64_t extraBytes) {
   const uint64_t needed = state_->liveBytes + extraBytes;
   // Refusing a little early keeps a nearly full map from being copied on every change.
   checkSize(indexEnd + needed + needed / 16);
-  // Spare pages cost nothing until they are written, and every rebuild faults in new ones.
-  const uint64_t spare = std::max(needed / 2, std::min<uint64_t>(4 * needed, 32 << 20));
+  // Every rebuild faults in new pages. Spare ones are never touched, but a garbage collector counts them.
+  const uint64_t spare =
+      std::max(needed / 2, std::min<uint64_t>({4 * needed, 2 * needed + (1 << 20), 32 << 20}));
   const Storage storage = allocator_->replace(std::min(indexEnd + needed + spare, kMaxBytes), 0);
+  preferHugePages(storage.privateBytes);
   const SketchMap old = *this;
   block_ = storage.privateBytes;
   state_ = new (block_.data()) State(*old.state_);
@@ -148,6 +160,7 @@ NUNIQ_NOINLINE void SketchMap::rebuild(uint64_t extraBytes) {
   state_->end = indexEnd;
   state_->keyCount = 0;
   state_->liveBytes = 0;
+  touchPages(block_.first(indexEnd).subspan(sizeof(State)));
   adopt(old);
   allocator_->releaseOld();
 }
@@ -162,12 +175,13 @@ void SketchMap::adopt(const SketchMap& part) {
   state_->liveBytes += part.state_->liveBytes;
 }
 
-// There must be room. The space past the end has never been written, so the payload is zero.
+// There must be room.
 uint32_t SketchMap::append(std::string_view key, uint32_t tag, size_t tokenSlots) {
   const auto offset = static_cast<uint32_t>(state_->end);
   Record& record = recordAt(offset);
   record = {tag, static_cast<uint32_t>(key.size()), 0, 0, static_cast<uint32_t>(tokenSlots)};
   std::copy(key.begin(), key.end(), reinterpret_cast<char*>(&record + 1));
+  touchPages({record.payload(), block_.data() + offset + record.size(parameters())});
   state_->end += record.size(parameters());
   state_->liveBytes += record.size(parameters());
   return offset;
@@ -237,13 +251,14 @@ SketchMap::Slot* SketchMap::insertToken(Slot* slot, Token token) {
   }
 }
 
-void SketchMap::insert(std::span<const std::string_view> keys, const uint64_t* hashes) {
+NUNIQ_FLATTEN void SketchMap::insert(std::span<const std::string_view> keys, const uint64_t* hashes) {
   const Parameters parameters = state_->parameters;
+  const uint64_t salt = state_->salt;
   std::array<KeyedToken, kGroup> entries;
   for (size_t first = 0; first < keys.size(); first += kGroup) {
     const size_t count = std::min(kGroup, keys.size() - first);
     for (size_t i = 0; i < count; ++i)
-      entries[i] = {keys[first + i], tagOf(keys[first + i]), parameters.tokenOf(hashes[first + i])};
+      entries[i] = {keys[first + i], tagOf(keys[first + i], salt), parameters.tokenOf(hashes[first + i])};
     insertGroup({entries.data(), count});
   }
 }
@@ -258,11 +273,12 @@ void SketchMap::insert(std::span<const KeyedToken> entries, std::vector<uint32_t
 
 // A large map misses the cache at a key's slot, its record, and its register or token. Each pass asks
 // for one of those for the whole group, so that the waits overlap.
-NUNIQ_FLATTEN uint32_t SketchMap::insertGroup(std::span<const KeyedToken> entries) {
+NUNIQ_FLATTEN NUNIQ_NOINLINE uint32_t SketchMap::insertGroup(std::span<const KeyedToken> entries) {
   const Parameters parameters = state_->parameters;
   const uint32_t mask = state_->slotCount - 1;
-  for (const KeyedToken& entry : entries) prefetch(&slots()[entry.tag & mask]);
-  for (const KeyedToken& entry : entries) {
+  const auto uncached = state_->keyCount > kCachedKeys ? entries : entries.first(0);
+  for (const KeyedToken& entry : uncached) prefetch(&slots()[entry.tag & mask]);
+  for (const KeyedToken& entry : uncached) {
     uint32_t position = entry.tag & mask;
     while (slots()[position].tag != entry.tag && slots()[position].offset != 0)
       position = (position + 1) & mask;
@@ -336,7 +352,7 @@ std::optional<SketchView> SketchMap::find(std::string_view key) const {
 }
 
 void SketchMap::forEach(const std::function<void(const Entry&)>& visit) const {
-  forEachRecord([&](Record& record) { visit(record.entry(parameters())); });
+  forEachRecord([&](Record& record) { visit(entryOf(record)); });
 }
 
 void SketchMap::forEachSorted(const std::function<void(const Entry&)>& visit) const {
@@ -345,7 +361,7 @@ void SketchMap::forEachSorted(const std::function<void(const Entry&)>& visit) co
   forEachRecord([&](Record& record) { records.push_back(&record); });
   std::sort(records.begin(), records.end(),
             [](const Record* a, const Record* b) { return a->key() < b->key(); });
-  for (Record* record : records) visit(record->entry(parameters()));
+  for (Record* record : records) visit(entryOf(*record));
 }
 
 size_t keyBytesOf(const SketchMap& map) {
@@ -355,13 +371,16 @@ size_t keyBytesOf(const SketchMap& map) {
 }
 
 SketchMap::Entry SketchMap::at(uint32_t place) const {
-  if (place >= state_->slotCount || slots()[place].offset == 0)
+  if (place % alignof(Record) != 0 || place + sizeof(Record) > state_->end || recordAt(place).dead != 0 ||
+      place + recordAt(place).size(parameters()) > state_->end)
     throw Error(ErrorCode::InvalidValue, "the map has changed");
-  return recordAt(slots()[place].offset).entry(parameters());
+  return entryOf(recordAt(place));
 }
 
-uint32_t SketchMap::placeOf(std::string_view key) const {
-  return static_cast<uint32_t>(&lookUp(key, tagOf(key)) - slots());
+void SketchMap::prefetchAt(std::span<const uint32_t> places) const {
+  for (const uint64_t place : places) {
+    for (const uint64_t offset : {place, place + 64}) prefetch(block_.data() + std::min(offset, state_->end));
+  }
 }
 
 }  // namespace nuniq

@@ -47,6 +47,7 @@ class SketchMap {
     std::string_view key;
     SketchView sketch;
     uint32_t tokenCount;  // if it is sparse
+    uint32_t place;       // lasts as long as the views, and is smaller to keep
   };
 
   struct KeyedToken {
@@ -90,9 +91,9 @@ class SketchMap {
 
   // Views last until the next change.
   std::optional<SketchView> find(std::string_view key) const;
-  // A key's place lasts as long, and is smaller to keep.
-  uint32_t placeOf(std::string_view key) const;
   Entry at(uint32_t place) const;
+  // So that `at` need not wait for memory.
+  void prefetchAt(std::span<const uint32_t> places) const;
   void forEach(const std::function<void(const Entry&)>& visit) const;
   // In the order of the keys' bytes.
   void forEachSorted(const std::function<void(const Entry&)>& visit) const;
@@ -121,6 +122,7 @@ class SketchMap {
   static uint64_t blockBytes(uint64_t keys, uint64_t bytes);
   Slot* slots() const { return reinterpret_cast<Slot*>(state_ + 1); }
   Record& recordAt(uint64_t offset) const;
+  Entry entryOf(Record& record) const;
   Slot& lookUp(std::string_view key, uint32_t tag) const;
   Slot* slotFor(std::string_view key, uint32_t tag);
   Slot* resize(Slot* slot, size_t tokenSlots);

@@ -11,8 +11,6 @@ namespace nuniq {
 
 namespace {
 
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
-
 std::array<double, kQuantityCount> quantitiesOf(const Vec3& counts) {
   const double all = sum(counts);
   // Equal sets have Jaccard 1, also when both are empty or saturated.

@@ -20,6 +20,7 @@ struct SketchView {
 
   std::vector<Token> sortedTokens() const {
     std::vector<Token> sorted;
+    sorted.reserve(tokens.size());
     std::copy_if(tokens.begin(), tokens.end(), std::back_inserter(sorted), [](Token t) { return t != 0; });
     std::sort(sorted.begin(), sorted.end());
     return sorted;

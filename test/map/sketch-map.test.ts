@@ -1,5 +1,6 @@
+import { Readable } from 'node:stream';
 import fc from 'fast-check';
-import { HyperLogLog, SketchMap, UltraLogLog, union } from 'nuniq';
+import { HyperLogLog, SketchMap, scan, UltraLogLog, union } from 'nuniq';
 import { describe, expect, test } from 'vitest';
 import { expectRefusal, expectSame, ids, isolated, range, TYPES } from '../support';
 import { hashOf, resealed } from '../support/model';
@@ -139,4 +140,26 @@ test('a million keys of five values fit in 250 bytes a key', () => {
     setTimeout(() => console.log(JSON.stringify({ each: (used() - before) / map.size, size })), 100);`);
   expect(size).toBe(1e6);
   expect(each).toBeLessThan(250);
+});
+
+test('a key of several parts is the key that a scan by several columns makes', async () => {
+  const rows = [
+    ['US', 'a "b"', 'ann'],
+    ['US', '', 'bob'],
+    ['é\n', 'web', 'ann'],
+  ];
+  const text = rows.map(([country, device, user]) => `${JSON.stringify({ country, device, user })}\n`).join('');
+  for (const by of [['country'], ['country', 'device']]) {
+    const { columns } = await scan(Readable.from([text]), { columns: 'user', by });
+    const keys = rows.map((row) => row.slice(0, by.length));
+    const map = new SketchMap().addAll(keys, ['ann', 'bob', 'ann']);
+    expectSame(map, columns[0].groups);
+    expect([map.has(keys[2]), map.estimate(keys[2]), map.get(keys[2]).estimate()].map(Math.round)).toEqual([1, 1, 1]);
+    expect([map.delete(keys[2]), map.has(keys[2])]).toEqual([true, false]);
+  }
+  const map = new SketchMap().add(['a', 'b'], 1).addHash(['a', 'c'], 5n).addSketch(['a', 'd'], new UltraLogLog());
+  expect([...map.regroup((key) => JSON.parse(key).reverse()).keys()]).toEqual(['["b","a"]', '["c","a"]', '["d","a"]']);
+  for (const key of [[], ['a', 1], ['a', null], [['a']], Array(2)])
+    expectRefusal(() => map.add(key, 1), 'INVALID_VALUE', /key/);
+  expectRefusal(() => map.add(['a', 'b'.repeat(1 << 20)], 1), 'LIMIT', /key/);
 });

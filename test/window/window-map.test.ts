@@ -84,7 +84,7 @@ test('refusals change nothing', () => {
 
 test('a checkpoint serialises only the steps that changed', () => {
   const calls = isolated(`
-    const { native } = require('./dist/addon/native.js'), { mapSerialize } = native;
+    const native = require('node-gyp-build')('.'), { mapSerialize } = native;
     let calls = 0;
     native.mapSerialize = (...args) => (calls++, mapSerialize(...args));
     const pages = new nuniq.WindowMap({ windowMs: 30, stepMs: 1 });
@@ -118,4 +118,15 @@ test('the command describes and merges checkpoints', () => {
   const facts = JSON.parse(cli(['info', files[1], '--json']).stdout);
   expect(facts).toMatchObject({ content: 'window-map', keys: 1, time: 15, latenessMs: 3, ahead: 0 });
   expect(cli(['merge', ...files]).stdout).toMatch(/^\/\s+2\b/m);
+});
+
+test('a key may have parts, and is checked however late or early its event is', () => {
+  const window = new WindowMap({ windowMs: 10 }).add(['US', 'web'], 'ann', 100).addHash(['US', 'tv'], 5n, 100);
+  expect([...window.toSketchMap().keys()]).toEqual(['["US","tv"]', '["US","web"]']);
+  expect([window.has(['US', 'tv']), window.estimate(['US', 'web']), window.get(['US'])]).toEqual([true, 1, undefined]);
+  for (const time of [0, 100, 8e15]) {
+    expectRefusal(() => window.add(7, 'ann', time), 'INVALID_VALUE', /a key/);
+    expectRefusal(() => window.addHash(['US', 7], 5n, time), 'INVALID_VALUE', /key's parts/);
+  }
+  expect([window.dropped, window.ahead]).toEqual([0, 0]);
 });

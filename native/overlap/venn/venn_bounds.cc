@@ -10,7 +10,6 @@ namespace nuniq {
 
 namespace {
 
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
 constexpr int kMaxProbes = 60;
 
 }  // namespace
