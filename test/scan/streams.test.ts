@@ -1,4 +1,5 @@
-import { createReadStream } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { createReadStream, createWriteStream } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { createInterface } from 'node:readline';
 import { createInterface as createPromiseInterface } from 'node:readline/promises';
@@ -66,4 +67,15 @@ test.each([
     expect(await scan(stream, { signal }).catch((error) => error)).toBe(signal.reason);
   }
   await expect.poll(() => closed.toSorted()).toEqual(['node', 'readline', 'web']);
+});
+
+test('a pipe that stalls does not hold up an abort', async () => {
+  const path = file('stalled.fifo');
+  execFileSync('mkfifo', [path]);
+  const stop = new AbortController();
+  const onProgress = ({ rows }) => rows > 0 && setTimeout(() => stop.abort(new Error('enough')), 50);
+  const writer = createWriteStream(path).on('error', () => {});
+  writer.write('some text\n'.repeat(400_000));
+  await expect(scan(path, { signal: stop.signal, onProgress })).rejects.toThrow('enough');
+  writer.destroy();
 });

@@ -1,9 +1,14 @@
 // From stored bytes to text that the scanners read: gzip and zstd are decompressed, and all but UTF-8 and
 // Windows-1252 is converted to UTF-8.
+
 import { native } from '../../addon/native.js';
+import type { Compression } from '../../addon/native-scan.js';
 import { badInput } from '../../errors.js';
+import { toUtf8 } from './code-pages.js';
+import { decompress } from './decompress.js';
 import { Head } from './head.js';
 import type { Source } from './source.js';
+import { ChunkSource } from './stream-source.js';
 
 const MARKS: [mark: string, encoding: string][] = [
   ['\xef\xbb\xbf', 'utf-8'],
@@ -34,9 +39,12 @@ function unreadFormat(head: Buffer): string | undefined {
   return UNREAD_FORMATS.find(([magic]) => start.startsWith(magic))?.[1];
 }
 
-// A frame, or a skippable one, as pzstd starts with.
-const isZstd = (head: Buffer): boolean =>
-  head.length >= 4 && (head.readUInt32LE() === 0xfd2fb528 || head.readUInt32LE() >>> 4 === 0x184d2a5);
+function compressionOf(head: Buffer): Compression | undefined {
+  if (head[0] === 0x1f && head[1] === 0x8b) return 'gzip';
+  const magic = head.length < 4 ? 0 : head.readUInt32LE();
+  // A frame, or a skippable one, as pzstd starts with.
+  return magic === 0xfd2fb528 || magic >>> 4 === 0x184d2a5 ? 'zstd' : undefined;
+}
 
 // Text may start with the same letters, but has no control bytes after them.
 function isParquet(name: string, head: Buffer): boolean {
@@ -81,7 +89,8 @@ export class Text {
   warnings: string[] = [];
   /** The first bytes as they are stored, if lanes could get the head's text from those for themselves. */
   storedStart: Buffer | undefined;
-  storage: 'plain' | 'zstd' | 'parquet' = 'plain';
+  compression: Compression | undefined = undefined;
+  isParquet = false;
 
   /** `head` is past any byte-order mark. Whatever needs closing afterwards is added to `opened`. */
   constructor(
@@ -92,7 +101,6 @@ export class Text {
   }
 
   async convert(step: (chunks: AsyncIterable<Uint8Array>) => AsyncIterator<unknown>): Promise<void> {
-    const { ChunkSource }: typeof import('./stream-source.js') = require('./stream-source.js');
     const source = new ChunkSource(step(this.head.chunks()));
     this.opened.push(source);
     this.storedStart = undefined;
@@ -103,18 +111,15 @@ export class Text {
 /** Of the first of `opened`. `named` is the encoding that the user gave. */
 export async function openText(name: string, opened: Source[], named: string | undefined): Promise<Text> {
   const text = new Text(await Head.of(opened[0]), opened);
-  if (text.head.bytes[0] === 0x1f && text.head.bytes[1] === 0x8b) {
-    const { gunzip }: typeof import('./gunzip.js') = require('./gunzip.js');
-    await text.convert(gunzip);
-  } else if (isZstd(text.head.bytes)) {
-    const { unzstd }: typeof import('./unzstd.js') = require('./unzstd.js');
+  const compression = compressionOf(text.head.bytes);
+  if (compression !== undefined) {
     const { storedStart } = text;
-    await text.convert(unzstd);
-    Object.assign(text, { storedStart, storage: 'zstd' });
+    await text.convert((chunks) => decompress(chunks, compression));
+    Object.assign(text, { storedStart, compression });
   }
   if (isParquet(name, text.head.bytes)) {
-    if (text.storage === 'zstd') text.storedStart = undefined;
-    text.storage = 'parquet';
+    if (compression !== undefined) text.storedStart = undefined;
+    text.isParquet = true;
     return text;
   }
   const start = text.head.bytes.subarray(0, 4096);
@@ -138,7 +143,6 @@ export async function openText(name: string, opened: Source[], named: string | u
   text.encodingName = encoding.replace(/^utf.*/, (label) => label.toUpperCase());
   text.encoding = native.encodings[encoding] ?? native.encodings['utf-8'];
   if (Object.hasOwn(native.encodings, encoding)) return text;
-  const { toUtf8 }: typeof import('./code-pages.js') = require('./code-pages.js');
   await text.convert((chunks) => toUtf8(chunks, encoding));
   return text;
 }

@@ -10,7 +10,4 @@ bool decodeLz4(Bytes in, MutableBytes out);
 // Blocks that each follow their two sizes.
 bool decodeHadoopLz4(Bytes in, MutableBytes out);
 
-// As in gzip.
-uint32_t crc32Of(Bytes bytes);
-
 }  // namespace nuniq

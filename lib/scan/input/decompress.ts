@@ -1,13 +1,17 @@
 // For a head, and for whatever the lanes cannot read from a file for themselves.
 import { native } from '../../addon/native.js';
+import type { Compression } from '../../addon/native-scan.js';
 import { onPool } from './pool.js';
 import { Damage } from './source.js';
 
 const FIRST_BYTES = 32 << 10;
 const STEP_BYTES = 1 << 20;
 
-export async function* unzstd(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
-  const decoder = native.zstdOpen();
+export async function* decompress(
+  chunks: AsyncIterable<Uint8Array>,
+  compression: Compression,
+): AsyncGenerator<Uint8Array> {
+  const decoder = native.decoderOpen(compression);
   let output = Buffer.allocUnsafeSlow(FIRST_BYTES);
   async function* decode(bytes: Uint8Array, isLast: boolean): AsyncGenerator<Uint8Array> {
     // A copy, because the caller could change or transfer its own meanwhile.
@@ -16,7 +20,7 @@ export async function* unzstd(chunks: AsyncIterable<Uint8Array>): AsyncGenerator
       ;
       output = output.length < STEP_BYTES ? Buffer.allocUnsafeSlow(STEP_BYTES) : output
     ) {
-      const { taken, given, damage } = await onPool(() => native.zstdDecode(decoder, rest, output, isLast));
+      const { taken, given, damage } = await onPool(() => native.decoderStep(decoder, rest, output, isLast));
       yield output.subarray(0, given);
       if (damage !== undefined) throw new Damage(damage.message, damage.kind);
       if (given < output.length) return;
@@ -29,6 +33,6 @@ export async function* unzstd(chunks: AsyncIterable<Uint8Array>): AsyncGenerator
     }
     yield* decode(new Uint8Array(), true);
   } finally {
-    native.zstdClose(decoder);
+    native.decoderClose(decoder);
   }
 }

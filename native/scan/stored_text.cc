@@ -1,4 +1,4 @@
-#include "scan/zstd_text.h"
+#include "scan/stored_text.h"
 
 namespace nuniq {
 
@@ -8,13 +8,13 @@ constexpr uint64_t kReadBytes = uint64_t{256} << 10;
 
 }  // namespace
 
-size_t ZstdText::decode(const File& file, std::span<char> into) {
+size_t StoredText::decode(const File& file, std::span<char> into) {
   MutableBytes room(reinterpret_cast<uint8_t*>(into.data()), into.size());
   while (!damage_ && !room.empty()) {
-    damage_ = decoder_.decodeSome(unread_, room);
+    damage_ = decoder_->decodeSome(unread_, room);
     if (damage_ || room.empty()) break;
     if (position_ == fileBytes_) {
-      damage_ = decoder_.end();
+      damage_ = decoder_->end();
       break;
     }
     stored_.resize(std::min(kReadBytes, fileBytes_ - position_));
@@ -25,7 +25,7 @@ size_t ZstdText::decode(const File& file, std::span<char> into) {
   return into.size() - room.size();
 }
 
-void ZstdText::load(const File& file, Block& block) {
+void StoredText::load(const File& file, Block& block) {
   const uint64_t before = position_;
   const std::span<char> room = block.buffer.room();
   for (size_t count = 1; skipped_ > 0 && count > 0; skipped_ -= count)
