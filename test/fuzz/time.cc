@@ -13,8 +13,9 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   const std::vector<char> copy(all.begin(), all.begin() + end);
   const std::string_view text(copy.data(), end);
   try {
-    const Clock clock(end == size ? TimeFormat() : TimeFormat(all.substr(end + 1)),
-                      {{0, -18000}, {1772953200, -14400}, {1793512800, 50400}});
+    Zone zone("Test/Zone", "Test/Zone", {{0, -18000}, {1772953200, -14400}, {1793512800, 50400}});
+    const Clock clock = Clock(end == size ? TimeFormat() : TimeFormat(all.substr(end + 1)), zone)
+                            .asking([&](std::string_view, int64_t, int64_t) { return zone; });
     if (const std::optional<Number> number = Number::read(text))
       require(!std::is_lt(*number <=> *number), "no number is below itself");
     const std::optional<Moment> moment = clock.read(text);
@@ -26,7 +27,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
       const Period period(bucket, wall);
       require(period.holds(wall), "a time lies in its period");
       if (!isInCalendar(wall) || !isInCalendar(wall - 7 * kDaySeconds)) continue;
-      const std::optional<Moment> start = readCalendarTime(period.label());
+      const std::optional<Moment> start = Clock().read(period.label());
       require(start && period.holds(start->seconds) && !period.holds(start->seconds - 1),
               "a label is its period's start");
     }

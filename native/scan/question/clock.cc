@@ -1,21 +1,8 @@
 #include "scan/question/clock.h"
 
+#include "base/error.h"
+
 namespace nuniq {
-
-namespace {
-
-constexpr int64_t kWeekSeconds = 7 * kDaySeconds;
-
-int64_t sameDayInListedYear(int64_t seconds) {
-  const Date first{Date::at(seconds).year};
-  for (Date other{Clock::kLastListedYear};; --other.year) {
-    const int64_t apart = first.start() - other.start();
-    if (apart % kWeekSeconds == 0 && first.civil().year().is_leap() == other.civil().year().is_leap())
-      return seconds - apart;
-  }
-}
-
-}  // namespace
 
 Period::Period(Bucket bucket, int64_t wallSeconds) {
   // By bucket.
@@ -53,30 +40,31 @@ Period::Period(Bucket bucket, int64_t wallSeconds) {
 }
 
 std::optional<Moment> Clock::read(std::string_view text) const {
-  if (format_.exists()) return format_.read(text);
-  if (const std::optional<Moment> moment = readCalendarTime(text)) return moment;
-  return ambiguityOf(text) == nullptr ? readEpochTime(text) : std::nullopt;
+  TimeFields time;
+  if (!(format_.exists() ? format_.readFields(text, time) : readCalendarTime(text, time)))
+    return format_.readCount(text);
+  const std::optional<Moment> moment = time.moment();
+  if (!moment || time.zone.empty()) return moment;
+  const Zone* const zone = zoneAround(time.zone, moment->seconds);
+  return zone == nullptr ? std::nullopt : std::optional(zone->inUtc(*moment));
 }
 
-int Clock::offsetAt(int64_t seconds) const {
-  static const int64_t listedEnd = Date{kLastListedYear + 1}.start();
-  if (seconds >= listedEnd) seconds = sameDayInListedYear(seconds);
-  const auto next = std::partition_point(changes_.begin() + 1, changes_.end(),
-                                         [seconds](const Change& change) { return change.at <= seconds; });
-  return next[-1].offset;
-}
-
-Moment Clock::inUtc(Moment moment) const {
-  if (moment.isZoned || changes_.empty()) return {moment.seconds, moment.nanoseconds, true};
-  const int before = offsetAt(moment.seconds - kDaySeconds);
-  const int after = offsetAt(moment.seconds + kDaySeconds);
-  for (const int offset : {before, after}) {
-    if (offsetAt(moment.seconds - offset) == offset)
-      return {moment.seconds - offset, moment.nanoseconds, true};
+const Zone* Clock::zoneAround(std::string_view name, int64_t seconds) const {
+  constexpr int64_t kSpanSeconds = int64_t{1} << 27;
+  constexpr int64_t kMarginSeconds = 400 * kDaySeconds;
+  constexpr size_t kMaxKept = 1 << 16;
+  constexpr size_t kMaxNameBytes = 64;
+  if (!find_ || name.size() > kMaxNameBytes) return nullptr;
+  const int64_t start = floorTo(seconds, kSpanSeconds);
+  key_.assign(name).append(reinterpret_cast<const char*>(&start), sizeof start);
+  auto found = zones_.find(key_);
+  if (found == zones_.end()) {
+    if (zones_.size() == kMaxKept) throw Error(ErrorCode::Limit, "the times name too many different zones");
+    found = zones_.emplace(key_, find_(name, start - kMarginSeconds, start + kSpanSeconds + kMarginSeconds))
+                .first;
   }
-  int64_t change = moment.seconds - after;
-  while (change < moment.seconds - before && offsetAt(change) == before) ++change;
-  return {change, 0, true};
+  const std::optional<Zone>& zone = found->second;
+  return zone ? &*zone : nullptr;
 }
 
 }  // namespace nuniq

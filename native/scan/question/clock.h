@@ -1,9 +1,11 @@
 #pragma once
 
-#include <vector>
+#include <functional>
+#include <unordered_map>
 
 #include "base/names.h"
 #include "scan/question/time_text.h"
+#include "scan/question/zone.h"
 
 namespace nuniq {
 
@@ -25,6 +27,8 @@ class Period {
   Period() = default;
   Period(Bucket bucket, int64_t wallSeconds);
 
+  int64_t start() const { return start_; }
+  int64_t end() const { return end_; }
   bool holds(int64_t wallSeconds) const { return wallSeconds >= start_ && wallSeconds < end_; }
   std::string_view label() const { return {text_.data() + first_, static_cast<size_t>(last_ - first_)}; }
 
@@ -36,21 +40,22 @@ class Period {
   uint8_t last_ = 0;
 };
 
+// Has the host list a zone's changes between two times. Nothing if it knows no such name.
+using ZoneFinder = std::function<std::optional<Zone>(std::string_view name, int64_t from, int64_t to)>;
+
 // How a scan reads times, and the zone whose wall clock it goes by.
 class Clock {
  public:
-  // The host lists a zone's changes up to this year. Later years follow earlier ones of the same calendar,
-  // which are all past the last of the irregular changes that are foreseen.
-  static constexpr int kLastListedYear = 2130;
-
-  struct Change {
-    int64_t at;
-    int offset;  // from then on, and for the first also before
-  };
-
   Clock() = default;
-  Clock(TimeFormat format, std::vector<Change> changes)
-      : format_(std::move(format)), changes_(std::move(changes)) {}
+  Clock(TimeFormat format, std::optional<Zone> named)
+      : format_(std::move(format)), isNamed_(named.has_value()), zone_(std::move(named).value_or(Zone())) {}
+
+  // A copy that also knows the zones which values name. It is for one thread.
+  Clock asking(ZoneFinder find) const {
+    Clock copy = *this;
+    copy.find_ = std::move(find);
+    return copy;
+  }
 
   std::optional<Moment> read(std::string_view text) const;
   // Of a text that `read` refuses.
@@ -58,19 +63,20 @@ class Clock {
     return format_.exists() ? nullptr : ambiguityOf(text);
   }
 
-  bool isUtc() const { return changes_.empty(); }
-  Moment onWall(Moment moment) const {
-    return {moment.seconds + (moment.isZoned && !changes_.empty() ? offsetAt(moment.seconds) : 0),
-            moment.nanoseconds};
-  }
-  // Of a time that the clocks show twice, the first. One that they skip is the moment of the change.
-  Moment inUtc(Moment moment) const;
+  const Zone& zone() const { return zone_; }
+  // If not, it is UTC for want of another.
+  bool isZoneNamed() const { return isNamed_; }
+  Moment onWall(Moment moment) const { return zone_.onWall(moment); }
+  // It serves for a year on each side of this time. Null if there is no such zone.
+  const Zone* zoneAround(std::string_view name, int64_t seconds) const;
 
  private:
-  int offsetAt(int64_t seconds) const;
-
   TimeFormat format_;
-  std::vector<Change> changes_;
+  bool isNamed_ = false;
+  Zone zone_;
+  ZoneFinder find_;
+  mutable std::string key_;
+  mutable std::unordered_map<std::string, std::optional<Zone>> zones_;
 };
 
 }  // namespace nuniq

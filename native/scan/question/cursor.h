@@ -21,6 +21,8 @@ class Cursor {
   bool atEnd() const { return rest_.empty(); }
   char peek() const { return rest_.empty() ? '\0' : lowerAscii(rest_[0]); }
 
+  bool isAtLetter() const { return peek() >= 'a' && peek() <= 'z'; }
+
   bool take(char wanted) {
     if (rest_.empty() || peek() != wanted) return false;
     rest_.remove_prefix(1);

@@ -4,10 +4,12 @@
 #include <compare>
 #include <cstdint>
 #include <optional>
+#include <string_view>
 
 namespace nuniq {
 
 inline constexpr int64_t kDaySeconds = 86400;
+inline constexpr int64_t kWeekSeconds = 7 * kDaySeconds;
 
 constexpr int64_t floorTo(int64_t value, int64_t unit) { return value - (value % unit + unit) % unit; }
 
@@ -54,6 +56,7 @@ struct TimeFields {
   int second = 0;
   uint32_t nanoseconds = 0;
   std::optional<int> offset;  // seconds ahead of UTC
+  std::string_view zone;      // an IANA name, where there is no offset
 
   std::optional<Moment> moment() const {
     const bool endsDay = hour == 24 && minute == 0 && second == 0 && nanoseconds == 0;

@@ -37,6 +37,41 @@ class Number {
 
   bool isFinite() const { return exponent_ != INT64_MAX; }
 
+  struct Parts {
+    bool isNegative = false;
+    uint64_t whole = 0;
+    uint32_t billionths = 0;
+    bool isWhole = true;
+    int64_t places = 0;  // that it is written with after the point
+  };
+
+  static std::optional<Parts> partsOf(std::string_view text) {
+    // Nearly all are only digits.
+    Cursor cursor(text);
+    const std::string_view digits = cursor.takeDigits(19);
+    if (!digits.empty() && cursor.atEnd()) return Parts{.whole = Cursor::valueOf(digits)};
+    const std::optional<Number> number = read(text);
+    return number ? number->parts() : std::nullopt;
+  }
+
+  // Nothing from 2^64 up.
+  std::optional<Parts> parts() const {
+    if (sign_ == 0) return Parts{};
+    if (exponent_ > 20) return std::nullopt;
+    const auto size = static_cast<int64_t>(length());
+    const auto at = [this](int64_t i) { return i < 0 ? 0U : digit(static_cast<size_t>(i)) - unsigned{'0'}; };
+    Parts parts{.isNegative = sign_ < 0, .places = size - exponent_};
+    for (int64_t i = 0; i < exponent_; ++i) {
+      if (parts.whole > (UINT64_MAX - at(i)) / 10) return std::nullopt;
+      parts.whole = 10 * parts.whole + at(i);
+    }
+    for (int64_t i = std::max<int64_t>(exponent_, 0); i < size; ++i)
+      parts.isWhole = parts.isWhole && at(i) == 0;
+    for (int64_t i = 0; !parts.isWhole && i < 9; ++i)
+      parts.billionths = 10 * parts.billionths + at(exponent_ + i);
+    return parts;
+  }
+
   std::partial_ordering operator<=>(const Number& other) const {
     if (isNan_ || other.isNan_) return std::partial_ordering::unordered;
     if (sign_ != other.sign_ || sign_ == 0) return sign_ <=> other.sign_;

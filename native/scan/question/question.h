@@ -13,12 +13,14 @@ struct Part {
   ColumnIndex field = 0;
   Bucket bucket = Bucket::None;
   bool isList = false;
-  std::string name;  // for messages
+  std::string name;                         // for messages
+  std::optional<ColumnIndex> storedBucket;  // in a union: the field that says which bucket its labels are of
 };
 
 struct Filter {
   Part part;
   Test test;
+  uint32_t number = 0;  // of the test, in the query
 };
 
 // A counted value that is made of parts.
@@ -34,6 +36,9 @@ struct Question {
   std::vector<Compound> compounds;
   std::vector<ColumnIndex> fields;    // those that are not themselves counted
   std::vector<ColumnIndex> verbatim;  // lists and sketches, which are not trimmed or folded as a whole
+  // In a union: the fields that give a row's zone, and the name of what it counted.
+  std::optional<ColumnIndex> storedZone;
+  std::optional<ColumnIndex> countedName;
 
   bool hasField(ColumnIndex index) const {
     return std::find(fields.begin(), fields.end(), index) != fields.end();

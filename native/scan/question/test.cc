@@ -1,5 +1,8 @@
 #include "scan/question/test.h"
 
+#include <charconv>
+#include <numeric>
+
 #include "base/error.h"
 
 namespace nuniq {
@@ -17,20 +20,45 @@ bool startsLikeDate(std::string_view text) {
 
 Test::Test(Relation relation, std::vector<std::string> operands, const Clock& clock) : relation_(relation) {
   std::sort(operands.begin(), operands.end());
-  for (const std::string& operand : operands) lengths_ |= uint64_t{1} << operand.size() % 64;
+  for (const std::string& operand : operands) {
+    lengths_ |= uint64_t{1} << operand.size() % 64;
+    int64_t integer = 0;
+    std::from_chars(operand.data(), operand.data() + operand.size(), integer);
+    if (std::to_string(integer) == operand) integers_.push_back(integer);
+  }
+  std::sort(integers_.begin(), integers_.end());
   operands_ = std::make_unique<const std::vector<std::string>>(std::move(operands));
   if (!isOrder()) return;
   if (operands_->size() != 1) throw Error(ErrorCode::InvalidOption, "a comparison takes one operand");
   const std::string& operand = operands_->front();
   number_ = Number::read(operand);
   if (number_ && !number_->isFinite()) number_.reset();
+  if (number_) findLastBelow(clock);
   if (const std::optional<Moment> moment = clock.read(operand))
-    time_ = {clock.inUtc(*moment), clock.onWall(*moment)};
+    time_ = {clock.zone().inUtc(*moment), clock.onWall(*moment), *moment};
   if (number_ || time_) return;
   const char* const ambiguity = ambiguityOf(operand);
   if (ambiguity == nullptr && !startsLikeDate(operand)) return;
   throw Error(ErrorCode::InvalidOption, "in the filter, \"" + operand + "\" " +
                                             (ambiguity != nullptr ? ambiguity : "is not a valid time"));
+}
+
+// By bisection on their texts, so that the two ways of judging cannot differ.
+void Test::findLastBelow(const Clock& clock) {
+  const auto isBelow = [&](int64_t integer) {
+    return (judge(std::to_string(integer), clock) == Verdict::Passes) == (relation_ < Relation::Greater);
+  };
+  if (!isBelow(INT64_MIN)) return;
+  int64_t low = INT64_MIN;
+  for (int64_t high = INT64_MAX; low < high;) {
+    const int64_t middle = std::midpoint(high, low);
+    if (isBelow(middle)) {
+      low = middle;
+    } else {
+      high = middle - 1;
+    }
+  }
+  lastBelow_ = low;
 }
 
 Verdict Test::judge(std::string_view text, const Clock& clock) const {

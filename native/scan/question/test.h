@@ -44,6 +44,19 @@ class Test {
   bool passes(const Moment& moment) const {
     return allows(moment <=> (moment.isZoned ? time_->utc : time_->wall));
   }
+  // Whether an integer can be judged without its text.
+  bool takesIntegers() const { return !isOrder() || number_; }
+  bool passes(int64_t integer) const {
+    if (isOrder()) return (lastBelow_ && integer <= *lastBelow_) == (relation_ < Relation::Greater);
+    return std::binary_search(integers_.begin(), integers_.end(), integer) == (relation_ == Relation::AnyOf);
+  }
+  // As it is written, if it is a time.
+  std::optional<Moment> time() const { return time_ ? std::optional(time_->written) : std::nullopt; }
+  bool allows(std::partial_ordering order) const {
+    const bool allowsEqual = relation_ == Relation::AtMost || relation_ == Relation::AtLeast;
+    return std::is_eq(order) ? allowsEqual
+                             : (relation_ < Relation::Greater ? std::is_lt(order) : std::is_gt(order));
+  }
   // Only a value that is known to fail does not.
   bool mayPass(std::string_view text, Bucket bucket, const Clock& clock) const;
   // Whether any value from `low` to `high` could pass, if values lie in the order that this test uses.
@@ -54,19 +67,18 @@ class Test {
   struct Time {
     Moment utc;
     Moment wall;
+    Moment written;
   };
 
-  bool allows(std::partial_ordering order) const {
-    const bool allowsEqual = relation_ == Relation::AtMost || relation_ == Relation::AtLeast;
-    return std::is_eq(order) ? allowsEqual
-                             : (relation_ < Relation::Greater ? std::is_lt(order) : std::is_gt(order));
-  }
+  void findLastBelow(const Clock& clock);
 
   Relation relation_;
   std::shared_ptr<const std::vector<std::string>> operands_;  // sorted, and never moved from under `number_`
   uint64_t lengths_ = 0;
   std::optional<Number> number_;
   std::optional<Time> time_;
+  std::vector<int64_t> integers_;     // whose texts are operands
+  std::optional<int64_t> lastBelow_;  // the greatest integer that is judged as the least numbers are
 };
 
 }  // namespace nuniq

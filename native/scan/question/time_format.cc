@@ -8,10 +8,8 @@ namespace {
 constexpr std::string_view kCodes = "YymbBhdejHIMSfpaAzZs%";
 constexpr std::pair<char, std::string_view> kShorthands[] = {
     {'F', "%Y-%m-%d"}, {'D', "%m/%d/%y"}, {'T', "%H:%M:%S"}, {'R', "%H:%M"}};
-constexpr std::string_view kWeekdays[] = {"monday", "tuesday",  "wednesday", "thursday",
-                                          "friday", "saturday", "sunday"};
 
-[[noreturn]] void refuse(const std::string& why) {
+[[noreturn]] void refuseFormat(const std::string& why) {
   throw Error(ErrorCode::InvalidOption, "timeFormat " + why);
 }
 
@@ -63,7 +61,7 @@ bool takeCode(char code, Cursor& cursor, Taken& taken) {
       return cursor.takeName(kWeekdays, number);
     case 'z':
     case 'Z':
-      return takeOffset(cursor, time.offset);
+      return takeZoneName(cursor, time) || takeOffset(cursor, time.offset);
     default:
       return cursor.take('%');
   }
@@ -84,7 +82,7 @@ TimeFormat::TimeFormat(std::string_view pattern) {
     const auto* const shorthand = std::find_if(std::begin(kShorthands), std::end(kShorthands),
                                                [code](const auto& one) { return one.first == code; });
     if (shorthand == std::end(kShorthands) && kCodes.find(code) == std::string_view::npos)
-      refuse(
+      refuseFormat(
           "has an unknown code; the codes are %Y %y %m %b %B %d %e %j %H %I %p %M %S %f %z %Z %a %A %F %D %T "
           "%R %s and %%");
     const std::string piece =
@@ -92,39 +90,45 @@ TimeFormat::TimeFormat(std::string_view pattern) {
     pattern_ += piece;
     codes += piece;
   }
+  if (isCount()) return;
   const auto has = [&](const char* any) { return codes.find_first_of(any) != std::string::npos; };
-  if (has("s") && pattern_ != "%s") refuse("can have nothing beside %s");
-  if (!has("Yys")) refuse("must have a year, as in %d/%m/%Y");
-  if (has("I") != has("p")) refuse("must have both %I and %p, or neither");
-  if (has("de") && !has("mbBh")) refuse("has a day but no month; %m is the month, and %M the minute");
+  if (has("s")) refuseFormat("can have nothing beside %s");
+  if (!has("Yys")) refuseFormat("must have a year, as in %d/%m/%Y, or be excel");
+  if (has("I") != has("p")) refuseFormat("must have both %I and %p, or neither");
+  if (has("de") && !has("mbBh")) refuseFormat("has a day but no month; %m is the month, and %M the minute");
 }
 
-std::optional<Moment> TimeFormat::readPattern(std::string_view text) const {
-  if (pattern_ == "%s") return readEpochTime(text);
+bool TimeFormat::readPattern(std::string_view text, TimeFields& time) const {
   Cursor cursor(text);
   Taken taken;
   for (size_t i = 0; i < pattern_.size(); ++i) {
     if (pattern_[i] == ' ') {
       cursor.skipBlanks();
     } else if (pattern_[i] == '%' ? !takeCode(pattern_[++i], cursor, taken) : !cursor.take(pattern_[i])) {
-      return std::nullopt;
+      return false;
     }
   }
-  TimeFields& time = taken.time;
+  time = taken.time;
   if (taken.hasHalfDays) time.hour = time.hour % 12 + (taken.isAfternoon ? 12 : 0);
   if (taken.dayOfYear != 0) {
     const int year = time.date.year;
     time.date = Date::at(Date{year}.start() + (taken.dayOfYear - 1) * kDaySeconds);
-    if (time.date.year != year) return std::nullopt;
+    if (time.date.year != year) return false;
   }
-  return cursor.atEnd() ? time.moment() : std::nullopt;
+  return cursor.atEnd() && time.moment();
 }
 
-std::optional<Moment> TimeFormat::read(std::string_view text) const {
-  if (const std::optional<Moment> moment = readPattern(text)) return moment;
+bool TimeFormat::readFields(std::string_view text, TimeFields& time) const {
+  if (!isCount() && readPattern(text, time)) return true;
   // Another column or a folder's name may be in ISO 8601, unless that could be mistaken for this pattern.
   const bool isLikeIso = pattern_.starts_with("%Y-%d") || pattern_.starts_with("%Y/%d");
-  return isLikeIso || text.size() <= 4 ? std::nullopt : readCalendarTime(text);
+  time = {};
+  return !isLikeIso && Cursor(text).rest().size() > 4 && readCalendarTime(text, time);
+}
+
+std::optional<Moment> TimeFormat::readCount(std::string_view text) const {
+  if (pattern_ == "excel") return readSerialTime(text);
+  return (exists() ? isCount() : ambiguityOf(text) == nullptr) ? readEpochTime(text) : std::nullopt;
 }
 
 }  // namespace nuniq

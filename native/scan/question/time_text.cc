@@ -1,19 +1,12 @@
 #include "scan/question/time_text.h"
 
+#include <utility>
+
 #include "base/bytes.h"
 
 namespace nuniq {
 
 namespace {
-
-bool takeClock(Cursor& cursor, TimeFields& time) {
-  if (!cursor.takeNumber(1, 2, time.hour)) return false;
-  for (int* field : {&time.minute, &time.second}) {
-    if (!cursor.take(':') && !isDigit(cursor.peek())) return true;
-    if (!cursor.takeNumber(2, 2, *field)) return false;
-  }
-  return !(cursor.take('.') || cursor.take(',')) || cursor.takeFraction(time.nanoseconds);
-}
 
 bool takeDate(Cursor& cursor, Date& date) {
   const std::string_view first = cursor.takeDigits(8);
@@ -50,7 +43,77 @@ bool readUsualStart(std::string_view text, TimeFields& time) {
   return true;
 }
 
+bool readDigitTime(std::string_view text, TimeFields& time) {
+  const bool isUsual = readUsualStart(text, time);
+  if (isUsual && text.size() == 19) return true;
+  Cursor cursor(text.substr(isUsual ? 19 : 0));
+  if (isUsual) {
+    if ((cursor.take('.') || cursor.take(',')) && !cursor.takeFraction(time.nanoseconds)) return false;
+  } else {
+    if (!takeDate(cursor, time.date)) return false;
+    if (cursor.atEnd()) return true;
+    const bool hasBlank = cursor.take(' ');
+    if (hasBlank && takeZoneName(cursor, time)) return cursor.atEnd();
+    if (!(hasBlank || cursor.take('t') || cursor.take(':')) || !takeClock(cursor, time)) return false;
+  }
+  return takeEnding(cursor, time);
+}
+
 }  // namespace
+
+bool takeClock(Cursor& cursor, TimeFields& time) {
+  if (!cursor.takeNumber(1, 2, time.hour)) return false;
+  for (int* field : {&time.minute, &time.second}) {
+    if (!cursor.take(':') && !isDigit(cursor.peek())) return true;
+    if (!cursor.takeNumber(2, 2, *field)) return false;
+  }
+  return !(cursor.take('.') || cursor.take(',')) || cursor.takeFraction(time.nanoseconds);
+}
+
+bool takeHalfDay(Cursor& cursor, TimeFields& time) {
+  cursor.skipBlanks();
+  // Intl puts a narrow space before it.
+  cursor.takeWord("\xe2\x80\xaf");
+  Cursor after = cursor;
+  const bool isAfternoon = after.takeWord("pm") || after.takeWord("p.m.");
+  if (!(isAfternoon || after.takeWord("am") || after.takeWord("a.m.")) || after.isAtLetter()) return true;
+  cursor = after;
+  cursor.skipBlanks();
+  const int hour = std::exchange(time.hour, time.hour % 12 + (isAfternoon ? 12 : 0));
+  return hour >= 1 && hour <= 12;
+}
+
+// Only those with a slash: the short ones, such as CST and IST, stand for several zones.
+bool takeZoneName(Cursor& cursor, TimeFields& time) {
+  Cursor after = cursor;
+  const bool isBracketed = after.take('[');
+  if (!after.isAtLetter()) return false;
+  const std::string_view rest = after.rest();
+  while (after.isAtLetter() || isDigit(after.peek()) ||
+         std::string_view("/_+-").find(after.peek()) != std::string_view::npos)
+    after.take(after.peek());
+  const std::string_view name = rest.substr(0, rest.size() - after.rest().size());
+  if (name.find('/') == std::string_view::npos || (isBracketed && !after.take(']'))) return false;
+  cursor = after;
+  if (!time.offset) time.zone = name;
+  return true;
+}
+
+bool takeEnding(Cursor& cursor, TimeFields& time) {
+  if (cursor.atEnd()) return true;
+  if (cursor.rest() == "Z") return takeOffset(cursor, time.offset);
+  if (!takeHalfDay(cursor, time)) return false;
+  if (cursor.atEnd() || takeZoneName(cursor, time)) return cursor.atEnd();
+  if (!takeOffset(cursor, time.offset)) return false;
+  // Java, Go, JavaScript and mail name the zone after its offset.
+  const std::string_view name = cursor.rest();
+  const bool isWord = name.size() >= 4 && name.size() <= 6 && name[0] == ' ' && lowerAscii(name[1]) >= 'a';
+  if (isWord || (name.starts_with('[') && name.ends_with(']')) ||
+      (name.starts_with(" (") && name.ends_with(')')))
+    return true;
+  if (cursor.take(' ')) takeZoneName(cursor, time);
+  return cursor.atEnd();
+}
 
 bool takeOffset(Cursor& cursor, std::optional<int>& offset) {
   const bool isNamed = cursor.take('z') || cursor.takeWord("utc") || cursor.takeWord("gmt");
@@ -63,72 +126,8 @@ bool takeOffset(Cursor& cursor, std::optional<int>& offset) {
   return true;
 }
 
-std::optional<Moment> readCalendarTime(std::string_view text) {
-  TimeFields time;
-  const bool isUsual = readUsualStart(text, time);
-  if (isUsual && text.size() == 19) return time.moment();
-  Cursor cursor(text.substr(isUsual ? 19 : 0));
-  if (isUsual) {
-    if ((cursor.take('.') || cursor.take(',')) && !cursor.takeFraction(time.nanoseconds)) return std::nullopt;
-  } else {
-    if (!takeDate(cursor, time.date)) return std::nullopt;
-    if (cursor.atEnd()) return time.moment();
-    if (!(cursor.take('t') || cursor.take(' ') || cursor.take(':')) || !takeClock(cursor, time))
-      return std::nullopt;
-  }
-  cursor.skipBlanks();
-  if (!cursor.atEnd() && !takeOffset(cursor, time.offset)) return std::nullopt;
-  // Java and Go name the zone after its offset.
-  const std::string_view name = cursor.rest();
-  const bool isWord = name.size() >= 4 && name.size() <= 6 && name[0] == ' ' && lowerAscii(name[1]) >= 'a';
-  const bool isZoneName = (name.starts_with('[') && name.ends_with(']')) || isWord;
-  return name.empty() || isZoneName ? time.moment() : std::nullopt;
-}
-
-std::optional<Moment> readEpochTime(std::string_view text) {
-  constexpr uint64_t kBillion = 1'000'000'000;
-  Cursor cursor(text);
-  const bool isNegative = cursor.take('-');
-  const std::string_view digits = cursor.takeDigits(19);
-  uint32_t billionths = 0;
-  if (digits.empty() || (cursor.take('.') && !cursor.takeFraction(billionths)) || !cursor.atEnd())
-    return std::nullopt;
-  const uint64_t count = Cursor::valueOf(digits);
-  const auto split = [&](uint64_t unit) {
-    return Moment{static_cast<int64_t>(count / unit),
-                  static_cast<uint32_t>((count % unit * kBillion + billionths) / unit), true};
-  };
-  // Each unit's range starts in 1973, and ends in 5138.
-  Moment moment = count < 100 * kBillion           ? split(1)
-                  : count < 100'000 * kBillion     ? split(1000)
-                  : count < 100'000'000 * kBillion ? split(1'000'000)
-                                                   : split(kBillion);
-  if (isNegative) {
-    moment.seconds = -moment.seconds - (moment.nanoseconds == 0 ? 0 : 1);
-    moment.nanoseconds = static_cast<uint32_t>((kBillion - moment.nanoseconds) % kBillion);
-  }
-  return isInCalendar(moment.seconds) ? std::optional(moment) : std::nullopt;
-}
-
-const char* ambiguityOf(std::string_view text) {
-  Cursor cursor(text);
-  const std::string_view first = cursor.takeDigits();
-  if (cursor.atEnd()) {
-    if (first.size() != 8 && first.size() != 12 && first.size() != 14) return nullptr;
-    const auto number = static_cast<int>(Cursor::valueOf(first.substr(0, 8)));
-    const Date date{number / 10000, number / 100 % 100, number % 100};
-    if (date.year < 1900 || date.year > 2199 || !date.isValid()) return nullptr;
-    return "could be a date's digits or a count since 1970; say which with --time-format (timeFormat), as in "
-           "%Y%m%d or %s";
-  }
-  const char mark = cursor.peek();
-  int part = 0;
-  if (first.empty() || first.size() > 2 || (mark != '/' && mark != '-' && mark != '.') ||
-      !cursor.take(mark) || !cursor.takeNumber(1, 2, part) || !cursor.take(mark) ||
-      !cursor.takeNumber(2, 4, part))
-    return nullptr;
-  return "is of a form that may have the day or the month first; say which with --time-format (timeFormat), "
-         "as in %d/%m/%Y or %m/%d/%Y";
+bool readCalendarTime(std::string_view text, TimeFields& time) {
+  return readDigitTime(text, time) || readEnglishTime(text, time = {});
 }
 
 }  // namespace nuniq
