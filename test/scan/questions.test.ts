@@ -158,7 +158,7 @@ describe('filters', () => {
     expect(await scan(path, { where: { v: { gt: 1 }, k: 'a' } })).toMatchObject({ rows: 1, warnings: [] });
     expect(await scan(path, { where: { k: "'a'" } })).toMatchObject({
       rows: 0,
-      warnings: ['no row passed the filters'],
+      warnings: [expect.stringMatching(/^no row passed the filters: none has k='a'/)],
     });
   });
 
@@ -200,7 +200,9 @@ describe('folders', () => {
     file('days/day=1/a.txt', 'ann\nbob\n');
     file('days/day=10/a.txt', 'PK\x03\x04');
     expect(await countsOf(file('days'), { by: 'day', where: { day: { lt: 2 } } })).toEqual({ 1: 2 });
-    expect((await scan(file('days'), { where: { day: 3 } })).warnings).toEqual(['no row passed the filters']);
+    expect((await scan(file('days'), { where: { day: 3 } })).warnings).toEqual([
+      'no row passed the filters: none has day=3; "day" has values such as "1", "10"',
+    ]);
     const named = [file('named/day=1/a.csv', 'u,n\na,1\n'), file('named/day=2/a.csv', 'u,n\nb,"1\n')];
     expect((await scan(named, { where: { day: 1 } })).rows).toBe(1);
   });

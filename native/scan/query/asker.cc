@@ -1,6 +1,7 @@
 #include "scan/query/asker.h"
 
 #include "base/base64.h"
+#include "scan/query/integers.h"
 #include "stored/sketch_format.h"
 
 namespace nuniq {
@@ -8,9 +9,14 @@ namespace nuniq {
 Column& Asker::keysOf(RowBlock& block, const Question& question) {
   const std::vector<Part>& parts = question.key;
   if (parts.empty()) throw Error(ErrorCode::InvalidOption, "a grouped scan has no key");
-  const bool isField = parts.size() == 1 && !parts[0].isList && parts[0].bucket == Bucket::None;
+  const bool isField =
+      parts.size() == 1 && !parts[0].isList && parts[0].bucket == Bucket::None && !parts[0].storedBucket;
   if (!isField) selection_.compose(parts, true, keys_);
   Column& keys = isField ? block.columns.at(parts[0].field) : keys_;
+  keys.need(selection_.rows());
+  if (keys.form == Column::Form::Codes && keys.dictionary->longest < kMaxKeyBytes && !query_->isUnion)
+    return keys;
+  keys.needText(selection_.rows(), selection_.arena());
   // Lengths that are all within the limit have no bit above it.
   size_t lengths = 0;
   for (const std::string_view key : keys.texts()) lengths |= key.size();
@@ -25,17 +31,14 @@ Column& Asker::keysOf(RowBlock& block, const Question& question) {
   return keys;
 }
 
-void Asker::count(RowBlock& block, std::span<const uint16_t> rows, std::span<const std::string_view> keys) {
+void Asker::count(RowBlock& block, std::span<const uint16_t> rows, Column* keys) {
   if (query_->isUnion) return unite(block, rows, keys);
-  tally_->useKeys(keys);
+  if (keys != nullptr) tally_->useKeys(*keys);
   for (const ColumnIndex index : counted_) {
     Column& column = block.columns[index];
     const std::span<std::string_view> texts = column.texts();
     gathered_.clear();
-    if (column.rows.empty()) {
-      std::transform(rows.begin(), rows.end(), gathered_.extend(rows.size()),
-                     [&](size_t row) { return texts[row]; });
-    }
+    if (column.rows.empty()) gathered_.gather(column, rows);
     for (size_t i = 0; i < column.rows.size(); ++i) {
       for (auto same = std::lower_bound(rows.begin(), rows.end(), column.rows[i]);
            same != rows.end() && *same == column.rows[i]; ++same) {
@@ -47,7 +50,7 @@ void Asker::count(RowBlock& block, std::span<const uint16_t> rows, std::span<con
   }
 }
 
-void Asker::unite(RowBlock& block, std::span<const uint16_t> rows, std::span<const std::string_view> keys) {
+void Asker::unite(RowBlock& block, std::span<const uint16_t> rows, Column* keys) {
   for (const ColumnIndex index : counted_) {
     if (block.columns[index].size() != block.rowCount)
       throw Error(ErrorCode::InvalidOption, "a union takes one sketch a row");
@@ -66,9 +69,28 @@ void Asker::unite(RowBlock& block, std::span<const uint16_t> rows, std::span<con
         selection_.reject({rows[i], error});
         continue;
       }
-      tally_->merge(keys.empty() ? std::string_view() : keys[i], sketch.view());
+      tally_->merge(keys == nullptr ? std::string_view() : keys->texts()[i], sketch.view());
     }
   }
+}
+
+void Asker::countUnderLists(RowBlock& block, Column& keys) {
+  std::array<uint16_t, RowBlock::kMaxRows> rows;
+  const auto countGathered = [&] {
+    if (gatheredKeys_.size() > 0) count(block, {rows.data(), gatheredKeys_.size()}, &gatheredKeys_);
+    gatheredKeys_.clear();
+  };
+  gatheredKeys_.clear();
+  size_t position = 0;
+  for (const uint16_t row : selection_.rows()) {
+    for (; position < keys.size() && keys.rows[position] <= row; ++position) {
+      if (keys.rows[position] < row) continue;
+      rows[gatheredKeys_.size()] = row;
+      gatheredKeys_.add({keys.texts()[position]});
+      if (gatheredKeys_.size() == rows.size()) countGathered();
+    }
+  }
+  countGathered();
 }
 
 void Asker::take(RowBlock& block, const ReadingPlan& plan, Outcome& outcome) {
@@ -78,36 +100,34 @@ void Asker::take(RowBlock& block, const ReadingPlan& plan, Outcome& outcome) {
   for (const Compound& compound : question.compounds)
     selection_.compose(compound.parts, false, block.column(compound.column));
   Column* const keys = query_->isGrouped ? &keysOf(block, question) : nullptr;
-  selection_.dropRejected();
 
   counted_.clear();
   for (const ColumnIndex index : block.used) {
-    if (block.columns[index].size() != 0 && !question.hasField(index)) counted_.push_back(index);
+    if (block.columns[index].size() == 0 || question.hasField(index)) continue;
+    counted_.push_back(index);
+    Column& column = block.columns[index];
+    column.need(selection_.rows());
+    if (column.form == Column::Form::Codes) column.needText(selection_.rows(), selection_.arena());
+    if (query_->countsIntegers)
+      readIntegers(column, Hasher(query_->parameters).takesNumbersAsText(), selection_);
   }
+  selection_.dropRejected();
   if (selection_.isWhole() && !query_->isUnion && (keys == nullptr || keys->rows.empty())) {
-    if (keys != nullptr) tally_->useKeys(keys->texts());
+    if (keys != nullptr) tally_->useKeys(*keys);
     for (const ColumnIndex index : counted_) tally_->count(index, block.columns[index]);
   } else if (keys == nullptr) {
-    count(block, selection_.rows(), {});
+    count(block, selection_.rows(), nullptr);
+  } else if (keys->rows.empty()) {
+    gatheredKeys_.gather(*keys, selection_.rows());
+    if (gatheredKeys_.size() > 0) count(block, selection_.rows(), &gatheredKeys_);
   } else {
-    std::array<uint16_t, RowBlock::kMaxRows> rows;
-    std::array<std::string_view, RowBlock::kMaxRows> texts;
-    size_t size = 0;
-    size_t position = 0;
-    for (const uint16_t row : selection_.rows()) {
-      if (keys->rows.empty()) position = row;
-      for (; position < keys->size() && keys->rowOf(position) <= row; ++position) {
-        if (keys->rowOf(position) < row) continue;
-        rows[size] = row;
-        texts[size] = keys->texts()[position];
-        size = (size + 1) % rows.size();
-        if (size == 0) count(block, rows, texts);
-      }
-    }
-    if (size != 0) count(block, {rows.data(), size}, {texts.data(), size});
+    countUnderLists(block, *keys);
   }
   selection_.dropRejected();
   outcome.counted = selection_.rows().size();
+  if (!question.countedName) return;
+  Findings::Finding& names = outcome.findings->of(Topic::Counted, *question.countedName);
+  for (const uint16_t row : selection_.rows()) names.show(selection_.textAt(question.countedName, row));
 }
 
 }  // namespace nuniq

@@ -61,7 +61,9 @@ ListShape splitList(std::string_view text, TextCleaner& cleaner, std::vector<std
   if (text.empty()) return ListShape::List;
   if (!rest.starts_with('[')) {
     cleaner.edit(text);
-    if (!text.empty()) elements.push_back(text);
+    cleaner.dropIfNull(text);
+    if (text.empty()) return ListShape::List;
+    elements.push_back(text);
     return ListShape::Single;
   }
   if (!rest.ends_with(']')) return ListShape::Broken;
@@ -76,6 +78,7 @@ ListShape splitList(std::string_view text, TextCleaner& cleaner, std::vector<std
       element = unquoted(element, cleaner);
     }
     cleaner.edit(element);
+    cleaner.dropIfNull(element);
     if (!element.empty()) elements.push_back(element);
   }
   return ListShape::List;

@@ -28,24 +28,47 @@ inline void GroupWriter::wait(std::string_view key, uint32_t tag, Token token) {
   waiting.size += bytes;
 }
 
-void GroupWriter::add(std::span<const Token> tokens, const uint16_t* rows,
-                      std::span<const std::string_view> keys, const KeyPrint* prints) {
+inline uint8_t* GroupWriter::registersOrWait(std::string_view key, const KeyPrint& print, Token token) {
+  uint8_t* const registers = ownSlots_.empty() ? nullptr : slotFor(key.data(), print).registers;
+  if (registers == nullptr) wait(key, print.tag, token);
+  return registers;
+}
+
+template <class RegistersOf>
+void GroupWriter::addWith(std::span<const Token> tokens, const uint16_t* rows,
+                          const RegistersOf& registersOf) {
   const Parameters parameters = query_->parameters;
   std::array<uint8_t*, RowBlock::kMaxRows> targets;
   std::array<uint8_t, RowBlock::kMaxRows> levels;
   size_t hits = 0;
   for (size_t i = 0; i < tokens.size(); ++i) {
-    const size_t row = rows == nullptr ? i : rows[i];
-    uint8_t* const registers = ownSlots_.empty() ? nullptr : slotFor(keys[row].data(), prints[row]).registers;
-    if (registers == nullptr) {
-      wait(keys[row], prints[row].tag, tokens[i]);
-    } else if (tokens[i] != 0) {
+    uint8_t* const registers = registersOf(rows == nullptr ? i : rows[i], tokens[i]);
+    if (registers != nullptr && tokens[i] != 0) {
       const Cell cell = parameters.cellOf(tokens[i]);
       prefetch(targets[hits] = registers + indexOf(cell));
       levels[hits++] = static_cast<uint8_t>(levelOf(cell));
     }
   }
   for (size_t i = 0; i < hits; ++i) *targets[i] = afterHit(parameters.isUltra(), *targets[i], levels[i]);
+}
+
+void GroupWriter::add(std::span<const Token> tokens, const uint16_t* rows, Column& keys,
+                      const KeyPrint* prints) {
+  if (keys.form == Column::Form::Text) {
+    return addWith(tokens, rows, [this, prints, texts = keys.texts()](size_t row, Token token) {
+      return registersOrWait(texts[row], prints[row], token);
+    });
+  }
+  addWith(tokens, rows,
+          [this, &keys, own = ownByCode_.of(*keys.dictionary), known = printsByCode_.of(*keys.dictionary),
+           codes = keys.codes.data()](size_t row, Token token) {
+            if (own[codes[row]] != nullptr) [[likely]]
+              return own[codes[row]];
+            const std::string_view key = keys.dictionary->entries[codes[row]];
+            KeyPrint& print = known[codes[row]];
+            if (print.size == 0) print = printOf(key, query_->salt);
+            return own[codes[row]] = registersOrWait(key, print, token);
+          });
 }
 
 void GroupWriter::apply(size_t partition) {
@@ -97,6 +120,7 @@ void GroupWriter::finish() {
   for (const auto& own : own_) groups_->merge(own->key, {query_->parameters, own->registers, {}});
   own_.clear();
   ownSlots_.clear();
+  ownByCode_ = {};
 }
 
 }  // namespace nuniq

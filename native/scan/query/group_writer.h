@@ -21,8 +21,8 @@ class GroupWriter {
       : query_(&query), groups_(&groups), budget_(&budget) {}
 
   // A zero token is a null. Unless `rows` says which key each is under, they are in the keys' order.
-  void add(std::span<const Token> tokens, const uint16_t* rows, std::span<const std::string_view> keys,
-           const KeyPrint* prints);
+  // Keys that are text have `prints`.
+  void add(std::span<const Token> tokens, const uint16_t* rows, Column& keys, const KeyPrint* prints);
   // Leaves nothing waiting.
   void flush();
   // Leaves nothing with this lane at all.
@@ -57,6 +57,10 @@ class GroupWriter {
   };
 
   OwnSlot& slotFor(const char* key, const KeyPrint& print);
+  // The key's own registers. If it has none, the token waits.
+  uint8_t* registersOrWait(std::string_view key, const KeyPrint& print, Token token);
+  template <class RegistersOf>
+  void addWith(std::span<const Token> tokens, const uint16_t* rows, const RegistersOf& registersOf);
   void adoptKey(std::string_view key);
   void wait(std::string_view key, uint32_t tag, Token token);
   void apply(size_t partition);
@@ -67,6 +71,8 @@ class GroupWriter {
   std::array<Waiting, Groups::kPartitions> waiting_;
   std::vector<std::unique_ptr<Own>> own_;
   std::vector<OwnSlot> ownSlots_;
+  CodeFacts<uint8_t*> ownByCode_;
+  CodeFacts<KeyPrint> printsByCode_;
 };
 
 }  // namespace nuniq

@@ -10,14 +10,6 @@ namespace nuniq {
 
 namespace {
 
-std::string shown(std::string_view text) {
-  size_t length = std::min<size_t>(text.size(), 60);
-  while (length > 0 && length < text.size() && (text[length] & 0xc0) == 0x80) --length;
-  std::string out;
-  appendJsonString(text.substr(0, length), out);
-  return length < text.size() ? out + "..." : out;
-}
-
 // Returns whether JSON would have to escape any of it.
 bool copyChecking(std::string_view text, char* out) {
   uint64_t stops = 0;
@@ -38,27 +30,31 @@ bool copyChecking(std::string_view text, char* out) {
   return stops != 0;
 }
 
+// It differs for all texts of fewer than eight bytes.
+uint64_t wordOfTiny(std::string_view text) {
+  const size_t size = text.size();
+  const auto at = [text](size_t i) { return uint64_t{static_cast<uint8_t>(text[i])} << 8 * i; };
+  uint64_t word = uint64_t{size} << 56;
+  if (size >= 4)
+    return word | load<uint32_t>(text.data()) | uint64_t{load<uint32_t>(&text[size - 4])} << 8 * (size - 4);
+  return size == 0 ? word : word | at(0) | at(size / 2) | at(size - 1);
+}
+
 }  // namespace
 
 void Selection::start(RowBlock& block, const ReadingPlan& plan, Outcome& outcome) {
   block_ = &block;
+  question_ = &plan.question;
   outcome_ = &outcome;
   cleaner_.use(plan);
   cleaner_.forget();
   size_ = block.rowCount;
   std::iota(rows_.data(), rows_.data() + size_, uint16_t{0});
+  for (Coder& labels : labels_) {
+    if (labels.isFull()) labels.clear();
+  }
   dropped_ = 0;
   dropRejected();
-}
-
-template <class Passes>
-void Selection::keepRows(const Passes& passes) {
-  size_t kept = 0;
-  for (const uint16_t row : rows()) {
-    rows_[kept] = row;
-    kept += static_cast<size_t>(passes(row));
-  }
-  size_ = kept;
 }
 
 void Selection::dropRejected() {
@@ -69,17 +65,6 @@ void Selection::dropRejected() {
   keepRows([&](size_t row) { return !isRejected[row]; });
 }
 
-void Selection::rejectValue(size_t row, const Part& part, std::string_view text, bool wantsNumber) {
-  const char* const ambiguity = wantsNumber ? nullptr : clock_->ambiguityIn(text);
-  const char* const why =
-      ambiguity != nullptr ? ambiguity : (wantsNumber ? "is not a number" : "is not a time");
-  const bool isTimeFault = !wantsNumber && ambiguity == nullptr;
-  reject({row,
-          {ErrorCode::Input, shown(text) + " in " + shown(part.name) + " " + why},
-          isTimeFault ? Fault::Time : Fault::Other,
-          ambiguity == nullptr});
-}
-
 // Of a list that its format has already split.
 void Selection::selectElements(Column& field, Column& out) {
   size_t i = 0;
@@ -87,6 +72,7 @@ void Selection::selectElements(Column& field, Column& out) {
     for (; i < field.size() && field.rows[i] <= row; ++i) {
       std::string_view text = field.texts()[i];
       if (field.rows[i] == row) cleaner_.edit(text);
+      cleaner_.dropIfNull(text);
       if (field.rows[i] != row || text.empty()) continue;
       out.add({text});
       out.rows.push_back(row);
@@ -96,6 +82,7 @@ void Selection::selectElements(Column& field, Column& out) {
 
 void Selection::splitLists(const Part& part, Column& field, Column& out) {
   if (!field.rows.empty()) return selectElements(field, out);
+  field.needText(rows(), cleaner_);
   for (const uint16_t row : rows()) {
     elements_.clear();
     const std::string_view text = field.texts()[row];
@@ -110,40 +97,11 @@ void Selection::splitLists(const Part& part, Column& field, Column& out) {
   }
 }
 
-std::optional<Moment> Selection::momentAt(size_t row, const Part& part, Column& values) {
-  const std::string_view text = values.texts()[row];
-  if (text.empty()) return std::nullopt;
-  if (!values.momentOf) {
-    const std::optional<Moment> moment = clock_->read(text);
-    if (!moment) rejectValue(row, part, text, false);
-    return moment;
-  }
-  if (const Moment moment = values.momentOf(text); isInCalendar(moment.seconds)) return moment;
-  reject({row, {ErrorCode::Input, "a time in " + shown(part.name) + " is outside the years 0 to 9999"}});
-  return std::nullopt;
-}
-
-void Selection::label(const Part& part, Column& values, Column& out) {
-  const std::span<std::string_view> texts = values.texts();
-  std::string_view* const labels = out.extend(texts.size());
-  Period period;
-  std::string_view label;
-  for (const uint16_t row : rows()) {
-    labels[row] = {};
-    const std::optional<Moment> moment = momentAt(row, part, values);
-    if (!moment) continue;
-    if (const int64_t seconds = clock_->onWall(*moment).seconds; !period.holds(seconds)) {
-      period = {part.bucket, seconds};
-      label = cleaner_.copy(period.label());
-    }
-    labels[row] = label;
-  }
-}
-
 Column& Selection::valuesOf(const Part& part, Column& spare) {
   Column& field = block_->columns.at(part.field);
   if (field.rows.empty() ? field.size() != block_->rowCount : !part.isList)
     throw Error(ErrorCode::InvalidOption, "a question does not fit its columns");
+  field.need(rows());
   if (!part.isList && part.bucket == Bucket::None) return field;
   spare.clear();
   if (part.isList) {
@@ -152,39 +110,6 @@ Column& Selection::valuesOf(const Part& part, Column& spare) {
     label(part, field, spare);
   }
   return spare;
-}
-
-void Selection::filter(const Filter& filter) {
-  const Test& test = filter.test;
-  if (spares_.empty()) spares_.resize(1);
-  Column& values = valuesOf(filter.part, spares_[0]);
-  const std::span<std::string_view> texts = values.texts();
-  const bool wantsListed = test.relation() != Relation::NoneOf;
-  const auto holds = [&](size_t row, std::string_view text) {
-    if (!test.isOrder()) return test.isListed(text);
-    const Verdict verdict = test.judge(text, *clock_);
-    if (verdict == Verdict::Unreadable) rejectValue(row, filter.part, text, test.isOfNumbers());
-    return verdict == Verdict::Passes;
-  };
-  if (filter.part.isList) {
-    std::bitset<RowBlock::kMaxRows> hasOne;
-    for (size_t i = 0; i < texts.size(); ++i) {
-      if (holds(values.rows[i], texts[i])) hasOne[values.rows[i]] = true;
-    }
-    keepRows([&](size_t row) { return hasOne[row] == wantsListed; });
-  } else if (values.momentOf) {
-    keepRows([&](size_t row) {
-      const std::optional<Moment> moment = momentAt(row, filter.part, values);
-      return moment && test.passes(*moment);
-    });
-  } else {
-    // Lengths first, which takes no branch. Most rows that are left then match, which is predictable.
-    if (test.relation() == Relation::AnyOf)
-      keepRows(
-          [&, lengths = test.lengths()](size_t row) { return (lengths >> texts[row].size() % 64 & 1) != 0; });
-    keepRows([&](size_t row) { return holds(row, texts[row]) == wantsListed; });
-  }
-  dropRejected();
 }
 
 // As JSON.stringify gives an array of strings.
@@ -208,11 +133,68 @@ std::string_view Selection::joined(std::span<const std::string_view> texts) {
   return cleaner_.copy(escaped_ += ']');
 }
 
+Column& Selection::codesOf(Column& values, size_t part, Column& spare) {
+  if (part >= shortParts_.size()) shortParts_.resize(part + 1);
+  Coder& coder = shortParts_[part];
+  if (values.form != Column::Form::Text || &values == &spare || coder.isFull()) return values;
+  spare.clear();
+  spare.shape(Column::Form::Codes, values.size());
+  spare.dictionary = &coder.dictionary();
+  for (const uint16_t row : rows()) {
+    const std::string_view text = values.texts()[row];
+    if (text.size() >= sizeof(uint64_t)) return values;
+    spare.codes[row] = coder.codeOf(wordOfTiny(text), [text] { return text; });
+  }
+  return spare;
+}
+
+bool Selection::composeCodes(std::span<Column* const> parts, Column& out) {
+  const size_t bits = 63 / parts.size();
+  const auto fits = [bits](const Column* part) {
+    return part->form == Column::Form::Codes && uint64_t{part->dictionary->entries.size()} >> bits == 0;
+  };
+  if (!std::all_of(parts.begin(), parts.end(), fits)) return false;
+  if (parts.size() == 1) {
+    out.gather(*parts[0], RowBlock::firstRows(block_->rowCount));
+    return true;
+  }
+  const auto idOf = [](const Column* part) { return part->dictionary->id; };
+  if (keys_.isFull() || !std::ranges::equal(parts, keySources_, {}, idOf)) {
+    keys_.clear();
+    keySources_.resize(parts.size());
+    std::transform(parts.begin(), parts.end(), keySources_.begin(), idOf);
+  }
+  std::array<uint64_t, RowBlock::kMaxRows> tuples;
+  std::fill_n(tuples.begin(), size_, 0);
+  for (const Column* part : parts) {
+    for (size_t i = 0; i < size_; ++i) tuples[i] = tuples[i] << bits | part->codes[rows_[i]];
+  }
+  out.shape(Column::Form::Codes, block_->rowCount);
+  out.dictionary = &keys_.dictionary();
+  for (size_t i = 0; i < size_; ++i) {
+    out.codes[rows_[i]] = keys_.codeOf(tuples[i], [&] {
+      elements_.clear();
+      for (const Column* part : parts) elements_.push_back(part->dictionary->entries[part->codes[rows_[i]]]);
+      return joined(elements_);
+    });
+  }
+  return true;
+}
+
 void Selection::compose(std::span<const Part> parts, bool isKey, Column& out) {
   if (spares_.size() < parts.size()) spares_.resize(parts.size());
   std::vector<Column*> columns;
-  for (const Part& part : parts) columns.push_back(&valuesOf(part, spares_[columns.size()]));
+  for (const Part& part : parts) {
+    columns.push_back(&valuesOf(part, spares_[columns.size()]));
+    if (part.storedBucket && part.bucket == Bucket::None) noteStoredKey(part);
+  }
   dropRejected();
+  out.clear();
+  std::vector<Column*> coded = columns;
+  for (size_t i = 0; isKey && parts.size() > 1 && i < parts.size(); ++i)
+    coded[i] = &codesOf(*columns[i], i, spares_[i]);
+  if (isKey && composeCodes(coded, out)) return;
+  for (Column* const column : columns) column->needText(rows(), cleaner_);
   const auto listAt = static_cast<size_t>(
       std::find_if(parts.begin(), parts.end(), [](const Part& part) { return part.isList; }) - parts.begin());
   std::vector<std::string_view> texts(parts.size());
@@ -222,16 +204,25 @@ void Selection::compose(std::span<const Part> parts, bool isKey, Column& out) {
         !isKey && std::any_of(texts.begin(), texts.end(), [](std::string_view text) { return text.empty(); });
     return isNull ? std::string_view() : joined(texts);
   };
-  out.clear();
-  if (listAt == parts.size()) std::fill_n(out.extend(block_->rowCount), block_->rowCount, std::string_view());
+  if (listAt == parts.size()) {
+    std::string_view* const values = out.extend(block_->rowCount);
+    std::fill_n(values, block_->rowCount, std::string_view());
+    std::string_view last;
+    for (const uint16_t row : rows()) {
+      bool repeats = !last.empty();
+      for (size_t i = 0; i < parts.size(); ++i) {
+        const std::string_view text = columns[i]->texts()[row];
+        repeats = repeats && isSameText(text, texts[i]);
+        texts[i] = text;
+      }
+      values[row] = last = repeats ? last : value();
+    }
+    return;
+  }
   size_t element = 0;
   for (const uint16_t row : rows()) {
     for (size_t i = 0; i < parts.size(); ++i)
       texts[i] = parts[i].isList ? std::string_view() : columns[i]->texts()[row];
-    if (listAt == parts.size()) {
-      out.texts()[row] = value();
-      continue;
-    }
     Column& list = *columns[listAt];
     while (element < list.size() && list.rows[element] < row) ++element;
     const auto isOwn = [&] { return element < list.size() && list.rows[element] == row; };

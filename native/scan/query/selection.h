@@ -1,5 +1,9 @@
 #pragma once
 
+#include <deque>
+
+#include "scan/query/coder.h"
+#include "scan/question/stored_period.h"
 #include "scan/rows/text_cleaner.h"
 
 namespace nuniq {
@@ -7,7 +11,8 @@ namespace nuniq {
 // The rows of a block that are still in question, and the values that parts have in them.
 class Selection {
  public:
-  explicit Selection(const Query& query) : clock_(&query.clock), cleaner_(query) {}
+  Selection(const Query& query, ZoneFinder findZone)
+      : clock_(query.clock.asking(std::move(findZone))), isUnion_(query.isUnion), cleaner_(query) {}
 
   // Takes all rows that are not yet rejected. The texts of the block before are forgotten.
   void start(RowBlock& block, const ReadingPlan& plan, Outcome& outcome);
@@ -19,6 +24,10 @@ class Selection {
   // A key may have empty parts, and every row has one. A value with an empty part is a null.
   void compose(std::span<const Part> parts, bool isKey, Column& out);
 
+  // Empty if there is no such field.
+  std::string_view textAt(std::optional<ColumnIndex> field, size_t row);
+  TextArena& arena() { return cleaner_; }
+
   // The row stays selected until `dropRejected`.
   void reject(Rejection rejection) { outcome_->rejections.push_back(std::move(rejection)); }
   void dropRejected();
@@ -29,17 +38,71 @@ class Selection {
   void splitLists(const Part& part, Column& field, Column& out);
   void selectElements(Column& field, Column& out);
   // None if it is empty, or bad.
-  std::optional<Moment> momentAt(size_t row, const Part& part, Column& values);
+  std::optional<Moment> momentAt(size_t row, const Part& part, Column& values) {
+    if (values.form == Column::Form::Times && isInCalendar(values.moments[row].seconds))
+      return values.moments[row];
+    return readMomentAt(row, part, values);
+  }
+  std::optional<Moment> readMomentAt(size_t row, const Part& part, Column& values);
+  bool labelStored(size_t row, const Part& part, uint32_t& code);
   void label(const Part& part, Column& values, Column& out);
   void rejectValue(size_t row, const Part& part, std::string_view text, bool wantsNumber);
   std::string_view joined(std::span<const std::string_view> texts);
-  template <class Passes>
-  void keepRows(const Passes& passes);
+  // Whether a value is listed, or lies in the order that is asked for.
+  bool meets(const Filter& filter, size_t row, std::string_view text) {
+    if (!filter.test.isOrder()) return filter.test.isListed(text);
+    const Verdict verdict = filter.test.judge(text, clock_);
+    if (verdict == Verdict::Unreadable) rejectValue(row, filter.part, text, filter.test.isOfNumbers());
+    return verdict == Verdict::Passes;
+  }
+  bool meetsText(const Filter& filter, size_t row, std::string_view text) {
+    return meets(filter, row, text) == (filter.test.relation() != Relation::NoneOf);
+  }
+  void filterCodes(const Filter& filter, Column& values);
+  void filterIntegers(const Filter& filter, Column& values);
+  // Of a part of a key: its codes in `spare` if its texts are short and few, and else the same column.
+  Column& codesOf(Column& values, size_t part, Column& spare);
+  // Returns false, having done nothing, unless all are codes and those fit one word.
+  bool composeCodes(std::span<Column* const> parts, Column& out);
+  // Before and after a filter. The first returns how many rows there are.
+  size_t noteComing(const Filter& filter, Column& values);
+  void noteOutcome(const Filter& filter, size_t before);
 
-  const Clock* clock_;
+  // Returns false if the row says nothing of its period. If `use` throws, the row stops the scan.
+  template <class Use>
+  bool useStored(size_t row, const Part& part, const Use& use);
+  void filterStored(const Filter& filter);
+  void noteStoredKey(const Part& part);
+  void noteZone(const Part& part, std::string_view zone);
+
+  template <class Passes>
+  void keepRows(const Passes& passes) {
+    size_t kept = 0;
+    for (const uint16_t row : rows()) {
+      rows_[kept] = row;
+      kept += static_cast<size_t>(passes(row));
+    }
+    size_ = kept;
+  }
+
+  struct TestFacts {
+    bool hasPassed = false;       // whether any row has, in this lane
+    CodeFacts<uint8_t> verdicts;  // one for a code that fails, and two for one that passes
+  };
+
+  static constexpr size_t kShownRows = 256;
+
+  Clock clock_;
+  bool isUnion_;
   TextCleaner cleaner_;
   RowBlock* block_ = nullptr;
+  const Question* question_ = nullptr;
   Outcome* outcome_ = nullptr;
+  std::vector<TestFacts> tests_;  // by number
+  std::array<Coder, kBuckets.size()> labels_;
+  std::deque<Coder> shortParts_;  // one that is full stays so
+  Coder keys_;
+  std::vector<uint64_t> keySources_;  // the dictionaries that those are made from
   std::array<uint16_t, RowBlock::kMaxRows> rows_{};
   size_t size_ = 0;
   size_t dropped_ = 0;  // of the rejections

@@ -52,8 +52,36 @@ void Tally::countByKey(std::span<const std::string_view> texts, const uint16_t* 
     for (size_t i = 0; i < texts.size(); ++i)
       tokens[i] = texts[i].empty() ? 0 : parameters.tokenOf(hash(texts[i]));
   });
-  share.values += texts.size() - std::count(tokens.data(), tokens.data() + texts.size(), 0U);
-  share.writer->add({tokens.data(), texts.size()}, rows, keys_, prints_.data());
+  addTokens({tokens.data(), texts.size()}, rows, share);
+}
+
+void Tally::countIntegers(const Column& column, Share& share) {
+  std::array<uint64_t, RowBlock::kMaxRows> hashes;
+  size_t count = column.size();
+  if (query_->countsIntegers && !hasher_.takesNumbersAsText()) {
+    hasher_.ofWords(column.integers.data(), count, hashes.data());
+  } else {
+    hasher_.ofDecimals({column.integers.data(), count}, column.isUnsigned, hashes.data());
+  }
+  if (query_->isGrouped) {
+    std::array<Token, RowBlock::kMaxRows> tokens;
+    const Parameters parameters = query_->parameters;
+    for (size_t i = 0; i < count; ++i) tokens[i] = parameters.tokenOf(hashes[i]);
+    for (size_t i = 0; i < column.nulls.size(); ++i) tokens[i] = column.nulls[i] == 0 ? tokens[i] : 0;
+    return addTokens({tokens.data(), count}, nullptr, share);
+  }
+  if (!column.nulls.empty()) count = 0;
+  for (size_t i = 0; i < column.nulls.size(); ++i) {
+    hashes[count] = hashes[i];
+    count += 1 - column.nulls[i];
+  }
+  (*share.sketch)->insert({hashes.data(), count});
+  share.values += count;
+}
+
+void Tally::addTokens(std::span<const Token> tokens, const uint16_t* rows, Share& share) {
+  share.values += tokens.size() - std::count(tokens.begin(), tokens.end(), 0U);
+  share.writer->add(tokens, rows, *keys_, prints_.data());
   if (budget_.waitingBytes <= GroupWriter::kMaxWaitingBytes) return;
   for (const Share& other : shares_) {
     if (other.writer) other.writer->flush();
@@ -64,14 +92,15 @@ NUNIQ_FLATTEN static void printKeys(std::span<const std::string_view> keys, uint
   for (size_t row = 0; row < keys.size(); ++row) prints[row] = printOf(keys[row], salt);
 }
 
-void Tally::useKeys(std::span<const std::string_view> keys) {
-  keys_ = keys;
-  printKeys(keys, query_->salt, prints_.data());
+void Tally::useKeys(Column& keys) {
+  keys_ = &keys;
+  if (keys.form == Column::Form::Text) printKeys(keys.texts(), query_->salt, prints_.data());
 }
 
 void Tally::count(ColumnIndex index, Column& column) {
   Share& share = shareOf(index);
   share.values += column.repeats;
+  if (column.form == Column::Form::Integers) return countIntegers(column, share);
   // Only lists give more values than a block has rows.
   for (size_t first = 0; first < column.size(); first += RowBlock::kMaxRows) {
     const auto texts = column.texts().subspan(first, std::min(RowBlock::kMaxRows, column.size() - first));

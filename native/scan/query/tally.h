@@ -41,7 +41,7 @@ class Tally {
   Tally(const Query& query, Totals& totals) : query_(&query), totals_(&totals), hasher_(query.parameters) {}
 
   // For the rows of the columns that follow, if the scan is grouped.
-  void useKeys(std::span<const std::string_view> keys);
+  void useKeys(Column& keys);
   void count(ColumnIndex index, Column& column);
   void merge(std::string_view key, const SketchView& sketch);
   // One lane at a time, once all have stopped.
@@ -56,7 +56,9 @@ class Tally {
 
   Share& shareOf(ColumnIndex column);
   void countAll(std::span<const std::string_view> texts, Share& share);
+  void countIntegers(const Column& column, Share& share);
   void countByKey(std::span<const std::string_view> texts, const uint16_t* rows, Share& share);
+  void addTokens(std::span<const Token> tokens, const uint16_t* rows, Share& share);
 
   const Query* query_;
   Totals* totals_;
@@ -64,7 +66,7 @@ class Tally {
   WriterBudget budget_;
   std::vector<Share> shares_;
   std::vector<std::pair<Parameters, ColumnIndex>> kinds_;
-  std::span<const std::string_view> keys_;
+  Column* keys_ = nullptr;
   std::array<KeyPrint, RowBlock::kMaxRows> prints_{};
 };
 

@@ -18,6 +18,11 @@ class ColumnIds {
     return entry->second;
   }
 
+  std::string idOf(ColumnIndex index) {
+    const std::lock_guard lock(mutex_);
+    return ids_.at(index);
+  }
+
   // By index. Only once the lanes have stopped.
   const std::vector<std::string>& all() const { return ids_; }
 

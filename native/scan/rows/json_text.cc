@@ -77,6 +77,14 @@ void appendJsonString(std::string_view text, std::string& out) {
   out += '"';
 }
 
+std::string shown(std::string_view text) {
+  size_t length = std::min<size_t>(text.size(), 60);
+  while (length > 0 && length < text.size() && (text[length] & 0xc0) == 0x80) --length;
+  std::string out;
+  appendJsonString(text.substr(0, length), out);
+  return length < text.size() ? out + "..." : out;
+}
+
 void compactJson(std::string_view text, std::string& out) {
   bool inString = false;
   while (!text.empty()) {

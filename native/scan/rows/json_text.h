@@ -24,6 +24,9 @@ void unescapeJson(std::string_view text, std::string& out);
 // With its quotes.
 void appendJsonString(std::string_view text, std::string& out);
 
+// Its start, in quotes, for a message.
+std::string shown(std::string_view text);
+
 // An array or object without blanks, its strings escaped as JSON.stringify does.
 void compactJson(std::string_view text, std::string& out);
 

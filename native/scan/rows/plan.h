@@ -64,7 +64,9 @@ struct Query {
   Parameters parameters;
   bool isGrouped = false;
   bool isUnion = false;  // the counted values are stored sketches
+  bool countsIntegers = false;
   bool skipBadRows = false;
+  std::vector<std::string> nulls;  // texts that stand for an empty value, once it is trimmed and folded
   // Code points and their lower case in UTF-8. Empty unless case is ignored.
   std::unordered_map<uint32_t, std::string> lowerCase;
   size_t maxGroups = SIZE_MAX;
@@ -97,6 +99,7 @@ struct ReadingPlan {
   Question question;
   std::vector<WantedColumn> watched;  // NDJSON paths that are only reported if they are met
   bool isProbe = false;               // nothing is counted
+  uint64_t sampled = 0;  // how many of its first bytes are sampled, or in Parquet rows of the first row group
   Surplus surplus = Surplus::Refused;
   size_t usualSurplus = 0;  // only for speed
   std::string header;       // as it is written, if a row that repeats it is to be noted

@@ -4,11 +4,12 @@
 #include <string>
 
 #include "base/error.h"
+#include "scan/rows/findings.h"
 
 namespace nuniq {
 
 // What is wrong with a row, so that the host can name the cure.
-enum class Fault : uint8_t { Other, Quote, Width, Encoding, Syntax, Time };
+enum class Fault : uint8_t { Other, Quote, Width, Encoding, Syntax, Time, Integer };
 
 inline constexpr auto kFaults = std::to_array<Named<Fault>>({
     {Fault::Other, "other"},
@@ -17,6 +18,7 @@ inline constexpr auto kFaults = std::to_array<Named<Fault>>({
     {Fault::Encoding, "encoding"},
     {Fault::Syntax, "syntax"},
     {Fault::Time, "time"},
+    {Fault::Integer, "integer"},
 });
 
 struct Problem {
@@ -50,6 +52,7 @@ struct Report {
   uint64_t badRows = 0;
   uint64_t legacyValues = 0;  // read as Windows-1252 because they were not UTF-8
   std::array<Noted, kNotes.size()> notes;
+  Findings findings;
   std::optional<Problem> firstBadRow;
   std::optional<Problem> failure;  // reading stopped here
 
@@ -64,6 +67,7 @@ struct Report {
         notes[i].firstLine = lines + next.notes[i].firstLine;
       notes[i].count += next.notes[i].count;
     }
+    findings.append(next.findings);
     if (!firstBadRow) firstBadRow = next.firstBadRow;
     failure = next.failure;
     lines += next.lines;

@@ -2,72 +2,26 @@
 #pragma once
 
 #include <cstdint>
-#include <functional>
-#include <span>
-#include <string_view>
+#include <numeric>
 #include <vector>
 
+#include "scan/rows/column.h"
 #include "scan/rows/plan.h"
 #include "scan/rows/report.h"
 
 namespace nuniq {
 
-// How a value is written in its file.
-enum class Spelling : uint8_t { Plain, Quoted, Escaped, LogEscapes, JsonEscapes, JsonTree };
-
-struct RawValue {
-  std::string_view text;
-  Spelling spelling = Spelling::Plain;
-};
-
-// The values of one column. An empty one is a null.
-class Column {
- public:
-  struct Spelt {
-    uint32_t position;
-    Spelling spelling;
-  };
-
-  std::span<std::string_view> texts() { return {texts_.data(), size_}; }
-  size_t size() const { return size_; }
-  // Either each row has one value, or each value says which row it is of.
-  size_t rowOf(size_t position) const { return rows.empty() ? position : rows[position]; }
-
-  // Room for more values, which the caller writes.
-  std::string_view* extend(size_t count) {
-    if (size_ + count > texts_.size()) texts_.resize(2 * (size_ + count));
-    return texts_.data() + ((size_ += count) - count);
-  }
-
-  void add(RawValue value) {
-    if (value.spelling != Spelling::Plain) spelt.push_back({static_cast<uint32_t>(size_), value.spelling});
-    *extend(1) = value.text;
-  }
-
-  void truncate(size_t size) { size_ = size; }
-
-  void clear() {
-    size_ = 0;
-    rows.clear();
-    spelt.clear();
-    repeats = 0;
-    isUtf8 = false;
-    momentOf = nullptr;
-  }
-
-  std::vector<uint16_t> rows;
-  std::vector<Spelt> spelt;  // the values that are not plain, in order
-  uint64_t repeats = 0;      // values that are left out, because equal ones have been counted
-  bool isUtf8 = false;       // known to be
-  std::function<Moment(std::string_view)> momentOf;  // if its texts are really times as they are stored
-
- private:
-  std::vector<std::string_view> texts_;
-  size_t size_ = 0;
-};
-
 struct RowBlock {
   static constexpr size_t kMaxRows = 1024;
+
+  static std::span<const uint16_t> firstRows(size_t count) {
+    static constexpr auto kAll = [] {
+      std::array<uint16_t, kMaxRows> all{};
+      std::iota(all.begin(), all.end(), uint16_t{0});
+      return all;
+    }();
+    return std::span(kAll).first(count);
+  }
 
   Column& column(ColumnIndex index) {
     if (index >= columns.size()) columns.resize(index + 1);
@@ -93,6 +47,7 @@ struct Outcome {
   size_t counted = 0;
   std::vector<Rejection> rejections;  // in any order, and perhaps several for a row
   std::vector<uint16_t> notArrays;
+  Findings* findings = nullptr;  // of the whole chunk
 };
 
 // Takes blocks whose values are final UTF-8.

@@ -1,6 +1,7 @@
 #include "scan/rows/rows.h"
 
 #include "kernels/kernels.h"
+#include "scan/rows/sample.h"
 
 namespace nuniq {
 
@@ -14,9 +15,11 @@ const uint8_t* bytesOf(std::string_view text) { return reinterpret_cast<const ui
 
 }  // namespace
 
-Report Rows::collect(std::string_view chunk, const ReadingPlan& plan, const std::function<uint64_t()>& read) {
+Report Rows::collect(std::string_view chunk, uint64_t sampled, const ReadingPlan& plan,
+                     const std::function<uint64_t()>& read) {
   clear();
   chunk_ = chunk;
+  sampled_ = sampled;
   plan_ = &plan;
   chunkIsUtf8_.reset();
   blamed_ = nullptr;
@@ -78,17 +81,22 @@ bool Rows::isUtf8Throughout() {
   return *chunkIsUtf8_;
 }
 
-bool Rows::edits(ColumnIndex index) const {
+bool Rows::isVerbatim(ColumnIndex index) const {
   const std::vector<ColumnIndex>& verbatim = plan_->question.verbatim;
-  return cleaner_.edits() && std::find(verbatim.begin(), verbatim.end(), index) == verbatim.end();
+  return std::find(verbatim.begin(), verbatim.end(), index) != verbatim.end();
+}
+
+void Rows::needText(Column& column) {
+  if (column.source != nullptr || column.form != Column::Form::Text)
+    column.needText(RowBlock::firstRows(column.size()), cleaner_);
 }
 
 void Rows::clean(ColumnIndex index, bool isUtf8) {
   Column& column = block_.columns[index];
-
-  if (column.momentOf) return;
+  if (column.form == Column::Form::Times) return;
   // Parquet's bytes are counted as they are, unless they are to be handled as text.
   isUtf8 = isUtf8 || column.isUtf8 || (isNumbered() && !edits(index) && !plan_->question.hasField(index));
+  if (!isUtf8 || edits(index) || cleaner_.hasNulls() || query_->isUnion) needText(column);
   const std::span<std::string_view> texts = column.texts();
   for (size_t i = 0; !isUtf8 && i < texts.size(); ++i) {
     if (cleaner_.toUtf8(texts[i])) continue;
@@ -99,6 +107,26 @@ void Rows::clean(ColumnIndex index, bool isUtf8) {
   for (const auto& [position, spelling] : column.spelt) cleaner_.unspell(texts[position], spelling);
   const size_t edited = edits(index) ? texts.size() : 0;
   for (size_t i = 0; i < edited; ++i) cleaner_.edit(texts[i]);
+  for (size_t i = 0; cleaner_.hasNulls() && i < texts.size(); ++i) cleaner_.dropIfNull(texts[i]);
+}
+
+void Rows::sample(ColumnIndex index, size_t values) {
+  Column& column = block_.columns[index];
+  const bool isFolded = !query_->lowerCase.empty() && !isVerbatim(index);
+  if (column.form == Column::Form::Times) return;
+  needText(column);
+  sampleValues(column.texts().first(values), index, isFolded, report_.findings);
+}
+
+void Rows::sampleRows() {
+  size_t rows = 0;
+  while (rows < block_.rowCount && placeOf(rows) < sampled_) ++rows;
+  if (rows == 0) return;
+  for (const ColumnIndex index : block_.used) {
+    const std::vector<uint16_t>& own = block_.columns[index].rows;
+    const auto values = own.empty() ? rows : std::lower_bound(own.begin(), own.end(), rows) - own.begin();
+    sample(index, std::min<size_t>(values, block_.columns[index].size()));
+  }
 }
 
 // In the rows' order, so that which error comes first does not depend on the blocks.
@@ -122,16 +150,23 @@ void Rows::settle() {
   report_.filteredRows += block_.rowCount - outcome_.counted - bad;
 }
 
-void Rows::flush() {
-  if (block_.rowCount == 0) return;
+void Rows::makeFinal() {
   const bool isUtf8 = !isNumbered() && isUtf8Throughout();
   for (const ColumnIndex index : block_.used) clean(index, isUtf8);
   for (const Constant& constant : plan_->constants) {
     std::string_view text = constant.text;
     if (edits(constant.column)) cleaner_.edit(text);
+    cleaner_.dropIfNull(text);
     std::fill_n(block_.column(constant.column).extend(block_.rowCount), block_.rowCount, text);
   }
+  sampleRows();
+}
+
+void Rows::flush() {
+  if (block_.rowCount == 0) return;
+  outcome_.findings = &report_.findings;
   try {
+    makeFinal();
     if (!plan_->isProbe) sink_->take(block_, *plan_, outcome_);
   } catch (const Error& error) {
     throw Failure{std::nullopt, error};
@@ -141,9 +176,10 @@ void Rows::flush() {
   clear();
 }
 
-void Rows::endValues() {
+void Rows::endValues(bool areFirst) {
   for (const ColumnIndex index : block_.used) {
     clean(index, false);
+    if (areFirst) sample(index, std::min<uint64_t>(sampled_, block_.columns[index].size()));
     sink_->takeValues(index, block_.columns[index]);
   }
   clear();

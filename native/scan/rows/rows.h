@@ -14,10 +14,13 @@ class Rows {
  public:
   Rows(const Query& query, RowSink& sink) : query_(&query), sink_(&sink), cleaner_(query) {}
 
-  // Calls `read`, which adds the rows of `chunk` and returns how many lines it has.
-  Report collect(std::string_view chunk, const ReadingPlan& plan, const std::function<uint64_t()>& read);
+  // Calls `read`, which adds the rows of `chunk` and returns how many lines it has. Rows whose
+  // place in it is below `sampled` are sampled.
+  Report collect(std::string_view chunk, uint64_t sampled, const ReadingPlan& plan,
+                 const std::function<uint64_t()>& read);
 
   RowBlock& block() { return block_; }
+  Findings& findings() { return report_.findings; }
   TextCleaner& cleaner() { return cleaner_; }
 
   // Rows that the block can still take: at least one.
@@ -31,7 +34,7 @@ class Rows {
     if (block_.rowCount == capacity_) flush();
   }
   // Counts the block's values, which belong to no rows. The query must ask no more of them.
-  void endValues();
+  void endValues(bool areFirst);
   // Rows that have nothing but the plan's constants.
   void addAlike(uint64_t count);
   // Rows that are known to fail a filter.
@@ -58,7 +61,12 @@ class Rows {
 
   void refuse(const Failure& failure);
   bool isUtf8Throughout();
-  bool edits(ColumnIndex index) const;
+  bool isVerbatim(ColumnIndex index) const;
+  bool edits(ColumnIndex index) const { return cleaner_.edits() && !isVerbatim(index); }
+  void sample(ColumnIndex index, size_t values);
+  void sampleRows();
+  void needText(Column& column);
+  void makeFinal();
   void clean(ColumnIndex index, bool isUtf8);
   void settle();
   void clear();
@@ -74,6 +82,7 @@ class Rows {
   TextCleaner cleaner_;
 
   std::string_view chunk_;
+  uint64_t sampled_ = 0;
   const ReadingPlan* plan_ = nullptr;
   std::optional<bool> chunkIsUtf8_;
   Report report_;

@@ -1,0 +1,88 @@
+#pragma once
+
+#include <algorithm>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "base/names.h"
+
+namespace nuniq {
+
+// What the host needs to know in order to warn and to advise.
+enum class Topic : uint8_t {
+  // The first values of a column, by what they look like.
+  Whole,
+  PointedWhole,  // 1.0
+  Fraction,
+  NullMarker,
+  Text,
+  Bytes,
+  Serial,  // numbers that could also be a spreadsheet's dates
+  // The rows that came to one of the query's tests.
+  Passed,
+  Failed,
+  // In rows of sketches: the names of what they counted; and by column, the buckets and zones of their times.
+  Counted,
+  StoredBucket,
+  StoredZone,
+};
+
+inline constexpr auto kTopics = std::to_array<Named<Topic>>({
+    {Topic::Whole, "whole"},
+    {Topic::PointedWhole, "pointedWhole"},
+    {Topic::Fraction, "fraction"},
+    {Topic::NullMarker, "nullMarker"},
+    {Topic::Text, "text"},
+    {Topic::Bytes, "bytes"},
+    {Topic::Serial, "serial"},
+    {Topic::Passed, "passed"},
+    {Topic::Failed, "failed"},
+    {Topic::Counted, "counted"},
+    {Topic::StoredBucket, "storedBucket"},
+    {Topic::StoredZone, "storedZone"},
+});
+
+class Findings {
+ public:
+  // A subject is a test's position in the query, or else a column's index.
+  using Key = std::pair<Topic, uint32_t>;
+
+  struct Finding {
+    size_t mostTexts = 0;
+    uint64_t count = 0;
+    std::vector<std::string> texts;  // the first different ones, cut short
+
+    void show(std::string_view text) {
+      size_t length = std::min(text.size(), kMostBytes);
+      while (length > 0 && length < text.size() && (text[length] & 0xc0) == 0x80) --length;
+      text = text.substr(0, length);
+      if (texts.size() < mostTexts && std::find(texts.begin(), texts.end(), text) == texts.end())
+        texts.emplace_back(text);
+    }
+  };
+
+  static constexpr bool isOfTest(Topic topic) { return topic == Topic::Passed || topic == Topic::Failed; }
+
+  Finding& of(Topic topic, uint32_t subject) {
+    const size_t most = topic >= Topic::Passed ? 32 : (topic == Topic::NullMarker ? 2 : 1);
+    return all_.try_emplace({topic, subject}, Finding{most}).first->second;
+  }
+
+  const std::map<Key, Finding>& all() const { return all_; }
+
+  void append(const Findings& later) {
+    for (const auto& [key, next] : later.all_) {
+      Finding& finding = of(key.first, key.second);
+      finding.count += next.count;
+      for (const std::string& text : next.texts) finding.show(text);
+    }
+  }
+
+ private:
+  static constexpr size_t kMostBytes = 100;
+
+  std::map<Key, Finding> all_;
+};
+
+}  // namespace nuniq
