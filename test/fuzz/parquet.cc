@@ -22,11 +22,11 @@ std::optional<test::Scanned> scanned(const parquet::Footer& footer, const parque
   Totals totals(query);
   test::numberColumns(plan, totals.ids());
   Tally tally(query, totals);
-  Asker asker(query, tally);
+  Asker asker(query, tally, nullptr);
   Rows rows(query, asker);
   const std::atomic<bool> isStopped = false;
   parquet::GroupReader reader(
-      query, totals.ids(), rows, [](const char*, Bytes, MutableBytes) { return false; }, isStopped);
+      query, totals.ids(), rows, [](Bytes, MutableBytes) { return false; }, isStopped);
   if (reader.read(footer, 0, plan, readAt).failure) return std::nullopt;
   tally.finish();
   return test::scannedOf({}, totals);

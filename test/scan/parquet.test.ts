@@ -160,7 +160,15 @@ test('random questions give the bytes that they do from NDJSON, whatever statist
   }
   for (let i = 0; i < 150; i++) {
     const { options, query } = questionOf(random);
-    expect(await outcomeOf(scan(paths[i % 4], options)), query).toEqual(await outcomeOf(scan(ndjson, options)));
+    // Where no row passes, the values that are shown are those that each file has first.
+    const outcomeIn = async (path) => {
+      const outcome = await outcomeOf(scan(path, options));
+      return {
+        ...outcome,
+        warnings: outcome.warnings?.map((warning) => warning.replace(/(?<=^no row passed).*/s, '')),
+      };
+    };
+    expect(await outcomeIn(paths[i % 4]), query).toEqual(await outcomeIn(ndjson));
   }
 });
 

@@ -8,15 +8,24 @@ namespace nuniq::parquet {
 // Reads one column of a row group, a block's worth at a time. What it gives lasts until it is next used.
 class ChunkReader {
  public:
-  // Without `spells` it gives the stored bytes of values in place of their text.
-  void open(const Leaf& leaf, const Chunk& chunk, Storage& storage, bool spells);
+  // With `isOnlyTime` its values are never spelt.
+  void open(const Leaf& leaf, const Chunk& chunk, Storage& storage, bool isOnlyTime);
 
   // How many values can be read together. Zero at the end.
   size_t available();
-  // A null is empty.
-  void read(std::span<std::string_view> out);
-  // Of the same values. Zero starts a row.
-  void readRepetitions(std::span<uint32_t> out) { repetitions_.read(out); }
+  // Of the page in hand.
+  Column::Form form() const;
+  const Dictionary& dictionary() const { return dictionary_; }
+  // Fills a column that has that form, for these rows at least.
+  void read(Column& out, std::span<const uint16_t> rows);
+  // A page whose values are all passed over is never decompressed.
+  void passOver(size_t count) {
+    page_.count -= count;
+    passed_ += count;
+  }
+
+  // For lists. A null is empty, and a repetition of zero starts a row.
+  void readElements(std::span<std::string_view> out, uint32_t* repetitions);
   // Leaves out nulls, and dictionary entries that it has given before, which it counts in `repeats`.
   void readDistinct(size_t count, Column& out);
 
@@ -28,14 +37,23 @@ class ChunkReader {
   void readDictionary();
   // Returns how many are not null. Unless all are, `levels_` says which.
   size_t readLevels(size_t count);
-  std::span<const uint32_t> readCodes(size_t count);
-  void readPresent(std::span<std::string_view> out);
+  size_t takeLevels(size_t count);
+  void catchUp();
+  void readCodes(std::span<uint32_t> out);
+  // As they are stored, unless they come from the dictionary.
+  void readStored(std::span<std::string_view> out);
+  void spellRows(std::span<std::string_view> values, std::span<const uint16_t> rows, bool hasNulls);
+  // Moves the values that are not null from the front to their rows.
+  template <class Value>
+  void spread(std::span<Value> values, size_t present) const;
 
   const Leaf* leaf_ = nullptr;
-  bool spells_ = true;
+  bool isOnlyTime_ = false;
   uint64_t leftInChunk_ = 0;  // after this page
   Pages pages_;
   Page page_;
+  bool isLoaded_ = false;
+  uint64_t passed_ = 0;         // of its values, and yet to be skipped
   bool areValuesOpen_ = false;  // a page of nulls may have none to open
   Runs repetitions_;
   Runs definitions_;
@@ -46,7 +64,7 @@ class ChunkReader {
   std::array<uint32_t, RowBlock::kMaxRows> batch_{};
 
   std::vector<char> dictionaryText_;
-  std::vector<std::string_view> dictionary_;
+  Dictionary dictionary_;
   bool isDictionaryUtf8_ = false;
   std::vector<uint8_t> isGiven_;
   size_t notGiven_ = 0;

@@ -25,25 +25,38 @@ bool isOnlyTime(ColumnIndex index, const Leaf& leaf, const Question& question) {
 
 }  // namespace
 
-Report GroupReader::read(const Footer& footer, size_t rowGroup, const ReadingPlan& plan, ReadAt readAt) {
-  storage_.read = std::move(readAt);
-  storage_.end = footer.start();
-  blamed_ = nullptr;
+template <class Read>
+void GroupReader::explaining(const Read& read) const {
   const auto subject = [&] {
     std::string text = blamed_ == nullptr ? "the footer" : "the column ";
     if (blamed_ != nullptr) appendJsonString(blamed_->name, text);
-    return "in row group " + std::to_string(rowGroup + 1) + ", " + text;
+    return "in row group " + std::to_string(rowGroup_ + 1) + ", " + text;
   };
-  return rows_->collect({}, plan, [&] {
-    try {
-      readGroup(footer, rowGroup, plan);
-    } catch (const Damaged& damaged) {
-      throw Error(ErrorCode::Input, subject() + " is damaged: " + damaged.why);
-    } catch (const Error& error) {
-      throw Error(error.code(), subject() + ": " + error.what());
-    }
+  try {
+    read();
+  } catch (const Damaged& damaged) {
+    throw Error(ErrorCode::Input, subject() + " is damaged: " + damaged.why);
+  } catch (const Error& error) {
+    throw Error(error.code(), subject() + ": " + error.what());
+  }
+}
+
+Report GroupReader::read(const Footer& footer, size_t rowGroup, const ReadingPlan& plan, ReadAt readAt) {
+  storage_.read = std::move(readAt);
+  storage_.end = footer.start();
+  rowGroup_ = rowGroup;
+  blamed_ = nullptr;
+  return rows_->collect({}, rowGroup == 0 ? plan.sampled : 0, plan, [&] {
+    explaining([&] { readGroup(footer, rowGroup, plan); });
     return footer.rowGroups()[rowGroup].rows;
   });
+}
+
+void GroupReader::Readers::fetch(Column& column, std::span<const uint16_t> rows) {
+  if (rows.empty()) return;
+  unfetched = 0;
+  group->blamed_ = leaf;
+  group->explaining([&] { chunk.read(column, rows); });
 }
 
 void GroupReader::readGroup(const Footer& footer, size_t rowGroup, const ReadingPlan& plan) {
@@ -58,21 +71,28 @@ void GroupReader::readGroup(const Footer& footer, size_t rowGroup, const Reading
     const Leaf& leaf = footer.leaves()[column.field];
     if (leaf.unread != nullptr) throw Error(ErrorCode::InvalidOption, "it has a column that cannot be read");
     const ColumnIndex index = ids_->indexOf(column.id);
-    wanted_.push_back({index, &leaf, &chunks[column.field], isOnlyTime(index, leaf, question)});
+    const bool needsText = query_->isUnion || !query_->nulls.empty() || !isOnlyTime(index, leaf, question);
+    wanted_.push_back({index, &leaf, &chunks[column.field], !needsText});
   }
-  if (isRuledOut(plan)) return rows_->passOver(rowCount);
-  if (!wanted_.empty() && (!question.fields.empty() || query_->isUnion)) return readTogether(rowCount);
+  if (isRuledOut(plan, rowCount)) return rows_->passOver(rowCount);
+  const bool needsRows =
+      !question.fields.empty() || query_->isUnion || query_->countsIntegers || !query_->nulls.empty();
+  if (!wanted_.empty() && needsRows) return readTogether(rowCount);
   // Nothing ties a value to its row, so one page is in memory at a time, however many columns there are.
   for (const Wanted& wanted : wanted_) readAlone(wanted, rowCount);
   rows_->addAlike(rowCount);
 }
 
-bool GroupReader::isRuledOut(const ReadingPlan& plan) const {
+bool GroupReader::isRuledOut(const ReadingPlan& plan, uint64_t rowCount) const {
   for (const Filter& filter : plan.question.filters) {
     for (const Wanted& wanted : wanted_) {
-      if (wanted.index == filter.part.field &&
-          rulesOut(filter, *wanted.leaf, *wanted.chunk, query_->clock, rows_->cleaner().edits()))
-        return true;
+      if (wanted.index != filter.part.field ||
+          !rulesOut(filter, *wanted.leaf, *wanted.chunk, query_->clock, rows_->cleaner()))
+        continue;
+      Findings::Finding& failed = rows_->findings().of(Topic::Failed, filter.number);
+      failed.count += rowCount;
+      showBounds(*wanted.leaf, *wanted.chunk, failed);
+      return true;
     }
   }
   return false;
@@ -89,18 +109,21 @@ GroupReader::Readers& GroupReader::open(const Wanted& wanted, size_t slot, uint6
           "it does not have a value for each row");
   if (slot == readers_.size()) readers_.push_back(std::make_unique<Readers>());
   Readers& readers = *readers_[slot];
-  readers.chunk.open(*wanted.leaf, *wanted.chunk, storage_, !wanted.isOnlyTime);
+  readers.chunk.open(*wanted.leaf, *wanted.chunk, storage_, wanted.isOnlyTime);
+  readers.group = this;
+  readers.leaf = wanted.leaf;
   readers.list.open();
   return readers;
 }
 
 void GroupReader::readAlone(const Wanted& wanted, uint64_t rowCount) {
   ChunkReader& reader = open(wanted, 0, rowCount).chunk;
+  bool areFirst = true;
   for (size_t count = reader.available(); count > 0; count = reader.available()) {
     checkRunning();
     Column& column = rows_->block().column(wanted.index);
     reader.readDistinct(count, column);
-    rows_->endValues();
+    rows_->endValues(std::exchange(areFirst, false));
   }
 }
 
@@ -108,10 +131,11 @@ void GroupReader::fill(const Wanted& wanted, Readers& readers, size_t count) {
   const Leaf& leaf = *wanted.leaf;
   Column& column = rows_->block().column(wanted.index);
   column.isUtf8 = leaf.isList ? leaf.kind > Kind::Text : readers.chunk.isKnownUtf8();
+  readers.unfetched = leaf.isList ? 0 : count;
   if (leaf.isList) return readers.list.read(count, column);
-  readers.chunk.read({column.extend(count), count});
-  if (wanted.isOnlyTime)
-    column.momentOf = [&leaf](std::string_view stored) { return momentOf(leaf, stored); };
+  column.shape(readers.chunk.form(), count);
+  column.dictionary = &readers.chunk.dictionary();
+  column.source = &readers;
 }
 
 void GroupReader::readTogether(uint64_t rowCount) {
@@ -134,6 +158,7 @@ void GroupReader::readTogether(uint64_t rowCount) {
     }
     rows_->endRows(count, false);
     rows_->flush();
+    for (size_t i = 0; i < wanted_.size(); ++i) readers_[i]->chunk.passOver(readers_[i]->unfetched);
     left -= count;
   }
 }

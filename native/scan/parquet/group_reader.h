@@ -29,13 +29,21 @@ class GroupReader {
     bool isOnlyTime;  // the question never needs its text
   };
 
-  struct Readers {
+  struct Readers final : ColumnSource {
+    void fetch(Column& column, std::span<const uint16_t> rows) override;
+
+    GroupReader* group = nullptr;
+    const Leaf* leaf = nullptr;
+    size_t unfetched = 0;  // of the block in hand
     ChunkReader chunk;
     ListReader list;
   };
 
+  // Says where in the file anything went wrong.
+  template <class Read>
+  void explaining(const Read& read) const;
   void readGroup(const Footer& footer, size_t rowGroup, const ReadingPlan& plan);
-  bool isRuledOut(const ReadingPlan& plan) const;
+  bool isRuledOut(const ReadingPlan& plan, uint64_t rowCount) const;
   Readers& open(const Wanted& wanted, size_t slot, uint64_t rowCount);
   void readAlone(const Wanted& wanted, uint64_t rowCount);
   void readTogether(uint64_t rowCount);
@@ -49,6 +57,7 @@ class GroupReader {
   Storage storage_;
   std::vector<Wanted> wanted_;
   std::vector<std::unique_ptr<Readers>> readers_;
+  size_t rowGroup_ = 0;
   const Leaf* blamed_ = nullptr;
 };
 

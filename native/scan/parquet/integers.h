@@ -31,15 +31,7 @@ class Runs {
       if (packed_ == nullptr) {
         std::fill(part.begin(), part.end(), value_);
       } else {
-        const uint8_t* const packed = packed_;
-        const uint64_t bits = bits_;
-        uint64_t bit = bit_;
-        for (uint32_t& value : part) {
-          value = static_cast<uint32_t>(load<uint64_t>(packed + bit / 8) >> bit % 8 &
-                                        ((uint64_t{1} << bits) - 1));
-          bit += bits;
-        }
-        bit_ = bit;
+        unpack(part);
       }
       left_ -= part.size();
       out = out.subspan(part.size());
@@ -47,6 +39,40 @@ class Runs {
   }
 
  private:
+  // Eight values of up to eight bits are whole bytes, and fit one load.
+  template <size_t Bits>
+  static void unpackGroups(const uint8_t* packed, size_t groups, uint32_t* out) {
+    for (; groups > 0; --groups, packed += Bits) {
+      const auto word = load<uint64_t>(packed);
+      for (size_t i = 0; i < 8; ++i) *out++ = static_cast<uint32_t>(word >> i * Bits) & ((1U << Bits) - 1);
+    }
+  }
+
+  void unpack(std::span<uint32_t> out) {
+    static constexpr std::array kByBits = {unpackGroups<1>, unpackGroups<2>, unpackGroups<3>,
+                                           unpackGroups<4>, unpackGroups<5>, unpackGroups<6>,
+                                           unpackGroups<7>, unpackGroups<8>};
+    const uint8_t* const packed = packed_;
+    const uint64_t bits = bits_;
+    uint64_t bit = bit_;
+    const auto oneByOne = [&](size_t count) {
+      for (uint32_t& value : out.first(count)) {
+        value =
+            static_cast<uint32_t>(load<uint64_t>(packed + bit / 8) >> bit % 8 & ((uint64_t{1} << bits) - 1));
+        bit += bits;
+      }
+      out = out.subspan(count);
+    };
+    if (bits <= kByBits.size()) {
+      while (bit % 8 != 0 && !out.empty()) oneByOne(1);
+      kByBits[bits - 1](packed + bit / 8, out.size() / 8, out.data());
+      bit += out.size() / 8 * 8 * bits;
+      out = out.last(out.size() % 8);
+    }
+    oneByOne(out.size());
+    bit_ = bit;
+  }
+
   void startRun() {
     const uint64_t header = takeVarint(rest_);
     require(header <= UINT32_MAX, "a run is too long");

@@ -25,8 +25,7 @@ class ListReader {
       if (held() > kMaxRowValueBytes) throw Error(ErrorCode::Limit, "it has a list of more than 128 MiB");
       std::array<uint32_t, RowBlock::kMaxRows> repetitions;
       std::array<std::string_view, RowBlock::kMaxRows> values;
-      chunk.readRepetitions({repetitions.data(), count});
-      chunk.read({values.data(), count});
+      chunk.readElements({values.data(), count}, repetitions.data());
       require(!rowStarts_.empty() || repetitions[0] == 0, "a list has no start");
       for (size_t i = 0; i < count; ++i) {
         if (repetitions[i] == 0) rowStarts_.push_back(ends_.size());

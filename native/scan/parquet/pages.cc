@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/limits.h"
+#include "kernels/kernels.h"
 #include "scan/codecs/codecs.h"
 
 namespace nuniq::parquet {
@@ -26,16 +27,6 @@ Bytes takeLevels(Bytes& rest, uint64_t encoding) {
 
 }  // namespace
 
-struct Pages::Header {
-  uint64_t type = 0;
-  uint64_t plainBytes = 0;
-  uint64_t storedBytes = 0;
-  std::optional<uint32_t> checksum;
-  // The fields of its type's own header, by their ids.
-  std::array<uint64_t, 7> own{};
-  bool isCompressed = true;
-};
-
 void Pages::open(const Leaf& leaf, const Chunk& chunk, Storage& storage) {
   leaf_ = &leaf;
   storage_ = &storage;
@@ -43,6 +34,7 @@ void Pages::open(const Leaf& leaf, const Chunk& chunk, Storage& storage) {
   position_ = chunk.start;
   likelyEnd_ = chunk.start + chunk.bytes;
   held_ = {};
+  header_ = {};
 }
 
 Bytes Pages::ahead(size_t least) {
@@ -100,8 +92,10 @@ Bytes Pages::decompressed(Bytes stored, size_t size) {
     isGood = decodeSnappy(stored, out);
   } else if (codec_ == kZstd) {
     isGood = (storage_->zstd ? *storage_->zstd : storage_->zstd.emplace()).decodeAll(stored, out);
-  } else if (codec_ == kGzip || codec_ == kBrotli) {
-    isGood = storage_->decodeOnHost(codec_ == kGzip ? "gzip" : "brotli", stored, out);
+  } else if (codec_ == kGzip) {
+    isGood = (storage_->gzip ? *storage_->gzip : storage_->gzip.emplace()).decodeAll(stored, out);
+  } else if (codec_ == kBrotli) {
+    isGood = storage_->decodeOnHost(stored, out);
   } else {
     // Writers disagreed about whether the older LZ4 has Hadoop's framing.
     isGood = (codec_ == kLz4 && decodeHadoopLz4(stored, out)) || decodeLz4(stored, out);
@@ -111,27 +105,29 @@ Bytes Pages::decompressed(Bytes stored, size_t size) {
 }
 
 Page Pages::next() {
-  for (;;) {
-    const auto [type, plainBytes, storedBytes, checksum, own, isCompressed] = readHeader();
-    Bytes body = ahead(storedBytes).first(storedBytes);
-    held_ = held_.subspan(storedBytes);
-    position_ += storedBytes;
-    require(!checksum || *checksum == crc32Of(body), "a page's checksum is wrong");
-    require(type <= kDataV2, "a page is of no known type");
-    if (type == kIndex) continue;
-    Page page{type == kDictionaryPage, own[1], own[type == kDataV2 ? 4 : 2]};
-    if (type == kDataV2) {
-      page.repetitions = takeBytes(body, own[6]);
-      page.definitions = takeBytes(body, own[5]);
-      require(own[5] + own[6] <= plainBytes, "a page is shorter than its levels");
-      page.values = isCompressed ? decompressed(body, plainBytes - own[5] - own[6]) : body;
-      return page;
-    }
-    page.values = decompressed(body, plainBytes);
-    if (type == kData && leaf_->isList) page.repetitions = takeLevels(page.values, own[4]);
-    if (type == kData && leaf_->maxDefinition > 0) page.definitions = takeLevels(page.values, own[3]);
-    return page;
+  do {
+    held_ = held_.subspan(std::min<uint64_t>(held_.size(), header_.storedBytes));
+    position_ += header_.storedBytes;
+    header_ = readHeader();
+    require(header_.type <= kDataV2, "a page is of no known type");
+  } while (header_.type == kIndex);
+  return {header_.type == kDictionaryPage, header_.own[1], header_.own[header_.type == kDataV2 ? 4 : 2]};
+}
+
+void Pages::load(Page& page) {
+  const auto& [type, plainBytes, storedBytes, checksum, own, isCompressed] = header_;
+  Bytes body = ahead(storedBytes).first(storedBytes);
+  require(!checksum || *checksum == kernels().codecs->crc32(0, body), "a page's checksum is wrong");
+  if (type == kDataV2) {
+    page.repetitions = takeBytes(body, own[6]);
+    page.definitions = takeBytes(body, own[5]);
+    require(own[5] + own[6] <= plainBytes, "a page is shorter than its levels");
+    page.values = isCompressed ? decompressed(body, plainBytes - own[5] - own[6]) : body;
+    return;
   }
+  page.values = decompressed(body, plainBytes);
+  if (type == kData && leaf_->isList) page.repetitions = takeLevels(page.values, own[4]);
+  if (type == kData && leaf_->maxDefinition > 0) page.definitions = takeLevels(page.values, own[3]);
 }
 
 }  // namespace nuniq::parquet

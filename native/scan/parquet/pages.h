@@ -1,12 +1,13 @@
 #pragma once
 
+#include "scan/codecs/gzip_decoder.h"
 #include "scan/codecs/zstd_decoder.h"
 #include "scan/parquet/footer.h"
 
 namespace nuniq::parquet {
 
-// The host decodes gzip and Brotli. This is as the functions of codecs.h.
-using HostDecoder = std::function<bool(const char* codec, Bytes in, MutableBytes out)>;
+// The host decodes Brotli. This is as the functions of codecs.h.
+using HostDecoder = std::function<bool(Bytes in, MutableBytes out)>;
 
 // Memory that is neither zeroed nor shrunk, with room past its end for a wide load.
 class Scratch {
@@ -33,6 +34,7 @@ struct Storage {
   ReadAt read;
   uint64_t end = 0;  // of the pages
   HostDecoder decodeOnHost;
+  std::optional<GzipDecoder> gzip;
   std::optional<ZstdDecoder> zstd;
 };
 
@@ -49,10 +51,20 @@ struct Page {
 class Pages {
  public:
   void open(const Leaf& leaf, const Chunk& chunk, Storage& storage);
+  // Only its header is read. `load` gives it its levels and values, if they are wanted.
   Page next();
+  void load(Page& page);
 
  private:
-  struct Header;
+  struct Header {
+    uint64_t type = 0;
+    uint64_t plainBytes = 0;
+    uint64_t storedBytes = 0;
+    std::optional<uint32_t> checksum;
+    // The fields of its type's own header, by their ids.
+    std::array<uint64_t, 7> own{};
+    bool isCompressed = true;
+  };
 
   Header readHeader();
   // At least this many bytes from the position on.
@@ -62,7 +74,8 @@ class Pages {
   const Leaf* leaf_ = nullptr;
   Storage* storage_ = nullptr;
   uint64_t codec_ = 0;
-  uint64_t position_ = 0;
+  Header header_;
+  uint64_t position_ = 0;   // of its body
   uint64_t likelyEnd_ = 0;  // some writers' sizes leave out the dictionary's header
   Bytes held_;              // from the position on
   Scratch stored_;

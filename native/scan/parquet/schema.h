@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "base/names.h"
 #include "scan/parquet/thrift.h"
 
 namespace nuniq::parquet {
@@ -25,8 +26,25 @@ enum class Kind : uint8_t {
   Interval
 };
 
+inline constexpr auto kKindNames = std::to_array<Named<Kind>>({
+    {Kind::Binary, "bytes"},
+    {Kind::Text, "text"},
+    {Kind::Boolean, "booleans"},
+    {Kind::Signed, "integers"},
+    {Kind::Unsigned, "integers"},
+    {Kind::Float, "floats"},
+    {Kind::Decimal, "decimals"},
+    {Kind::Date, "dates"},
+    {Kind::Time, "times"},
+    {Kind::Timestamp, "timestamps"},
+    {Kind::Uuid, "UUIDs"},
+    {Kind::Interval, "intervals"},
+});
+
 // A column that holds values.
 struct Leaf {
+  bool operator==(const Leaf&) const = default;
+
   std::string name;              // a dotted path, with [] after a list
   const char* unread = nullptr;  // what it is part of, if that cannot be read
   Physical physical = Physical::ByteArray;

@@ -197,6 +197,12 @@ Moment momentOf(const Leaf& leaf, std::string_view stored) {
   return moment;
 }
 
+NUNIQ_FLATTEN void readMoments(const Leaf& leaf, std::span<const std::string_view> stored,
+                               std::span<const uint16_t> rows, Moment* out) {
+  for (const uint16_t row : rows)
+    out[row] = stored[row].empty() ? Moment{Column::kNoTime} : momentOf(leaf, stored[row]);
+}
+
 NUNIQ_FLATTEN void Speller::spell(const Leaf& leaf, std::span<std::string_view> values) {
   arena_.forget();
   const auto each = [&](size_t most, auto put) {
@@ -218,9 +224,9 @@ NUNIQ_FLATTEN void Speller::spell(const Leaf& leaf, std::span<std::string_view> 
       if (decimals_.size() < values.size()) decimals_.resize(values.size());
       for (size_t i = 0; i < values.size(); ++i) {
         const int64_t value = signedOf(values[i]);
-        const uint64_t bits = leaf.width == 4 ? static_cast<uint32_t>(value) : static_cast<uint64_t>(value);
-        const bool isNegative = leaf.kind == Kind::Signed && value < 0;
-        decimals_[i].set(isNegative ? magnitudeOf(value) : bits, isNegative);
+        const bool isUnsigned = leaf.kind == Kind::Unsigned;
+        decimals_[i].setWord(isUnsigned && leaf.width == 4 ? static_cast<uint32_t>(value) : value,
+                             isUnsigned);
         values[i] = decimals_[i].text();
       }
       return;

@@ -2,8 +2,7 @@
 
 #include "hash/decimal.h"
 #include "scan/parquet/schema.h"
-#include "scan/question/moment.h"
-#include "scan/rows/text_arena.h"
+#include "scan/rows/column.h"
 
 namespace nuniq::parquet {
 
@@ -20,5 +19,8 @@ class Speller {
 
 // Of a date or a timestamp.
 Moment momentOf(const Leaf& leaf, std::string_view stored);
+// Of these rows only. An empty value is a null.
+void readMoments(const Leaf& leaf, std::span<const std::string_view> stored, std::span<const uint16_t> rows,
+                 Moment* out);
 
 }  // namespace nuniq::parquet

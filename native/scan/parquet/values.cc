@@ -97,6 +97,17 @@ const char* Values::decodeFixed(size_t count) {
   return out;
 }
 
+void Values::readIntegers(std::span<int64_t> out) {
+  arena_.forget();
+  const char* const values = decodeFixed(out.size());
+  if (leaf_->width == sizeof(int64_t)) {
+    std::memcpy(out.data(), values, out.size_bytes());
+    return;
+  }
+  const int64_t mask = leaf_->kind == Kind::Unsigned ? int64_t{UINT32_MAX} : -1;
+  for (size_t i = 0; i < out.size(); ++i) out[i] = load<int32_t>(values + sizeof(int32_t) * i) & mask;
+}
+
 void Values::read(std::span<std::string_view> out) {
   arena_.forget();
   const size_t width = leaf_->width;

@@ -25,6 +25,8 @@ class Values {
   void open(const Leaf& leaf, uint64_t encoding, Bytes bytes);
   // No more than a block's rows. They last until the next call.
   void read(std::span<std::string_view> out);
+  // Of a column of 32 or 64 bits.
+  void readIntegers(std::span<int64_t> out);
 
  private:
   std::string_view takeText(uint64_t length) { return asText(takeBytes(rest_, length)); }
