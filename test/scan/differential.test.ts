@@ -3,7 +3,7 @@ import { Readable } from 'node:stream';
 import { parse } from 'csv-parse/sync';
 import { SketchMap, scan, UltraLogLog } from 'nuniq';
 import { expect, test } from 'vitest';
-import { expectSame, Random, range, scratch, times } from '../support';
+import { expectSame, isolated, Random, range, scratch, supportedKernels, times, withKernel } from '../support';
 import { outcomeOf, scanInBlocks } from '../support/scanning';
 
 const file = scratch();
@@ -183,4 +183,48 @@ test('a large file with quoted newlines gives the same bytes on any number of th
     grouped.push((await scan(path, { columns: 'y', by: 'x', threads })).columns[0].groups);
     expectSame(grouped.at(-1), grouped[0]);
   }
+});
+
+test('every kernel takes the lines of JSON that JSON.parse takes, whatever tokens meet', () => {
+  const random = new Random(5);
+  const tokens = [...'{}[]:,', ' ', ' '.repeat(70), '\t', '"k"', '"v"', '"\\""', '"\\\\"', `"${'s'.repeat(140)}"`];
+  const odd = [
+    '1',
+    '20',
+    '01',
+    '0',
+    '-',
+    '1.5e3',
+    '1.',
+    'true',
+    'nul',
+    '"',
+    '\\',
+    '"\\x"',
+    '"\\u00e9"',
+    '"\\u006b"',
+    'é',
+  ];
+  const partsOf = (depth) => {
+    const kind = depth === 0 ? 0 : random.below(4) + (depth > 3 ? 2 : 0);
+    if (kind > 1) return [random.pick(['1', '20', '0', '1.5e3', 'true', ...tokens.slice(9)])];
+    const member = () => [...(kind === 0 ? [random.pick(tokens.slice(9)), ':'] : []), ...partsOf(depth + 1), ','];
+    return ['{['[kind], ...times(random.below(4), member).flat().slice(0, -1), '}]'[kind]];
+  };
+  const lines = times(40_000, () => {
+    const parts = partsOf(0);
+    for (let edits = random.below(3); edits > 0; edits--)
+      parts.splice(
+        1 + random.below(parts.length),
+        random.below(2),
+        ...times(random.below(3), () => random.pick([...tokens, ...odd])),
+      );
+    return parts.join('');
+  }).map((line, i) => `{"n":${i}${line[1] === '}' ? '' : ','}${line.slice(1)}`);
+  const good = range(lines.length).filter((i) => isJson(lines[i]));
+  expect([good.length > 10_000, good.length < 30_000]).toEqual([true, true]);
+  const path = file('tokens.ndjson', lines.join('\n'));
+  const work = `nuniq.scan(${JSON.stringify(path)}, { columns: 'n', by: 'n', format: 'ndjson', skipBadRows: true })
+    .then(({ columns }) => console.log(JSON.stringify([...columns[0].groups.keys()].map(Number).sort((a, b) => a - b))))`;
+  for (const name of supportedKernels()) expect(isolated(work, withKernel(name)), name).toEqual(good);
 });

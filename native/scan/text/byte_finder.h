@@ -34,16 +34,6 @@ class ByteFinder {
     return found;
   }
 
-  void rewindTo(size_t position) {
-    if (next_ == nullptr || position < base_ || position > indexed_) {
-      indexed_ = base_ = position;
-      next_ = end_ = nullptr;
-      return;
-    }
-    while (next_ != index_ && base_ + next_[-1] >= position) --next_;
-    while (next_ != end_ && base_ + *next_ < position) ++next_;
-  }
-
   // True only if all the text up to the last position returned is ASCII.
   bool allAscii() const { return allAscii_; }
 

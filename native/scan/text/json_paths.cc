@@ -15,11 +15,14 @@ uint32_t& slotFor(JsonPaths::Node& node, std::string_view key) {
 }
 
 // The ids that a plan makes for itself start with one line feed, and no key may be taken for one of them.
-std::string idOf(std::string_view path) { return (path.starts_with('\n') ? "\n" : "") + std::string(path); }
+std::string idOf(std::string_view path) {
+  return std::string(path.starts_with('\n') ? 1 : 0, '\n').append(path);
+}
 
 }  // namespace
 
 JsonPaths::JsonPaths(const ReadingPlan& plan, ColumnIds& ids) : ids_(&ids), discovers_(plan.findsColumns) {
+  if (discovers_) root_.endings = UINT64_MAX;
   for (const WantedColumn& column : plan.columns) {
     wanted_.push_back({&require(column.path), ids.indexOf(column.id), &column.id});
     Node& node = *wanted_.back().node;
@@ -43,6 +46,12 @@ JsonPaths::Node& JsonPaths::link(Node& parent, std::string_view key) {
   checkFieldNames(nodes_.size() + (nodes_.contains(path) ? 0 : 1), pathBytes_);
   auto& [storedPath, node] = *nodes_.try_emplace(path).first;
   node.path = storedPath;
+  if (discovers_) node.endings = UINT64_MAX;
+  const std::string ending = '"' + std::string(key.substr(key.size() - std::min<size_t>(key.size(), 2)));
+  const char* const two = ending.data() + ending.size() - std::min<size_t>(ending.size(), 2);
+  // In another encoding, a letter that is not ASCII ends otherwise.
+  const bool isPlain = !key.empty() && (load<uint16_t>(two) & 0x8080) == 0;
+  parent.endings |= isPlain ? uint64_t{1} << Node::endingOf(two) : UINT64_MAX;
   parent.edges.push_back({std::string(key), &node});
   const size_t count = parent.edges.size();
   if (count <= kMaxSearchedEdges) return node;
@@ -80,12 +89,7 @@ void JsonPaths::forgetBelow(const Node& node) {
   }
 }
 
-void JsonPaths::startRow() {
-  ++row_;
-  entered_.clear();
-}
-
-void JsonPaths::addValues(Rows& rows) {
+inline void JsonPaths::addValues(Rows& rows) {
   RowBlock& block = rows.block();
   const auto valueOf = [this](const Node* node) {
     return node->row == row_ ? node->value.value_or(RawValue{}) : RawValue{};

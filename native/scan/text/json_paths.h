@@ -18,6 +18,11 @@ class JsonPaths {
   };
 
   struct Node {
+    // By the two bytes before a key's closing quote, which are enough to turn most away.
+    bool mayHaveKey(const char* quote) const { return (endings >> endingOf(quote - 2) & 1) != 0; }
+    static uint32_t endingOf(const char* two) { return load<uint16_t>(two) * 0x9e3779b1U >> 26; }
+
+    uint64_t endings = 0;
     std::string_view path;
     std::vector<Edge> edges;
     size_t expectedEdge = 0;            // keys tend to come in the same order on every line
@@ -41,18 +46,25 @@ class JsonPaths {
 
   // Null if nothing under this key is wanted.
   Node* follow(Node& parent, std::string_view key) {
+    if (!discovers_ && parent.edgeSlots.empty()) {
+      for (const Edge& edge : parent.edges) {
+        if (isSameText(edge.key, key)) return edge.node;
+      }
+      return nullptr;
+    }
     const size_t expected = parent.expectedEdge < parent.edges.size() ? parent.expectedEdge : 0;
     if (parent.edges.empty() || !isSameText(parent.edges[expected].key, key)) return search(parent, key);
     parent.expectedEdge = expected + 1;
     return parent.edges[expected].node;
   }
 
-  void startRow();
+  void startRow() {
+    ++row_;
+    entered_.clear();
+  }
   // Notes that the node's key stands at this position of the file, on the current line.
-  // Returns false if it has stood there before.
-  bool enter(Node& node, uint64_t position) {
-    const bool isRepeat = node.row == row_;
-    if (isRepeat) [[unlikely]] {
+  void enter(Node& node, uint64_t position) {
+    if (node.row == row_) [[unlikely]] {
       forgetBelow(node);
     } else {
       entered_.push_back(&node);
@@ -60,7 +72,6 @@ class JsonPaths {
     node.row = row_;
     node.position = position;
     node.value.reset();
-    return !isRepeat;
   }
   void commitRow(const char* start, bool allAscii, Rows& rows);
 

@@ -1,229 +1,168 @@
-#include "base/utf8.h"
-#include "scan/rows/json_text.h"
-#include "scan/text/byte_finder.h"
-#include "scan/text/json_paths.h"
+// Reads NDJSON by a vector index of its structure. A line that the index does not vouch for, because it is
+// bad or only unusual, goes to the careful reader.
+#include "scan/text/json_line.h"
 
 namespace nuniq {
 
 namespace {
 
-using Node = JsonPaths::Node;
-
-// A line less its values. Most lines have the shape of the one before, and comparing the text
-// between their values is then all the parsing that their keys and punctuation need.
-struct Shape {
-  struct Value {
-    std::string_view before;
-    Node* node;
-    int depth;
-  };
-
-  std::vector<Value> values;  // those outside arrays that are not objects
-  std::string_view tail;
-  bool isUsable = false;
-};
-
-// A recursive-descent reader. Each `read…` returns false where the line stops being JSON.
-class LineReader {
+class IndexedJson {
  public:
-  LineReader(std::string_view text, uint64_t offset, JsonPaths& paths, Rows& rows, ByteFinder::Index& index)
-      : text_(text),
-        offset_(offset),
-        paths_(&paths),
-        rows_(&rows),
-        finder_(text, {{'"', '\\', '"', '"'}, 0x20}, index) {}
+  IndexedJson(std::string_view text, uint64_t offset, JsonPaths& paths, Rows& rows)
+      : text_(text), offset_(offset), paths_(&paths), rows_(&rows), careful_(text, offset, paths, rows) {}
 
   // Returns how many lines there are.
   uint64_t readAll(const Dialect& dialect) {
-    for (; at_ < text_.size(); ++lines_) {
-      const size_t start = at_;
-      rows_->blame(text_.data() + start);
-      skipWord(kByteOrderMark);
-      const bool isComment = dialect.isComment(text_.substr(at_));
-      const char first = isComment ? '\n' : peekPastBlanks();
-      const bool valid = first == '{' && readLine();
-      const size_t end = findLineEnd(text_, at_);
-      checkRecordSize(end - start);
-      if (valid) {
-        paths_->commitRow(text_.data() + start, finder_.allAscii(), *rows_);
-      } else if (first == '{') {
-        rows_->badRow(Fault::Syntax,
-                      at_ == end ? "the line ends before its JSON does"
-                                 : "the line is not valid JSON at byte " + std::to_string(at_ - start + 1));
-      } else if (!isLineEnd(first)) {
-        rows_->badRow(Fault::Syntax, "the line is not a JSON object");
+    uint64_t lines = 0;
+    for (size_t at = 0; at < text_.size(); ++lines) {
+      const char* const start = text_.data() + at;
+      rows_->blame(start);
+      while (next_ != end_ && base_ + *next_ < start) ++next_;
+      if (next_ == end_) index(at);
+      if (next_ == end_ || *start != '{' || dialect.isComment(text_.substr(at)) || !readLine()) {
+        at = careful_.readLine(at, dialect);
+        continue;
       }
-      at_ = afterLineEnd(text_, end);
+      paths_->commitRow(start, allAscii_, *rows_);
+      at = afterLineEnd(text_, placeOf(base_ + *next_++));
     }
-    return lines_;
+    return lines;
   }
 
  private:
-  bool readLine() {
-    const size_t start = at_;
-    // Where shapes keep changing, only an occasional line is tried.
-    if (shape_.isUsable && (credit_ > 0 || lines_ % 64 == 0)) {
-      const bool matched = readByShape();
-      credit_ = std::clamp(credit_ + (matched ? 1 : -1), 0, 8);
-      if (matched) return true;
-      at_ = start;
-      finder_.rewindTo(start);
-    }
-    paths_->startRow();
-    shape_.values.clear();
-    shape_.isUsable = true;
-    shapeEnd_ = start;
-    const bool valid = readObject(&paths_->root(), 1) && isLineEnd(peekPastBlanks());
-    shape_.tail = text_.substr(shapeEnd_, at_ - shapeEnd_);
-    shape_.isUsable = shape_.isUsable && valid;
-    return valid;
+  using Node = JsonPaths::Node;
+
+  static constexpr size_t kWindow = size_t{32} << 10;
+  static constexpr int kMaxDepth = 63;
+
+  size_t placeOf(const char* byte) const { return byte - text_.data(); }
+
+  // Of whole lines only.
+  NUNIQ_NOINLINE void index(size_t from) {
+    base_ = text_.data() + from;
+    const Matches found = kernels().indexJson(reinterpret_cast<const uint8_t*>(base_),
+                                              std::min(kWindow, text_.size() - from), marks_.data());
+    allAscii_ = found.allAscii;
+    next_ = marks_.data();
+    end_ = next_ + found.count;
+    while (end_ != next_ && !isLineEnd(base_[end_[-1]])) --end_;
   }
 
-  NUNIQ_FLATTEN bool readByShape() {
-    paths_->startRow();
-    for (const Shape::Value& value : shape_.values) {
-      if (!skipWord(value.before)) return false;
-      if (value.node != nullptr) paths_->enter(*value.node, offset_ + at_);
-      if (!readLeaf(value.node, value.depth)) return false;
+  // The last byte before this one that is not a blank.
+  static const char* before(const char* byte) {
+    while (*--byte == ' ') {
     }
-    return skipWord(shape_.tail) && isLineEnd(peek());
-  }
-
-  char peek() const { return at_ < text_.size() ? text_[at_] : '\n'; }
-
-  char peekPastBlanks() {
-    char byte = peek();
-    for (; byte == ' ' || byte == '\t'; byte = peek()) ++at_;
     return byte;
   }
 
-  bool skip(char wanted) {
-    if (peek() != wanted) return false;
-    ++at_;
-    return true;
-  }
-
-  bool skipToken(char wanted) { return skip(wanted) || (peekPastBlanks() == wanted && skip(wanted)); }
-
-  bool skipWord(std::string_view word) {
-    if (!isSameText(text_.substr(at_, word.size()), word)) return false;
-    at_ += word.size();
-    return true;
-  }
-
-  bool skipDigits() {
-    size_t end = at_;
-    while (end < text_.size() && isDigit(text_[end])) ++end;
-    return std::exchange(at_, end) != end;
-  }
-
-  bool readNumber() {
-    skip('-');
-    // Python writes these, though they are not JSON.
-    if (!skip('0') && !skipDigits()) return skipWord("NaN") || skipWord("Infinity");
-    if (skip('.') && !skipDigits()) return false;
-    if (!skip('e') && !skip('E')) return true;
-    if (!skip('+')) skip('-');
-    return skipDigits();
-  }
-
-  // From just after the opening quote.
-  bool readString(RawValue& value) {
-    const size_t start = at_;
-    for (at_ = finder_.nextFrom(at_); peek() != '"'; at_ = finder_.nextFrom(at_)) {
-      const size_t length = peek() == '\\' ? jsonEscapeLength(text_.substr(at_)) : 0;
-      if (length == 0) return false;
-      value.spelling = Spelling::JsonEscapes;
-      at_ += length;
+  // Of the key that ends at this quote. It has no escapes.
+  std::string_view keyBefore(const char* quote) const {
+    constexpr uint64_t kLows = 0x7f7f7f7f7f7f7f7f;
+    const char* start = quote;
+    for (; placeOf(start) >= 8; start -= 8) {
+      const uint64_t word = load<uint64_t>(start - 8) ^ 0x2222222222222222;
+      const uint64_t quotes = ~(((word & kLows) + kLows) | word | kLows);
+      if (quotes != 0) return {start - std::countl_zero(quotes) / 8, quote};
     }
-    value.text = {text_.data() + start, at_++ - start};
-    return true;
+    while (start[-1] != '"') --start;
+    return {start, quote};
   }
 
-  Node* follow(Node& parent, RawValue key) {
-    if (!finder_.allAscii() && !rows_->cleaner().toUtf8(key.text)) return nullptr;
-    if (key.spelling != Spelling::Plain) rows_->cleaner().unspell(key.text, key.spelling);
-    Node* node = paths_->follow(parent, key.text);
-    peekPastBlanks();
-    if (node != nullptr && !paths_->enter(*node, offset_ + at_)) shape_.isUsable = false;
-    return node;
-  }
-
-  bool readObject(Node* node, int depth) {
-    ++at_;
-    if (skipToken('}')) return true;
-    do {
-      RawValue key;
-      if (!skipToken('"') || !readString(key) || !skipToken(':')) return false;
-      if (!readValue(node != nullptr ? follow(*node, key) : nullptr, depth)) return false;
-    } while (skipToken(','));
-    return skipToken('}');
-  }
-
-  static int deeper(int depth) {
-    checkNesting(depth + 1);
-    return depth + 1;
-  }
-
-  NUNIQ_NOINLINE bool readArray(int depth) {
-    ++at_;
-    if (skipToken(']')) return true;
-    const bool wasInArray = std::exchange(inArray_, true);
-    bool valid = readValue(nullptr, depth);
-    while (valid && skipToken(',')) valid = readValue(nullptr, depth);
-    inArray_ = wasInArray;
-    return valid && skipToken(']');
-  }
-
-  bool readValue(Node* node, int depth) {
-    const bool isObject = peekPastBlanks() == '{';
-    const size_t start = at_;
-    if (!(isObject ? readObject(node, deeper(depth)) : readLeaf(node, depth))) return false;
-    if (!isObject && !inArray_) {
-      shape_.isUsable = shape_.isUsable && shape_.values.size() < kMaxColumns;
-      if (shape_.isUsable) shape_.values.push_back({text_.substr(shapeEnd_, start - shapeEnd_), node, depth});
-      shapeEnd_ = at_;
-    }
-    // An object is a column only when it is named. Otherwise its fields are.
-    if (isObject && node != nullptr && node->isWanted) {
-      node->value = {{text_.data() + start, at_ - start}, Spelling::JsonTree};
-      shape_.isUsable = false;
-    }
-    return true;
-  }
-
-  // Any value but an object.
-  bool readLeaf(Node* node, int depth) {
-    const char first = peek();
-    const size_t start = at_;
-    RawValue value;
-    if (skip('"')) {
-      if (!readString(value)) return false;
-    } else if (first == 'n') {
-      if (!skipWord("null")) return false;
-    } else if (first == '[') {
-      if (!readArray(deeper(depth))) return false;
-      value = {{text_.data() + start, at_ - start}, Spelling::JsonTree};
+  // Leaves the key's node in `child_` if its value is an object.
+  NUNIQ_NOINLINE bool readMember(Node& parent, const uint16_t* colon, int depth) {
+    std::string_view key = keyBefore(before(base_ + *colon));
+    if (!allAscii_ && !rows_->cleaner().toUtf8(key)) return true;
+    Node* const node = paths_->follow(parent, key);
+    if (node == nullptr) return true;
+    const char* value = base_ + *colon + 1;
+    while (*value == ' ') ++value;
+    paths_->enter(*node, offset_ + placeOf(value));
+    if (*value == '{') {
+      child_ = node;
+    } else if (*value == '"' && base_[colon[1]] != '\\') {
+      const std::string_view rest(value + 1, base_ + colon[1]);
+      node->value = {rest.substr(0, rest.find('"'))};
     } else {
-      if (!(first == 't' || first == 'f' ? skipWord(first == 't' ? "true" : "false") : readNumber()))
-        return false;
-      value.text = {text_.data() + start, at_ - start};
+      return careful_.readLeafAt(placeOf(value), node, depth);
     }
-    if (node != nullptr) node->value = value;
     return true;
   }
+
+  static bool isBeforeValue(char byte) {
+    return byte == ':' || byte == ',' || byte == ' ' || (byte | 0x20) == '{';
+  }
+
+  // Of a number or a word, from any of its bytes.
+  NUNIQ_NOINLINE bool checkBare(const char* byte, bool isInObject) {
+    while (!isBeforeValue(byte[-1])) --byte;
+    if ((isInObject && *before(byte) != ':') || !careful_.readLeafAt(placeOf(byte), nullptr, 0)) return false;
+    const char after = text_[careful_.position()];
+    return after == ',' || after == '}' || after == ']' || after == ' ';
+  }
+
+  // On success the next mark is the line's end.
+  NUNIQ_NOINLINE bool readLine() {
+    const char* const base = base_;
+    const uint16_t* mark = next_;
+    paths_->startRow();
+    Node* node = &paths_->root();  // null where nothing is wanted
+    child_ = nullptr;
+    uint64_t objects = 1;  // a bit for each open bracket, the innermost lowest
+    for (int depth = 1; depth > 0;) {
+      const char* const at = base + *++mark;
+      const bool isInObject = (objects & 1) != 0;
+      if (*at == ':') {
+        if (!isInObject) return false;
+        if (node != nullptr && (at[-1] != '"' || node->mayHaveKey(at - 1)) && !readMember(*node, mark, depth))
+          return false;
+      } else if ((*at | 0x20) == '{') {
+        if (depth == kMaxDepth || (isInObject && *before(at) != ':')) return false;
+        objects = objects << 1 | static_cast<uint64_t>(*at == '{');
+        outer_[depth++] = {node, at};
+        node = std::exchange(child_, nullptr);
+      } else if ((*at | 0x20) == '}') {
+        if (isInObject != (*at == '}')) return false;
+        objects >>= 1;
+        if (--depth == 0) break;
+        if (node != nullptr && node->isWanted)
+          node->value = {{outer_[depth].start, at + 1}, Spelling::JsonTree};
+        node = outer_[depth].node;
+      } else if (!checkOther(mark, isInObject)) {
+        return false;
+      }
+    }
+    next_ = mark + 1;
+    return isLineEnd(base[*next_]);
+  }
+
+  NUNIQ_NOINLINE bool checkOther(const uint16_t* mark, bool isInObject) {
+    const char* const at = base_ + *mark;
+    if (*at == ',') return !isInObject;
+    if (*at == '\\') {
+      // The last escape before a colon is in its key, or in the value before that.
+      const bool isInKey = base_[mark[1]] == ':' && keyBefore(before(base_ + mark[1])).data() <= at + 2;
+      return !isInKey && jsonEscapeLength(text_.substr(placeOf(at))) != 0;
+    }
+    return static_cast<uint8_t>(*at) > ' ' && checkBare(at, isInObject);
+  }
+
+  struct Outer {
+    Node* node;
+    const char* start;  // of what was opened in it
+  };
 
   std::string_view text_;
   uint64_t offset_;
   JsonPaths* paths_;
   Rows* rows_;
-  ByteFinder finder_;
-  size_t at_ = 0;
-  uint64_t lines_ = 0;
-  Shape shape_;
-  size_t shapeEnd_ = 0;  // of the last value noted in it
-  int credit_ = 8;
-  bool inArray_ = false;
+  JsonLineReader careful_;
+  const char* base_ = nullptr;
+  const uint16_t* next_ = nullptr;
+  const uint16_t* end_ = nullptr;
+  bool allAscii_ = true;
+  Node* child_ = nullptr;
+  std::array<Outer, kMaxDepth> outer_;
+  std::array<uint16_t, kWindow + kKernelSlack> marks_;
 };
 
 class NdjsonReader final : public Reader {
@@ -231,8 +170,7 @@ class NdjsonReader final : public Reader {
   NdjsonReader(const ReadingPlan& plan, ColumnIds& ids) : dialect_(&plan.dialect), paths_(plan, ids) {}
 
   uint64_t read(std::string_view chunk, uint64_t offset, Rows& rows) override {
-    ByteFinder::Index index;
-    return LineReader(chunk, offset, paths_, rows, index).readAll(*dialect_);
+    return IndexedJson(chunk, offset, paths_, rows).readAll(*dialect_);
   }
 
   void addSightings(Sightings& all) const override { paths_.addSightings(all); }
