@@ -38,6 +38,8 @@ export interface PlannedPart {
   bucket: number;
   isList: boolean;
   name: string;
+  /** In a union: the id of the field that says which bucket its labels are of. */
+  storedBucket?: string | undefined;
 }
 
 export interface Question {
@@ -49,6 +51,9 @@ export interface Question {
   fields: string[];
   /** The ids that are not trimmed or folded as a whole. */
   verbatim: string[];
+  /** In a union: the ids of the fields that give a row's zone, and the name of what it counted. */
+  storedZone?: string | undefined;
+  countedName?: string | undefined;
 }
 
 export interface ReadingPlan extends TablePlan, Question {
@@ -56,6 +61,8 @@ export interface ReadingPlan extends TablePlan, Question {
   findsColumns: boolean;
   constants: { id: string; text: string }[];
   watched: ReadColumn[];
+  /** How many of its first bytes are sampled, or in Parquet rows. */
+  sampled: number;
   /** Nothing is counted: the reading only shows which of `watched` there are. */
   isProbe?: boolean;
 }
@@ -65,22 +72,28 @@ export interface Test {
   operands: string[];
 }
 
-/** From `at` on, a zone is `offset` seconds ahead of UTC. */
-export interface ZoneChange {
-  at: number;
-  offset: number;
+export interface Zone {
+  name: string;
+  /** One for all its names. */
+  id: string;
+  /** From `at` on, it is `offset` seconds ahead of UTC. UTC itself has none. */
+  changes: { at: number; offset: number }[];
 }
 
 export interface Query {
   parameters: Uint8Array;
   isGrouped: boolean;
   isUnion: boolean;
+  integers: boolean;
+  nulls: string[];
   skipBadRows: boolean;
   lowerCase: [number, string][];
   maxGroups: number;
   salt: number;
   timeFormat: string | undefined;
-  zone: ZoneChange[];
+  zone: Zone | undefined;
+  /** For a zone that a filter names. */
+  findZone(name: string, from: number, to: number): Zone | undefined;
   tests: Test[];
 }
 
@@ -90,6 +103,8 @@ export interface Pace {
   blockBytes?: number | undefined;
 }
 
+export type Compression = 'gzip' | 'zstd';
+
 export interface FileRange {
   path: string;
   start: number;
@@ -97,16 +112,33 @@ export interface FileRange {
   endsFile: boolean;
   /** If the file starts otherwise when a lane opens it, another has taken its place. */
   firstBytes: Uint8Array;
-  /** Then `start` is in its text, and `end` in the file. */
-  isZstd?: boolean;
+  /** With one, `start` is in its text, and `end` in the file. */
+  compression?: Compression | undefined;
   /** Then `start` and `end` are of row groups. */
   footer?: ParquetFile['footer'];
+}
+
+export interface Pipe {
+  descriptor: number;
+  /** From it already, and to be read first. */
+  taken: Uint8Array;
+}
+
+/** What decides the text of a column's values. */
+export interface ColumnType {
+  /** In the plural, as in 'timestamps'. */
+  kind: string;
+  /** In bytes, or zero if that varies. */
+  width: number;
+  /** After the point. */
+  digits: number;
+  isZoned: boolean;
 }
 
 export interface ParquetFile {
   footer: { readonly footer: unique symbol };
   /** `unread` says what one is, if it cannot be read. */
-  leaves: { name: string; isList: boolean; unread?: string }[];
+  leaves: (ColumnType & { name: string; isList: boolean; unread?: string })[];
   /** Of each row group. */
   rows: number[];
   bytes: number[];
@@ -114,7 +146,6 @@ export interface ParquetFile {
 
 export interface HostPage {
   id: number;
-  codec: 'gzip' | 'brotli';
   bytes: Buffer;
   size: number;
 }
@@ -125,11 +156,26 @@ export interface StoredDamage {
   message: string;
 }
 
-export interface ZstdHandle {
-  readonly zstd: unique symbol;
+/** A file whose plan serves for others like it. */
+export interface ModelPlan {
+  plan: ReadingPlan;
+  compression: Compression | undefined;
+  /** All the text before the rows. */
+  header: Uint8Array;
+  /** Texts that would change the plan if they came near the start. */
+  absent: string[];
+  footer: ParquetFile['footer'] | undefined;
 }
 
-export type Fault = 'other' | 'quote' | 'width' | 'encoding' | 'syntax' | 'time';
+export interface ModelHandle {
+  readonly model: unique symbol;
+}
+
+export interface DecoderHandle {
+  readonly decoder: unique symbol;
+}
+
+export type Fault = 'other' | 'quote' | 'width' | 'encoding' | 'syntax' | 'time' | 'integer';
 
 type Noted = [count: number, firstLine: number];
 
@@ -142,6 +188,29 @@ export interface Problem {
   isSkippable: boolean;
 }
 
+/** native/scan/rows/findings.h says what these mean. */
+export type Topic =
+  | 'whole'
+  | 'pointedWhole'
+  | 'fraction'
+  | 'nullMarker'
+  | 'text'
+  | 'bytes'
+  | 'serial'
+  | 'passed'
+  | 'failed'
+  | 'counted'
+  | 'storedBucket'
+  | 'storedZone';
+
+export interface Finding {
+  topic: Topic;
+  /** A test's position, or a column's id. */
+  subject: number | string;
+  count: number;
+  texts: string[];
+}
+
 export interface InputResult {
   input: number;
   lines: number;
@@ -152,12 +221,15 @@ export interface InputResult {
   repeatedHeader?: Noted;
   swallowedRows?: Noted;
   notArray?: Noted;
+  findings: Finding[];
   legacyValues: number;
   firstBadRow: Problem | undefined;
   failure: Problem | undefined;
   /** The ids of the NDJSON columns that were met, in that order. */
   sighted: string[];
   hasGrown: boolean;
+  /** Its model, and so it was not read. */
+  isUnlike?: true;
   damage: StoredDamage | undefined;
 }
 
@@ -195,7 +267,17 @@ export interface ScanHandle {
 
 export interface ScanCalls {
   scanOpen(plan: Query & Pace, wake: () => void): ScanHandle;
-  scanAdd(scan: ScanHandle, input: number, plan: ReadingPlan, file: FileRange | undefined): void;
+  scanAdd(scan: ScanHandle, input: number, plan: ReadingPlan, file: FileRange | Pipe | undefined): void;
+  scanModel(scan: ScanHandle, model: ModelPlan): ModelHandle;
+  /** With no plan it has the model's. */
+  scanAddLike(
+    scan: ScanHandle,
+    input: number,
+    model: ModelHandle,
+    path: string,
+    size: number,
+    plan: ReadingPlan | undefined,
+  ): void;
   scanFeed(scan: ScanHandle, input: number, bytes: Uint8Array): boolean;
   scanHasRoom(scan: ScanHandle, input: number): boolean;
   scanEnd(scan: ScanHandle, input: number, isComplete: boolean): void;
@@ -204,9 +286,11 @@ export interface ScanCalls {
     progress: LaneProgress[];
     fileBytes: number;
     pages: HostPage[];
+    zones: { id: number; name: string; from: number; to: number }[];
   };
   /** With no bytes if it could not be decoded. */
   scanAnswerPage(scan: ScanHandle, id: number, bytes: Uint8Array): void;
+  scanAnswerZone(scan: ScanHandle, id: number, zone: Zone | undefined): void;
   scanHold(scan: ScanHandle, keepsLoopAlive: boolean): void;
   scanFinish(scan: ScanHandle): Promise<ColumnResult[]>;
   scanTakeGroups(scan: ScanHandle, column: number, into: Uint8Array): Promise<void>;
@@ -214,14 +298,14 @@ export interface ScanCalls {
   /** Throws whatever is wrong with the query. */
   mayPass(query: Query, cases: { test: number; text: string; bucket: number }[]): boolean[];
   parquetOpen(path: string, size: number): Promise<ParquetFile>;
-  zstdOpen(): ZstdHandle;
-  zstdDecode(
-    decoder: ZstdHandle,
+  decoderOpen(compression: Compression): DecoderHandle;
+  decoderStep(
+    decoder: DecoderHandle,
     input: Uint8Array,
     output: Uint8Array,
     isLast: boolean,
   ): Promise<{ taken: number; given: number; damage: StoredDamage | undefined }>;
-  zstdClose(decoder: ZstdHandle): void;
+  decoderClose(decoder: DecoderHandle): void;
   splitJsonArray(bytes: Uint8Array, state: Uint32Array): number;
   wholeRecords(bytes: Uint8Array, dialect: Dialect): number;
   /** PreviewRows, as JSON. */

@@ -155,9 +155,11 @@ interface Addon extends ScanCalls {
   mapGet: OnMap<[key: string, into: NativeMemory], boolean>;
   mapKeys: OnMap<[], string[]>;
   mapRank: OnMap<[places: Uint32Array, estimates: Float64Array, inKeyOrder: boolean]>;
-  mapCompressEach: OnMap<[places: Uint32Array, ends: Float64Array], Buffer>;
   mapMergeKey: OnMap<[key: string, privateBytes: PrivateBytes, sourceKey: string]>;
-  mapDescribe: OnMap<[places: Uint32Array, confidence: number, bounds: Float64Array], string[]>;
+  mapDescribe: OnMap<
+    [places: Uint32Array, confidence: number, withSketches: boolean, ends: Float64Array, bounds: Float64Array],
+    Buffer
+  >;
   mapMergeSketch: OnMap<[key: string, privateBytes: PrivateBytes, denseBytes: DenseBytes]>;
   mapMergeStored: OnMap<[stored: Uint8Array]>;
   mapMerge: OnMap<[privateBytes: PrivateBytes]>;

@@ -1,17 +1,18 @@
 // What a scan is to read: its paths, with folders opened and ruled-out files left out.
+import { basename, dirname } from 'node:path';
 import { native } from '../addon/native.js';
-import { matchesOf } from './formats/names.js';
-import { partsOf } from './formats/terms.js';
-import { inOrder } from './in-order.js';
-import type { Partition } from './input/folders.js';
-import { type Source, statOf } from './input/source.js';
+import { badOption } from '../errors.js';
+import { chooser, filesOf, type Partition, partitionOf, type StoredFile, storedFileOf } from './input/folders.js';
+import { type Source, statOrPattern } from './input/source.js';
+import { matchesOf } from './names/names.js';
+import { partsOf } from './names/terms.js';
 import { edited } from './query/question.js';
 import { queryOf, type Settings } from './query/settings.js';
+import { Notices, noticeOn } from './remarks/notices.js';
+import type { RemarksData } from './remarks/remarks.js';
+import { Sieve, type Sifting } from './remarks/sieve.js';
 
-export interface FileItem {
-  path: string;
-  /** Undefined unless it is a regular file. */
-  size: number | undefined;
+export interface FileItem extends StoredFile {
   partition: Partition | undefined;
 }
 
@@ -24,16 +25,81 @@ export interface Input {
   partition?: Partition | undefined;
 }
 
-const folders = (): typeof import('./input/folders.js') => require('./input/folders.js');
-
-/** Whether a filter fails on what folders' names say. A column in `own` is the file's, and not theirs. */
-export function isRuledOut(columns: Record<string, string>, settings: Settings, own: readonly string[] = []): boolean {
+/** Puts the filters to what folders' names say. A column in `own` is the file's, and not theirs. */
+export function siftFolders(
+  columns: Record<string, string>,
+  settings: Settings,
+  own: readonly string[] = [],
+): Sifting[] {
   const cases = settings.filtered.flatMap((term, test) => {
     const [{ column, bucket, isList }] = partsOf(term, (name) => Object.hasOwn(columns, name) || own.includes(name));
     if (isList || !Object.hasOwn(columns, column) || matchesOf(column, own).length > 0) return [];
     return [{ test, text: edited(columns[column], settings), bucket: native.buckets[bucket ?? 'none'] }];
   });
-  return cases.length > 0 && native.mayPass(queryOf({ ...settings, ignoreCase: false }), cases).includes(false);
+  const verdicts = cases.length === 0 ? [] : native.mayPass(queryOf({ ...settings, ignoreCase: false }), cases);
+  return cases.map(({ test, text }, i) => ({ test, hasPassed: verdicts[i], hasFailed: !verdicts[i], values: [text] }));
+}
+
+export const isRuledOut = (siftings: readonly Sifting[]): boolean => siftings.some(({ hasFailed }) => hasFailed);
+
+export interface Listing {
+  items: (FileItem | Input)[];
+  /** Of what was left out. */
+  remarks: RemarksData;
+}
+
+/** Neighbours share one partition, since there may be very many. */
+function itemsOf(files: readonly StoredFile[], root?: string): FileItem[] {
+  let last: { folder: string; partition: Partition } | undefined;
+  return files.map(({ path, size, identity }) => {
+    if (!path.includes('=')) return { path, size, identity, partition: undefined };
+    const folder = dirname(path);
+    if (last?.folder !== folder) last = { folder, partition: partitionOf(path, root) };
+    return { path, size, identity, partition: last.partition };
+  });
+}
+
+class Lister {
+  readonly notices = new Notices();
+  readonly sieve = new Sieve();
+  hasWalked = false;
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly mayBlock: boolean,
+  ) {}
+
+  async list(given: string | Input): Promise<(FileItem | Input)[]> {
+    this.settings.signal?.throwIfAborted();
+    if (typeof given !== 'string') return [given];
+    const stats = await statOrPattern(given, this.mayBlock);
+    if (stats !== undefined && !stats.isDirectory()) return itemsOf([storedFileOf(given, stats)]);
+    this.hasWalked = true;
+    const { signal, include, exclude } = this.settings;
+    const { root, files, skipped } = await filesOf(given, {
+      ...{ signal, include, exclude, isPattern: stats === undefined, mayBlock: this.mayBlock },
+      isRuledOut: (columns) => {
+        const siftings = siftFolders(columns, this.settings);
+        this.sieve.add(siftings);
+        return isRuledOut(siftings);
+      },
+    });
+    this.notices.add(skipped.map(({ path, why }) => noticeOn(path, `skipped, because ${why}`)));
+    return itemsOf(files, root);
+  }
+
+  /** A file that is named is always read. */
+  checkChoice(named: readonly string[]): void {
+    const { include, exclude } = this.settings;
+    if (include.length + exclude.length === 0) return;
+    if (!this.hasWalked)
+      throw badOption(
+        `--${include.length > 0 ? 'include' : 'exclude'} chooses among the files of a folder or a pattern, and no input is one`,
+      );
+    const isChosen = chooser(include, exclude);
+    const text = 'it is named, and so is read, though --include or --exclude would leave it out of a folder';
+    this.notices.add(named.filter((path) => !isChosen(basename(path))).map((path) => noticeOn(path, text)));
+  }
 }
 
 /** First of all, so that a misspelt last file does not fail after an hour's work. */
@@ -41,31 +107,14 @@ export async function listInputs(
   given: readonly (string | Input)[],
   settings: Settings,
   mayBlock = false,
-): Promise<{ items: (FileItem | Input)[]; hasPassedOver: boolean }> {
-  const { signal } = settings;
-  let hasPassedOver = false;
-  const skips = (columns: Record<string, string>): boolean => {
-    const isOut = isRuledOut(columns, settings);
-    hasPassedOver ||= isOut;
-    return isOut;
-  };
-  async function list(some: readonly (string | Input)[], root?: string): Promise<(FileItem | Input)[]> {
-    const items: (FileItem | Input)[] = [];
-    await inOrder(some, 8, {
-      async work(path): Promise<(FileItem | Input)[]> {
-        signal?.throwIfAborted();
-        if (typeof path !== 'string') return [path];
-        const stats = await statOf(path, mayBlock);
-        if (stats.isDirectory()) return list(await folders().filesUnder(path, { isRuledOut: skips, signal }), path);
-        const partition = path.includes('=') ? folders().partitionOf(path, root) : undefined;
-        return [{ path, size: stats.isFile() ? stats.size : undefined, partition }];
-      },
-      use(found) {
-        for (const item of found) items.push(item);
-      },
-      stop() {},
-    });
-    return items;
+): Promise<Listing> {
+  const lister = new Lister(settings, mayBlock);
+  const [items, named] = [[] as Listing['items'], [] as string[]];
+  for (const one of given) {
+    const found = await lister.list(one);
+    for (const item of found) items.push(item);
+    if (found.length === 1 && 'path' in found[0] && found[0].path === one) named.push(one);
   }
-  return { items: await list(given), hasPassedOver };
+  lister.checkChoice(named);
+  return { items, remarks: { notices: lister.notices.toData(), siftings: lister.sieve.toData() } };
 }

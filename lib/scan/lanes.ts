@@ -1,10 +1,22 @@
 import { allocate } from '../addon/memory.js';
 import { native } from '../addon/native.js';
-import type { FileRange, HostPage, InputResult, LaneProgress, ReadingPlan, ScanHandle } from '../addon/native-scan.js';
+import type {
+  FileRange,
+  HostPage,
+  InputResult,
+  LaneProgress,
+  ModelHandle,
+  ModelPlan,
+  Pipe,
+  ReadingPlan,
+  ScanHandle,
+} from '../addon/native-scan.js';
 import { inbox, SketchParameters } from '../addon/parameters.js';
+import { decodePage } from './input/host-pages.js';
 import { Damage } from './input/source.js';
 import { queryOf, type Settings } from './query/settings.js';
 import type { Totals } from './query/totals.js';
+import { findZone } from './query/zone.js';
 
 /** A scan's native threads. They read any number of inputs at once, and keep what they count until the end. */
 export class Lanes {
@@ -12,7 +24,9 @@ export class Lanes {
   readonly progress: LaneProgress = { fileBytes: 0, rows: 0 };
   private readonly handle: ScanHandle;
   private readonly results = new Map<number, InputResult>();
-  private waiters: (() => void)[] = [];
+  /** By input: what to call when its result is in. */
+  private readonly awaited = new Map<number, () => void>();
+  private readonly waiters: (() => void)[] = [];
   private stopped: { reason: unknown } | undefined = undefined;
   private isOpen = true;
 
@@ -30,9 +44,21 @@ export class Lanes {
   }
 
   /** Inputs are numbered in their order: a failure stops all later ones. */
-  async readFile(input: number, plan: ReadingPlan, file: FileRange): Promise<InputResult> {
+  async readFile(input: number, plan: ReadingPlan, file: FileRange | Pipe): Promise<InputResult> {
     this.checkRunning();
     native.scanAdd(this.handle, input, plan, file);
+    return this.resultOf(input);
+  }
+
+  modelOf(model: ModelPlan): ModelHandle {
+    this.checkRunning();
+    return native.scanModel(this.handle, model);
+  }
+
+  /** A lane opens it, and reads it only if it is like the model. */
+  readLike(input: number, model: ModelHandle, path: string, size: number, plan?: ReadingPlan): Promise<InputResult> {
+    this.checkRunning();
+    native.scanAddLike(this.handle, input, model, path, size, plan);
     return this.resultOf(input);
   }
 
@@ -93,29 +119,33 @@ export class Lanes {
     for (let at = 0; at < chunk.length; at += 1 << 20) {
       this.checkRunning();
       if (!native.scanFeed(this.handle, input, chunk.subarray(at, at + (1 << 20)))) return false;
-      while (!native.scanHasRoom(this.handle, input)) await this.news();
+      while (!native.scanHasRoom(this.handle, input)) await this.wait((wake) => this.waiters.push(wake));
     }
     return true;
   }
 
   private async resultOf(input: number): Promise<InputResult> {
-    while (!this.results.has(input)) await this.news();
+    if (!this.results.has(input)) await this.wait((wake) => this.awaited.set(input, wake));
     const result = this.results.get(input) as InputResult;
     this.results.delete(input);
     return result;
   }
 
   // Only a wait for the lanes keeps the process alive, so a stream that never answers does not.
-  private async news(): Promise<void> {
+  private async wait(enlist: (wake: () => void) => void): Promise<void> {
     this.checkRunning();
-    if (this.waiters.length === 0) native.scanHold(this.handle, true);
-    await new Promise<void>((resolve) => this.waiters.push(resolve));
+    if (!this.isAwaited()) native.scanHold(this.handle, true);
+    await new Promise<void>(enlist);
     this.checkRunning();
+  }
+
+  private isAwaited(): boolean {
+    return this.waiters.length + this.awaited.size > 0;
   }
 
   private takeNews(): void {
     if (!this.isOpen || this.stopped !== undefined) return;
-    const { results, progress, fileBytes, pages } = native.scanNews(this.handle);
+    const { results, progress, fileBytes, pages, zones } = native.scanNews(this.handle);
     try {
       for (const step of progress) {
         Object.assign(this.progress, step);
@@ -125,20 +155,23 @@ export class Lanes {
       this.stop(error);
     }
     for (const page of pages) this.answer(page);
+    for (const { id, name, from, to } of zones) native.scanAnswerZone(this.handle, id, findZone(name, from, to));
     this.progress.fileBytes = fileBytes;
     for (const result of results) this.results.set(result.input, result);
     this.wakeWaiters();
   }
 
   private answer(page: HostPage): void {
-    const { decodePage }: typeof import('./input/host-pages.js') = require('./input/host-pages.js');
     decodePage(page).then((bytes) => this.isOpen && native.scanAnswerPage(this.handle, page.id, bytes));
   }
 
   private wakeWaiters(): void {
-    const { waiters } = this;
-    this.waiters = [];
-    if (waiters.length > 0) native.scanHold(this.handle, false);
-    for (const wake of waiters) wake();
+    if (!this.isAwaited()) return;
+    for (const wake of this.waiters.splice(0)) wake();
+    for (const input of (this.stopped === undefined ? this.results : this.awaited).keys()) {
+      this.awaited.get(input)?.();
+      this.awaited.delete(input);
+    }
+    if (!this.isAwaited()) native.scanHold(this.handle, false);
   }
 }

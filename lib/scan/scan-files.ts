@@ -1,11 +1,16 @@
-import { inOrder } from './in-order.js';
+import { inOrder } from './input/in-order.js';
+import { Turns } from './input/pool.js';
 import { FileSource } from './input/source.js';
 import { type FileItem, type Input, listInputs } from './inputs.js';
 import { Lanes } from './lanes.js';
+import { Models } from './models.js';
 import { searchIn } from './peek.js';
 import type { Settings } from './query/settings.js';
-import { Totals } from './query/totals.js';
+import { type Part, Totals } from './query/totals.js';
 import { scanSource } from './scan-source.js';
+
+// Those that wait for a lane hold no descriptor, and next to no memory.
+const FILES_AT_ONCE = 128;
 
 /** A path, or an input that is already open. */
 export type Item = string | Input;
@@ -15,21 +20,25 @@ export interface Manner {
   mayBlock?: boolean;
   /** Whether other machines read other inputs of the same scan. */
   isShare?: boolean;
+  /** Told of the files before any is read. It may throw. */
+  onListed?: ((files: readonly FileItem[]) => void) | undefined;
 }
 
 export async function scanItems(
   given: readonly Item[],
   settings: Settings,
-  { mayBlock = false, isShare = false }: Manner = {},
+  { mayBlock = false, isShare = false, onListed }: Manner = {},
 ): Promise<Totals> {
   const { signal, onProgress } = settings;
   signal?.throwIfAborted();
-  const { items, hasPassedOver } = await listInputs(given, settings, mayBlock);
+  const { items, remarks } = await listInputs(given, settings, mayBlock);
   const files = items.filter((item): item is FileItem => 'path' in item && item.size !== undefined);
   // A pipe can stall, and a scan that has failed should not wait for it. So pipes are read one at a time.
   const areFiles = files.length === items.length;
   const totalBytes = areFiles ? files.reduce((sum, { size = 0 }) => sum + size, 0) : undefined;
-  const totals = new Totals(settings, hasPassedOver);
+  const totals = new Totals(settings);
+  totals.remarks.add(remarks);
+  onListed?.(files);
   let otherBytes = 0;
   const report = (): void => {
     const { fileBytes, rows } = lanes.progress;
@@ -43,26 +52,28 @@ export async function scanItems(
   const isElsewhere = async (term: string): Promise<boolean> =>
     isShare || (items.length > 1 && (!areFiles || lookElsewhere(term)));
   const lanes = new Lanes(settings, onProgress && report);
+  const models = new Models(lanes, settings);
+  const turns = new Turns(() => settings.threads + 2);
+  async function plan(item: FileItem | Input, number: number): Promise<Part> {
+    lanes.checkRunning();
+    const place = { settings: { ...settings, partition: item.partition }, lanes, number, onRead, isElsewhere };
+    if (!('path' in item)) return scanSource(item, place);
+    const source = await FileSource.open(item.path, item.path, mayBlock && areFiles);
+    return scanSource(
+      { name: item.path, partition: item.partition, source },
+      { ...place, onPlanned: (...planned) => items.length > 1 && models.learn(item, ...planned) },
+    );
+  }
   const abort = (): void => lanes.stop(signal?.reason);
   signal?.addEventListener('abort', abort, { once: true });
   try {
-    await inOrder(items, areFiles ? settings.threads + 2 : 1, {
+    await inOrder(items, areFiles ? FILES_AT_ONCE : 1, {
       async work(item, number) {
-        const input =
-          'path' in item
-            ? {
-                name: item.path,
-                partition: item.partition,
-                source: await FileSource.open(item.path, item.path, mayBlock && areFiles),
-              }
-            : item;
-        return scanSource(input, {
-          settings: { ...settings, partition: input.partition },
-          lanes,
-          number,
-          onRead,
-          isElsewhere,
-        });
+        if (!('path' in item && areFiles && items.length > 1)) return plan(item, number);
+        // The wait for a turn may bring a model.
+        const first = models.for(item) ?? (await turns.take(async () => models.for(item) ?? plan(item, number)));
+        if (!('handle' in first)) return first;
+        return (await models.read(item, number, first)) ?? turns.take(() => plan(item, number));
       },
       use(part) {
         totals.add(part);

@@ -1,16 +1,16 @@
 // Has the lanes read one input.
 import { resolve } from 'node:path';
 import type { FileRange, InputResult, ReadingPlan } from '../addon/native-scan.js';
-import { checkNoFailure, partOf, ruledOutPart } from './account.js';
+import { checkNoFailure, partOf } from './account.js';
 import { type Layout, wholeLines } from './formats/layout.js';
-import { doubtfulNames, emptyPlan, planFor } from './formats/plan.js';
+import { doubtfulNames, emptyPlan, type Plan, planFor } from './formats/plan.js';
 import type { Text } from './input/decode.js';
 import { FileSource } from './input/source.js';
-import { type Input, isRuledOut } from './inputs.js';
+import { type Input, isRuledOut, siftFolders } from './inputs.js';
 import type { Lanes } from './lanes.js';
 import { checkNames, withLayout } from './peek.js';
 import type { Settings } from './query/settings.js';
-import type { Part } from './query/totals.js';
+import { type Part, partWith } from './query/totals.js';
 
 // How far into a stream an exact name may come and still win over a loose one.
 const LOOK_AHEAD_BYTES = 64 << 20;
@@ -24,19 +24,20 @@ export interface Place {
   onRead(bytes: number): void;
   /** Whether another input may have a column that this one lacks. */
   isElsewhere(term: string): Promise<boolean>;
+  onPlanned?(layout: Layout, text: Text, plan: Plan): void;
 }
 
 /** Undefined if the lanes must be fed. */
 async function fileRangeOf(
   { source, range }: Input,
-  { head, storedStart, storage }: Text,
+  { head, storedStart, compression }: Text,
 ): Promise<FileRange | undefined> {
   if (!(source instanceof FileSource) || source.path === undefined || storedStart === undefined) return undefined;
   const file = {
     path: resolve(source.path),
     firstBytes: storedStart,
     endsFile: range === undefined,
-    isZstd: storage === 'zstd',
+    compression,
   };
   if (range !== undefined) {
     return { ...file, start: Math.min(Math.max(range.start, head.offset), range.end), end: range.end };
@@ -77,8 +78,14 @@ async function read(
 ): Promise<InputResult> {
   const file = await fileRangeOf(input, text);
   if (file !== undefined) {
-    if (!file.isZstd) onRead(file.start);
+    if (file.compression === undefined) onRead(file.start);
     return lanes.readFile(number, plan, file);
+  }
+  const isAsStored = text.storedStart !== undefined && text.compression === undefined && !text.head.atEnd;
+  const descriptor = isAsStored && input.source instanceof FileSource ? await input.source.pipe() : undefined;
+  if (descriptor !== undefined) {
+    onRead(input.source.bytesRead);
+    return lanes.readFile(number, plan, { descriptor, taken: text.head.taken() });
   }
   let counted = 0;
   const count = (): void => {
@@ -97,7 +104,7 @@ async function read(
 /** Those of `names` that NDJSON has further down. A file is read through for them, and a stream some way. */
 async function probe(input: Input, text: Text, layout: Layout, names: string[], place: Place): Promise<string[]> {
   const watched = names.map((name) => ({ id: name, source: name }));
-  const plan = { ...emptyPlan(layout), watched, isProbe: true };
+  const plan = { ...emptyPlan(layout), watched, isProbe: true, sampled: 0 };
   const { name, source } = input;
   let outcome: InputResult;
   if (!text.head.atEnd && source instanceof FileSource && source.path !== undefined && (await source.size())) {
@@ -125,9 +132,12 @@ export function scanSource(input: Input, place: Place): Promise<Part> {
       doubtful.length > 0 ? await probe(input, text, layout, doubtful, place) : [],
     );
     await checkNames(file, layout, plan, settings, place.isElsewhere);
+    place.onPlanned?.(layout, text, plan);
     const { partition } = input;
-    if (partition !== undefined && isRuledOut(partition.columns, settings, layout.names.map(String)))
-      return ruledOutPart();
+    const siftings = partition === undefined ? [] : siftFolders(partition.columns, settings, layout.names.map(String));
+    if (isRuledOut(siftings)) return partWith({ siftings });
+    // Only a file's start is sampled.
+    if (input.range?.start) plan.lane.sampled = 0;
     const outcome = await (layout.parquet
       ? readParquet(input, layout, layout.parquet, plan.lane, place)
       : read(input, text, plan.lane, place));

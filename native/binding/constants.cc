@@ -53,7 +53,7 @@ void defineConstants(Napi::Object exports) {
                                        {kMaxRecordBytes, "recordBytes"},
                                        {kMaxColumns, "columns"},
                                        {kMaxSets, "sets"},
-                                       {Clock::kLastListedYear, "zoneYear"}}));
+                                       {Zone::kLastListedYear, "zoneYear"}}));
   exports.Set("bytesOf", objectOf(env, {{kHeaderBytes, "header"},
                                         {sizeof(Parameters), "parameters"},
                                         {sizeof(Overlap), "overlap"}}));

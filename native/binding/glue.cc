@@ -43,6 +43,14 @@ Napi::Error codedError(Napi::Env env, ErrorCode code, const char* message) {
   return error;
 }
 
+Napi::Value guarded(Call call) {
+  try {
+    return reinterpret_cast<Callback>(call.Data())(call);
+  } catch (...) {
+    throw currentError(call.Env());
+  }
+}
+
 class Job final : public Napi::AsyncWorker {
  public:
   Job(Call call, std::function<Finish()> work)
@@ -164,6 +172,10 @@ Napi::Error currentError(Napi::Env env) {
     const Error error = currentFailure();
     return codedError(env, error.code(), error.what());
   }
+}
+
+void defineCallback(Napi::Object exports, const char* name, Callback callback) {
+  exports.Set(name, Napi::Function::New<guarded>(exports.Env(), name, reinterpret_cast<void*>(callback)));
 }
 
 Storage JsAllocator::replace(size_t privateSize, size_t denseSize) {

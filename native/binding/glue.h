@@ -57,23 +57,21 @@ class JsAllocator final : public Allocator {
 
 Storage storageOf(Napi::Value privateBytes, Napi::Value denseBytes);
 
+using Callback = Napi::Value (*)(Call);
+
+// Whatever the callback throws becomes a coded error.
+void defineCallback(Napi::Object exports, const char* name, Callback callback);
+
 template <auto Function>
-Napi::Value guarded(Call call) {
-  try {
+void define(Napi::Object exports, const char* name) {
+  defineCallback(exports, name, [](Call call) -> Napi::Value {
     if constexpr (std::is_void_v<decltype(Function(call))>) {
       Function(call);
       return {};
     } else {
       return Napi::Value::From(call.Env(), Function(call));
     }
-  } catch (...) {
-    throw currentError(call.Env());
-  }
-}
-
-template <auto Function>
-void define(Napi::Object exports, const char* name) {
-  exports.Set(name, Napi::Function::New<guarded<Function>>(exports.Env(), name));
+  });
 }
 
 // A native object that JavaScript holds. The type's `kTag` keeps one kind from being taken for another.

@@ -1,8 +1,11 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <span>
 #include <string_view>
+
+#include "base/error.h"
 
 namespace nuniq {
 
@@ -38,7 +41,8 @@ struct Block {
   size_t size = 0;
   uint64_t storedBytes = 0;  // that a lane read from the file for it
   Ending ending = Ending::More;
-  BlockBuffer buffer;  // none while it has yet to be read from its file
+  BlockBuffer buffer;            // none while it has yet to be read from its file
+  std::optional<Error> failure;  // why it could not be read
 
   std::string_view text() const { return {buffer.room().data(), size}; }
 };

@@ -31,10 +31,11 @@ Input::Input(size_t number, ReadingPlan plan, std::optional<FileRange> file, siz
       seams_(plan_.dialect),
       readers_(lanes) {
   checkPlan(plan_);
-  if ((plan_.dialect.format == Format::Parquet) != (footer() != nullptr) ||
+  const bool isParquet = footer() != nullptr || (needsComparing() && range_->model->footer);
+  if ((plan_.dialect.format == Format::Parquet) != isParquet ||
       (footer() != nullptr && range_->end > footer()->rowGroups().size()))
     throw Error(ErrorCode::InvalidOption, "a plan does not fit its file");
-  if (range_ && !range_->isZstd && range_->start > range_->end)
+  if (range_ && !isSerial() && range_->start > range_->end)
     throw Error(ErrorCode::InvalidOption, "a range ends before it starts");
   isAllTaken_ = footer() != nullptr && range_->start == range_->end;
 }
@@ -53,12 +54,42 @@ const File& Input::file() {
   return *file_;
 }
 
-void Input::load(Block& block) {
-  const File& opened = file();
+std::optional<Model::Match> Input::compare() noexcept {
+  try {
+    return range_->model->match(file(), range_->end);
+  } catch (...) {
+    // The host then looks for itself, and says what is wrong.
+    return std::nullopt;
+  }
+}
+
+void Input::endComparing(const std::optional<Model::Match>& match) {
+  isLoading_ = false;
+  range_->compression = std::exchange(range_->model, nullptr)->compression;
+  isUnlike_ = isAllTaken_ = !match;
+  if (!match) return;
+  range_->start = match->start;
+  range_->end = match->end;
+  range_->footer = match->footer;
+  isAllTaken_ = match->footer && match->end == 0;
+}
+
+void Input::load(Block& block) noexcept {
+  try {
+    loadOrThrow(block);
+  } catch (...) {
+    block.failure = currentFailure();
+    block.ending = Ending::CutOff;
+  }
+}
+
+void Input::loadOrThrow(Block& block) {
   if (!block.buffer.exists()) block.buffer = BlockBuffer(blockBytes_);
-  if (range_->isZstd) {
-    if (!zstd_) zstd_ = std::make_unique<ZstdText>(range_->end, range_->start);
-    return zstd_->load(opened, block);
+  if (range_->pipe) return range_->pipe->load(block, isStopped_);
+  const File& opened = file();
+  if (isSerial()) {
+    if (!stored_) stored_ = std::make_unique<StoredText>(range_->compression, range_->end, range_->start);
+    return stored_->load(opened, block);
   }
   opened.readAll(range_->start + block.offset,
                  {reinterpret_cast<uint8_t*>(block.buffer.room().data()), block.size});
@@ -86,9 +117,7 @@ Block Input::take() {
     isAllTaken_ = rowGroup + 1 == range_->end;
     return {.number = taken_++, .offset = rowGroup, .storedBytes = footer()->rowGroups()[rowGroup].bytes};
   }
-  if (isSerial()) {
-    isLoading_ = true;
-  } else if (isFile()) {
+  if (!isQueued()) {
     const uint64_t left = range_->end - range_->start - taken_ * blockBytes_;
     block.storedBytes = block.size = std::min<uint64_t>(left, blockBytes_);
     block.ending = left <= blockBytes_ ? Ending::Complete : Ending::More;
@@ -102,9 +131,10 @@ Block Input::take() {
   return block;
 }
 
-void Input::noteLoaded(const Block& block) {
+void Input::endLoading(Block block) {
   isLoading_ = false;
-  isAllTaken_ = block.ending != Ending::More;
+  isAllLoaded_ = block.ending != Ending::More;
+  queue(std::move(block));
 }
 
 void Input::settle(uint64_t block, Report report) {
@@ -122,7 +152,7 @@ void Input::stop() {
 }
 
 InputResult Input::result() const {
-  InputResult result{number_, report_, {}, hasGrown_, zstd_ ? zstd_->damage() : std::nullopt};
+  InputResult result{number_, report_, {}, hasGrown_, stored_ ? stored_->damage() : std::nullopt, isUnlike_};
   for (const auto& reader : readers_) {
     if (reader) reader->addSightings(result.sightings);
   }

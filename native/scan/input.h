@@ -3,11 +3,11 @@
 #include <deque>
 #include <map>
 
-#include "scan/file.h"
-#include "scan/parquet/footer.h"
+#include "scan/model.h"
+#include "scan/piped_text.h"
 #include "scan/seams.h"
+#include "scan/stored_text.h"
 #include "scan/text/reader.h"
-#include "scan/zstd_text.h"
 
 namespace nuniq {
 
@@ -19,10 +19,14 @@ struct FileRange {
   bool endsFile = true;
   // What the plan was made from. If the file starts otherwise, another has taken its place.
   std::string firstBytes;
-  // Then `start` is in its text, and `end` in the file.
-  bool isZstd = false;
+  // With one, `start` is in its text, and `end` in the file.
+  Compression compression = Compression::None;
   // Then `start` and `end` are of row groups.
   std::shared_ptr<const parquet::Footer> footer;
+  // Then only the path and the end are known, and a lane first finds whether the file is like this one.
+  std::shared_ptr<const Model> model;
+  // Then nothing else is known.
+  std::shared_ptr<PipedText> pipe;
 };
 
 struct InputResult {
@@ -31,6 +35,7 @@ struct InputResult {
   Sightings sightings;  // each column once, in the order met
   bool hasGrown = false;
   std::optional<Damage> damage;
+  bool isUnlike = false;  // its model, and so was not read
 };
 
 // One input of a scan: its blocks, and their reports. The host feeds it if it has no file.
@@ -43,12 +48,14 @@ class Input {
   bool isFile() const { return range_.has_value(); }
 
   const parquet::Footer* footer() const { return range_ ? range_->footer.get() : nullptr; }
-  // Whether each block must be loaded before the next is taken.
-  bool isSerial() const { return range_ && range_->isZstd; }
+  // Whether one lane at a time makes its blocks, which are then queued like those of a fed input.
+  bool isSerial() const { return range_ && (range_->compression != Compression::None || range_->pipe); }
+  bool isQueued() const { return !isFile() || isSerial(); }
 
-  // For lanes at work, with no lock.
+  // For lanes at work, with no lock. A failure goes into the block.
   const File& file();
-  void load(Block& block);
+  void load(Block& block) noexcept;
+  std::optional<Model::Match> compare() noexcept;
   Seams& seams() { return seams_; }
   Reader& readerOf(size_t lane, ColumnIds& ids);
 
@@ -58,19 +65,28 @@ class Input {
   // The rest are under the scan's lock.
   void queue(Block block);
   size_t queuedBlocks() const { return queued_.size(); }
+  bool needsComparing() const { return range_ && range_->model; }
   bool hasBlock() const {
-    return !isStopped_ && !isAllTaken_ && !isLoading_ && (isFile() || !queued_.empty());
+    return !isStopped_ && !isAllTaken_ && !needsComparing() && (!isQueued() || !queued_.empty());
   }
+  bool needsLoading() const {
+    return (isSerial() || needsComparing()) && !isStopped_ && !isLoading_ && !isAllLoaded_;
+  }
+  bool hasWork() const { return hasBlock() || needsLoading(); }
+  void startLoading() { isLoading_ = true; }
+  void endLoading(Block block);
+  void endComparing(const std::optional<Model::Match>& match);
   Block take();
-  void noteLoaded(const Block& block);
   void settle(uint64_t block, Report report);
   // No more blocks are taken.
   void stop();
   bool isStopped() const { return isStopped_; }
-  bool isDone() const { return settled_ == taken_ && (isStopped_ || isAllTaken_); }
+  bool isDone() const { return settled_ == taken_ && !isLoading_ && (isStopped_ || isAllTaken_); }
   InputResult result() const;
 
  private:
+  void loadOrThrow(Block& block);
+
   size_t number_;
   ReadingPlan plan_;
   std::optional<FileRange> range_;
@@ -81,14 +97,16 @@ class Input {
   std::mutex opening_;
   std::unique_ptr<File> file_;
   bool hasGrown_ = false;
-  std::unique_ptr<ZstdText> zstd_;
+  bool isUnlike_ = false;
+  std::unique_ptr<StoredText> stored_;
 
   std::deque<Block> queued_;
   uint64_t taken_ = 0;
   uint64_t settled_ = 0;
   bool isAllTaken_ = false;
   bool isLoading_ = false;
-  bool isStopped_ = false;
+  bool isAllLoaded_ = false;
+  std::atomic<bool> isStopped_ = false;
   Report report_;
   std::map<uint64_t, Report> early_;  // of blocks that were done before an earlier one
 };

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "scan/host.h"
 #include "scan/input.h"
 #include "scan/parquet/group_reader.h"
 #include "scan/query/asker.h"
@@ -9,17 +10,16 @@ namespace nuniq {
 // What one of a scan's threads works with.
 class Lane {
  public:
-  Lane(size_t number, const Query& query, Totals& totals, parquet::HostDecoder decodeOnHost,
-       const std::atomic<bool>& isStopped)
+  Lane(size_t number, const Query& query, Totals& totals, Host& host, const std::atomic<bool>& isStopped)
       : number_(number),
         ids_(&totals.ids()),
         tally_(query, totals),
-        asker_(query, tally_),
+        asker_(query, tally_, std::bind_front(&Host::findZone, &host)),
         rows_(query, asker_),
-        groups_(query, *ids_, rows_, std::move(decodeOnHost), isStopped) {}
+        groups_(query, *ids_, rows_, std::bind_front(&Host::decode, &host), isStopped) {}
 
-  // Whatever goes wrong is in the report. It calls `onLoaded` once it has the block's bytes.
-  Report read(Input& input, Block& block, const std::function<void()>& onLoaded);
+  // Whatever goes wrong is in the report.
+  Report read(Input& input, Block& block);
   void finish() { tally_.finish(); }
 
  private:

@@ -6,6 +6,8 @@ namespace {
 
 // A fed input holds this many blocks, and asks for more once half are gone.
 constexpr size_t kMaxQueuedBlocks = 8;
+// A lane that decodes gets this far ahead of those that it has woken.
+constexpr size_t kMaxDecodedBlocks = 4;
 constexpr uint64_t kProgressBytes = 2 << 20;
 // Waking the host costs as much as reading a block, so it gets progress in batches.
 constexpr std::chrono::milliseconds kProgressInterval{10};
@@ -13,7 +15,7 @@ constexpr std::chrono::milliseconds kProgressInterval{10};
 }  // namespace
 
 Scan::Scan(Query query, Pace pace, std::function<void()> wake)
-    : query_(std::move(query)), pace_(pace), wake_(std::move(wake)), totals_(query_) {
+    : query_(std::move(query)), pace_(pace), wake_(std::move(wake)), totals_(query_), host_(wake_) {
   if (pace.lanes == 0 || pace.blockBytes == 0)
     throw Error(ErrorCode::InvalidOption, "a scan needs lanes and blocks");
 }
@@ -25,7 +27,7 @@ void Scan::add(size_t input, ReadingPlan plan, std::optional<FileRange> file) {
   inputs_.emplace(input, added);
   if (isStopped_ || firstFailed_ < input) added->stop();
   retireDoneInputs();
-  if (added->hasBlock()) callLane();
+  if (added->hasWork()) callLane();
 }
 
 std::shared_ptr<Input> Scan::find(size_t input) {
@@ -74,7 +76,7 @@ void Scan::submit(Input& input, Ending ending) {
 Scan::News Scan::takeNews() {
   const std::lock_guard lock(mutex_);
   news_.fileBytes = progress_.fileBytes;
-  news_.pages = hostPages_.takeRequests();
+  news_.requests = host_.takeRequests();
   return std::exchange(news_, {});
 }
 
@@ -90,10 +92,7 @@ void Scan::callLane() {
   if (idleLanes_ > 0 || lanes_.size() == pace_.lanes || isStopped_) return hasWork_.notify_one();
   try {
     lanes_.reserve(pace_.lanes);
-    const auto decodeOnHost = [this](const char* codec, Bytes in, MutableBytes out) {
-      return hostPages_.decode(codec, in, out, wake_);
-    };
-    auto lane = std::make_unique<Lane>(lanes_.size(), query_, totals_, decodeOnHost, isStopped_);
+    auto lane = std::make_unique<Lane>(lanes_.size(), query_, totals_, host_, isStopped_);
     std::thread thread([this, &own = *lane] { run(own); });
     lanes_.push_back({std::move(lane), std::move(thread)});
   } catch (const std::exception&) {
@@ -104,14 +103,42 @@ void Scan::callLane() {
   }
 }
 
+void Scan::startLoading(Input& input) {
+  input.startLoading();
+  if (std::any_of(inputs_.begin(), inputs_.end(), [](const auto& entry) { return entry.second->hasWork(); }))
+    callLane();
+}
+
+void Scan::compare(Input& input, std::unique_lock<std::mutex>& lock) {
+  startLoading(input);
+  lock.unlock();
+  const std::optional<Model::Match> match = input.compare();
+  lock.lock();
+  input.endComparing(match);
+  if (match) progress_.fileBytes += match->otherBytes;
+}
+
+// While other lanes are idle, this one keeps decoding and leaves the parsing to them.
+void Scan::loadAhead(Input& input, std::unique_lock<std::mutex>& lock) {
+  do {
+    startLoading(input);
+    Block block;
+    if (!spareBuffers_.empty()) block.buffer = spareBuffer();
+    lock.unlock();
+    input.load(block);
+    lock.lock();
+    input.endLoading(std::move(block));
+  } while (idleLanes_ > 0 && input.needsLoading() && input.queuedBlocks() < kMaxDecodedBlocks);
+}
+
 void Scan::run(Lane& lane) {
   std::unique_lock lock(mutex_);
-  const auto withBlock = [this] {
+  const auto withWork = [this] {
     return std::find_if(inputs_.begin(), inputs_.end(),
-                        [](const auto& entry) { return entry.second->hasBlock(); });
+                        [](const auto& entry) { return entry.second->hasWork(); });
   };
   while (!isStopped_) {
-    const auto found = withBlock();
+    const auto found = withWork();
     if (found == inputs_.end()) {
       ++idleLanes_;
       hasWork_.wait(lock);
@@ -119,19 +146,20 @@ void Scan::run(Lane& lane) {
       continue;
     }
     const std::shared_ptr<Input> input = found->second;
+    if (input->needsComparing()) compare(*input, lock);
+    if (!input->hasBlock() && input->needsLoading()) loadAhead(*input, lock);
+    if (!input->hasBlock()) {
+      retireDoneInputs();
+      continue;
+    }
     Block block = input->take();
-    if (withBlock() != inputs_.end()) callLane();
+    if (withWork() != inputs_.end()) callLane();
     if (!input->isFile() && input->queuedBlocks() <= kMaxQueuedBlocks / 2 &&
         std::exchange(isFeederWaiting_, false))
       wake_();
     if (!block.buffer.exists() && !spareBuffers_.empty()) block.buffer = spareBuffer();
     lock.unlock();
-    Report report = lane.read(*input, block, [&] {
-      if (!input->isSerial()) return;
-      const std::lock_guard guard(mutex_);
-      input->noteLoaded(block);
-      if (input->hasBlock()) callLane();
-    });
+    Report report = lane.read(*input, block);
     lock.lock();
     settle(*input, std::move(block), std::move(report));
   }
@@ -174,7 +202,7 @@ void Scan::stop() {
   const std::lock_guard lock(mutex_);
   isStopped_ = true;
   for (const auto& [number, input] : inputs_) input->stop();
-  hostPages_.stop();
+  host_.stop();
   hasWork_.notify_all();
 }
 

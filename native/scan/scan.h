@@ -4,7 +4,6 @@
 #include <functional>
 #include <thread>
 
-#include "scan/host_pages.h"
 #include "scan/lane.h"
 
 namespace nuniq {
@@ -29,7 +28,7 @@ class Scan {
     std::vector<InputResult> results;
     std::vector<Progress> progress;
     uint64_t fileBytes = 0;
-    std::vector<HostPages::Request> pages;
+    Host::Requests requests;
   };
 
   // Lanes call `wake` when there is news, or a fed input has room again.
@@ -45,7 +44,7 @@ class Scan {
   bool hasRoom(size_t input);
   void end(size_t input, Ending ending);
   News takeNews();
-  HostPages& hostPages() { return hostPages_; }
+  Host& host() { return host_; }
 
   // Lanes end after the block in hand.
   void stop();
@@ -69,6 +68,9 @@ class Scan {
   // Under the lock.
   BlockBuffer spareBuffer();
   void callLane();
+  void startLoading(Input& input);
+  void compare(Input& input, std::unique_lock<std::mutex>& lock);
+  void loadAhead(Input& input, std::unique_lock<std::mutex>& lock);
   void settle(Input& input, Block block, Report report);
   void retireDoneInputs();
 
@@ -76,7 +78,7 @@ class Scan {
   Pace pace_;
   std::function<void()> wake_;
   Totals totals_;
-  HostPages hostPages_;
+  Host host_;
 
   std::mutex mutex_;
   std::condition_variable hasWork_;

@@ -6,7 +6,7 @@ import { expect, test } from 'vitest';
 import { ROOT } from '../support';
 import { textOf } from '../support/docs';
 
-const { native } = createRequire(import.meta.url)('../../dist/addon/native.js');
+const native = createRequire(import.meta.url)('node-gyp-build')(ROOT);
 
 test.each([
   ['ErrorCode', native.errorCodes],

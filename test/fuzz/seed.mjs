@@ -1,6 +1,7 @@
 // Writes the fuzzers' first inputs under the folder given: the golden bytes, and a sample of each format.
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { constants, deflateSync, gzipSync } from 'node:zlib';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { parquetWriteBuffer } from 'hyparquet-writer';
 
@@ -20,7 +21,7 @@ const COLUMNS = [
 const connection = await (await DuckDBInstance.create()).connect();
 mkdirSync(process.argv[2], { recursive: true });
 const parquet = [];
-for (const [i, codec] of [...Array(6).fill('uncompressed'), 'snappy', 'lz4', 'zstd'].entries()) {
+for (const [i, codec] of [...Array(6).fill('uncompressed'), 'snappy', 'lz4', 'zstd', 'gzip'].entries()) {
   const path = join(process.argv[2], 'seed.parquet');
   await connection.run(
     `COPY (SELECT ${COLUMNS[i % 3]} FROM range(20) t(i)) TO '${path.replaceAll("'", "''")}' (COMPRESSION ${codec}, PARQUET_VERSION V${1 + (i % 2)})`,
@@ -40,6 +41,10 @@ const corpora = {
     [1, 10, 0, 0x14, 7, 1, 0, 0x10, 8],
     [2, 1, 0, 0, 0, 0, 1, 0, 0, 0, 2, 0x10, 8],
     [3, 1, 0, 0x28, 0xb5, 0x2f, 0xfd, 0, 0, 9, 0, 0, 7],
+    ...[{ level: 0 }, { strategy: constants.Z_FIXED }, { level: 9 }].flatMap((options, i) => [
+      [4, i, i, ...gzipSync(TEXTS.join('').repeat(2), options), ...gzipSync('a'.repeat(i * 300))],
+      [5, 0, 0, ...deflateSync(TEXTS.join(''), options)],
+    ]),
   ].map((bytes) => Buffer.from(bytes)),
   stored: Object.values(golden).map(({ base64 }) => Buffer.from(base64, 'base64')),
   scan: TEXTS.flatMap((text, kind) =>

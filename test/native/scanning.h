@@ -58,7 +58,9 @@ inline Scanned scanHere(const Query& query, const ReadingPlan& plan, std::string
   Totals totals(query);
   numberColumns(plan, totals.ids());
   const std::atomic<bool> isStopped = false;
-  const auto lane = std::make_unique<Lane>(0, query, totals, nullptr, isStopped);
+  Host host([] {});
+  host.stop();
+  const auto lane = std::make_unique<Lane>(0, query, totals, host, isStopped);
   Input input(0, plan, std::nullopt, blockBytes, 1);
   for (bool isLast = false; !isLast; text.remove_prefix(std::min(blockBytes, text.size()))) {
     isLast = text.size() < blockBytes;
@@ -66,7 +68,7 @@ inline Scanned scanHere(const Query& query, const ReadingPlan& plan, std::string
     block.size = text.copy(block.buffer.room().data(), blockBytes);
     input.queue(std::move(block));
     block = input.take();
-    input.settle(block.number, lane->read(input, block, [] {}));
+    input.settle(block.number, lane->read(input, block));
   }
   lane->finish();
   return scannedOf(input.result(), totals);

@@ -19,9 +19,10 @@ test('files of any size and compression give one result, with warnings in their 
   for (const threads of [1, 2, 9]) {
     const { columns, warnings } = await scan(paths, { columns: 'user', skipBadRows: true, threads });
     expectSame(columns[0].sketch, of(sizes.flatMap((size, i) => ids(size, 1e5 * i))));
-    expect(warnings.map((warning) => warning.split(': the row')[0])).toEqual(
-      paths.map((path, i) => `${path}: skipped 1 bad row, the first at line ${sizes[i] + 2}`),
-    );
+    expect(warnings).toEqual([
+      `${paths[0]}: skipped 1 bad row, the first at line 30002: the row has 3 fields and the header 2 ` +
+        `(likewise ${paths[1]}, ${paths[2]} and others: 60 rows of 60 files in all)`,
+    ]);
   }
 });
 

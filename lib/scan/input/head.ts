@@ -48,6 +48,11 @@ export class Head {
     this.offset += length;
   }
 
+  /** `bytes`, and whatever else has been taken from the source. */
+  taken(): Buffer {
+    return Buffer.concat([this.bytes, this.surplus ?? new Uint8Array()]);
+  }
+
   /** `bytes`, and all that follows. A chunk may be overwritten by the next. */
   async *chunks(): AsyncGenerator<Uint8Array> {
     for (let chunk: Uint8Array | undefined = this.bytes; chunk !== undefined; chunk = await this.next()) yield chunk;

@@ -1,13 +1,11 @@
-// Parquet's gzip and Brotli pages, which Node has the decoders for.
+// Parquet's Brotli pages, which Node has the decoder for.
 import { promisify } from 'node:util';
-import { brotliDecompress, constants, unzip } from 'node:zlib';
 import type { HostPage } from '../../addon/native-scan.js';
 import { onPool } from './pool.js';
 
-const DECODERS = { gzip: promisify(unzip), brotli: promisify(brotliDecompress) };
-
 /** Empty if it is damaged, which the lane reports with its place. */
-export function decodePage({ codec, bytes, size }: HostPage): Promise<Uint8Array> {
+export function decodePage({ bytes, size }: HostPage): Promise<Uint8Array> {
+  const { brotliDecompress, constants }: typeof import('node:zlib') = require('node:zlib');
   const options = { maxOutputLength: size, chunkSize: Math.max(size + 1, constants.Z_MIN_CHUNK) };
-  return onPool(() => DECODERS[codec](bytes, options)).catch(() => new Uint8Array());
+  return onPool(() => promisify(brotliDecompress)(bytes, options)).catch(() => new Uint8Array());
 }

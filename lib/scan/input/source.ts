@@ -57,6 +57,22 @@ export async function statOf(path: string, blocks = false): Promise<Stats> {
   }
 }
 
+/** Undefined if there is no such file, and the path is a pattern. */
+export async function statOrPattern(path: string, blocks = false): Promise<Stats | undefined> {
+  try {
+    return await statOf(path, blocks);
+  } catch (error) {
+    if (/^(ENOENT|ENOTDIR)$/.test(codeOf((error as Error).cause) ?? '') && isPattern(path)) return undefined;
+    throw error;
+  }
+}
+
+export const isPattern = (path: string): boolean => /[*?]|\[.+\]|\{.+\}/.test(path);
+
+/** Equal for all the names of one regular file. */
+export const identityOf = (stats: Stats | undefined): string | undefined =>
+  stats?.isFile() ? `${stats.dev}:${stats.ino}` : undefined;
+
 export class FileSource implements Source {
   /** Null reads on from wherever the descriptor is, which also suits pipes. */
   private position: number | null = null;
@@ -82,8 +98,20 @@ export class FileSource implements Source {
 
   /** Undefined unless it is a regular file. */
   async size(): Promise<number | undefined> {
-    const stats = this.blocks ? fstatSync(this.descriptor) : await fstatAsync(this.descriptor);
+    const stats = await this.stats();
     return stats.isFile() ? stats.size : undefined;
+  }
+
+  /** The descriptor, if it is of a kind that lanes can wait on. */
+  async pipe(): Promise<number | undefined> {
+    // Deno's own descriptors need not be the system's.
+    const isNative = process.platform !== 'win32' && (process.versions.deno === undefined || this.descriptor === 0);
+    const stats = isNative ? await this.stats() : undefined;
+    return stats?.isFIFO() || stats?.isSocket() ? this.descriptor : undefined;
+  }
+
+  private stats(): Stats | Promise<Stats> {
+    return this.blocks ? fstatSync(this.descriptor) : fstatAsync(this.descriptor);
   }
 
   seek(position: number): void {

@@ -34,6 +34,10 @@ Napi::Value describe(Napi::Env env, const std::shared_ptr<const parquet::Footer>
                auto one = Napi::Object::New(env);
                one.Set("name", leaf.name);
                one.Set("isList", leaf.isList);
+               one.Set("kind", nameOf(leaf.kind, parquet::kKindNames));
+               one.Set("width", leaf.width);
+               one.Set("digits", leaf.digits);
+               one.Set("isZoned", leaf.isZoned);
                if (leaf.unread != nullptr) one.Set("unread", leaf.unread);
                return one;
              }));
@@ -52,19 +56,21 @@ Napi::Promise openParquet(Call call) {
       });
 }
 
-struct ZstdHandle {
+struct DecoderHandle {
   static constexpr napi_type_tag kTag = {0x6e756e69712d7a73, 0x74642d3000000001};
 
   // Dropped on closing, so that its window does not wait for a collection.
-  std::shared_ptr<ZstdDecoder> decoder;
+  std::shared_ptr<StreamDecoder> decoder;
 };
 
-Napi::Value openZstd(Call call) { return wrap(call.Env(), ZstdHandle{std::make_unique<ZstdDecoder>()}); }
-void closeZstd(Call call) { unwrap<ZstdHandle>(call[0]).decoder.reset(); }
+Napi::Value openDecoder(Call call) {
+  return wrap(call.Env(), DecoderHandle{StreamDecoder::of(compressionOf(call[0]))});
+}
+void closeDecoder(Call call) { unwrap<DecoderHandle>(call[0]).decoder.reset(); }
 
 // One call at a time, on buffers that nobody else holds. The last argument says that no input follows.
-Napi::Promise decodeZstd(Call call) {
-  const std::shared_ptr<ZstdDecoder> decoder = unwrap<ZstdHandle>(call[0]).decoder;
+Napi::Promise decodeSome(Call call) {
+  const std::shared_ptr<StreamDecoder> decoder = unwrap<DecoderHandle>(call[0]).decoder;
   if (!decoder) throw Error(ErrorCode::InvalidValue, "not an open decoder");
   return runAsync(call,
                   [decoder, input = Bytes(bytesOf(call[1])), output = bytesOf(call[2]),
@@ -91,9 +97,9 @@ void defineInputs(Napi::Object exports) {
   define<splitJsonArray>(exports, "splitJsonArray");
   define<preview>(exports, "previewCsv");
   define<openParquet>(exports, "parquetOpen");
-  define<openZstd>(exports, "zstdOpen");
-  define<decodeZstd>(exports, "zstdDecode");
-  define<closeZstd>(exports, "zstdClose");
+  define<openDecoder>(exports, "decoderOpen");
+  define<decodeSome>(exports, "decoderStep");
+  define<closeDecoder>(exports, "decoderClose");
 }
 
 }  // namespace nuniq::binding

@@ -35,13 +35,44 @@ void add(Call call) {
   scanOf(call).add(numberOf<size_t>(call[1]), readingPlanOf(call[2].As<Napi::Object>(), scanOf(call)),
                    fileRangeOf(call[3]));
 }
+
+struct ModelHandle {
+  static constexpr napi_type_tag kTag = {0x6e756e69712d6d6f, 0x64656c0000000001};
+
+  std::shared_ptr<const Model> model;
+};
+
+Napi::Value makeModel(Call call) {
+  const auto object = call[1].As<Napi::Object>();
+  Model model{readingPlanOf(object.Get("plan").As<Napi::Object>(), scanOf(call)),
+              compressionOf(object.Get("compression")), std::string(asText(bytesOf(object.Get("header"))))};
+  const auto absent = object.Get("absent").As<Napi::Array>();
+  for (uint32_t i = 0; i < absent.Length(); ++i) model.absent.push_back(absent.Get(i).As<Napi::String>());
+  if (const Napi::Value footer = object.Get("footer"); !footer.IsUndefined())
+    model.footer = unwrap<FooterHandle>(footer).footer;
+  return wrap(call.Env(), ModelHandle{std::make_unique<const Model>(std::move(model))});
+}
+
+void addLike(Call call) {
+  const std::shared_ptr<const Model> model = unwrap<ModelHandle>(call[2]).model;
+  scanOf(call).add(
+      numberOf<size_t>(call[1]),
+      call[5].IsUndefined() ? model->plan : readingPlanOf(call[5].As<Napi::Object>(), scanOf(call)),
+      FileRange{.path = call[3].As<Napi::String>(), .end = numberOf<uint64_t>(call[4]), .model = model});
+}
+
 bool feed(Call call) { return scanOf(call).feed(numberOf<size_t>(call[1]), asText(bytesOf(call[2]))); }
 bool hasRoom(Call call) { return scanOf(call).hasRoom(numberOf<size_t>(call[1])); }
 void endInput(Call call) {
   scanOf(call).end(numberOf<size_t>(call[1]), call[2].ToBoolean() ? Ending::Complete : Ending::CutOff);
 }
-Napi::Value news(Call call) { return toValue(call.Env(), scanOf(call).takeNews()); }
-void answerPage(Call call) { scanOf(call).hostPages().answer(numberOf<uint64_t>(call[1]), bytesOf(call[2])); }
+Napi::Value news(Call call) {
+  return toValue(call.Env(), scanOf(call).takeNews(), scanOf(call).totals().ids());
+}
+void answerPage(Call call) { scanOf(call).host().answerPage(numberOf<uint64_t>(call[1]), bytesOf(call[2])); }
+void answerZone(Call call) {
+  scanOf(call).host().answerZone(numberOf<uint64_t>(call[1]), zoneOf(call[2], false));
+}
 void hold(Call call) { handleOf(call).waker->keepLoopAlive(call.Env(), call[1].ToBoolean()); }
 
 struct ColumnResult {
@@ -124,6 +155,8 @@ Napi::Value judge(Call call) {
 void defineScan(Napi::Object exports) {
   define<openScan>(exports, "scanOpen");
   define<add>(exports, "scanAdd");
+  define<makeModel>(exports, "scanModel");
+  define<addLike>(exports, "scanAddLike");
   define<feed>(exports, "scanFeed");
   define<hasRoom>(exports, "scanHasRoom");
   define<endInput>(exports, "scanEnd");
@@ -134,6 +167,7 @@ void defineScan(Napi::Object exports) {
   define<closeScan>(exports, "scanClose");
   define<judge>(exports, "mayPass");
   define<answerPage>(exports, "scanAnswerPage");
+  define<answerZone>(exports, "scanAnswerZone");
 }
 
 }  // namespace nuniq::binding

@@ -34,15 +34,20 @@ Test testOf(Napi::Object filter, const Clock& clock) {
 
 Question questionOf(Napi::Object object, Scan& scan) {
   const auto indexOf = [&](Napi::Value id) { return scan.totals().ids().indexOf(textOf(id)); };
+  const auto indexIfAny = [&](Napi::Value id) {
+    return id.IsUndefined() ? std::nullopt : std::optional(indexOf(id));
+  };
   const auto partOf = [&](Napi::Object part) {
     return Part{indexOf(part.Get("id")), enumOf(part.Get("bucket"), kBuckets), part.Get("isList").ToBoolean(),
-                textOf(part.Get("name"))};
+                textOf(part.Get("name")), indexIfAny(part.Get("storedBucket"))};
   };
   const auto partsOf = [&](Napi::Value parts) { return listOf(parts, partOf); };
-  Question question{.key = partsOf(object.Get("key"))};
+  Question question{.key = partsOf(object.Get("key")),
+                    .storedZone = indexIfAny(object.Get("storedZone")),
+                    .countedName = indexIfAny(object.Get("countedName"))};
   question.filters = listOf(object.Get("filters"), [&](Napi::Object filter) {
-    return Filter{partOf(filter.Get("part").As<Napi::Object>()),
-                  scan.query().tests.at(numberOf<size_t>(filter.Get("test")))};
+    const auto number = numberOf<uint32_t>(filter.Get("test"));
+    return Filter{partOf(filter.Get("part").As<Napi::Object>()), scan.query().tests.at(number), number};
   });
   question.compounds = listOf(object.Get("compounds"), [&](Napi::Object compound) {
     return Compound{indexOf(compound.Get("id")), partsOf(compound.Get("parts"))};
@@ -63,7 +68,20 @@ Napi::Value toValue(Napi::Env env, const std::optional<Problem>& problem) {
   return object;
 }
 
-Napi::Value toValue(Napi::Env env, const InputResult& result) {
+Napi::Value toValue(Napi::Env env, const Findings& findings, ColumnIds& ids) {
+  return arrayOf(env, findings.all(), [&](const auto& entry) {
+    const auto [topic, subject] = entry.first;
+    auto object = Napi::Object::New(env);
+    object.Set("topic", nameOf(topic, kTopics));
+    object.Set("subject", Findings::isOfTest(topic) ? Napi::Value::From(env, subject)
+                                                    : Napi::Value::From(env, ids.idOf(subject)));
+    object.Set("count", entry.second.count);
+    object.Set("texts", arrayOf(env, entry.second.texts, std::identity()));
+    return object;
+  });
+}
+
+Napi::Value toValue(Napi::Env env, const InputResult& result, ColumnIds& ids) {
   const Report& report = result.report;
   auto object = Napi::Object::New(env);
   object.Set("input", result.input);
@@ -76,22 +94,36 @@ Napi::Value toValue(Napi::Env env, const InputResult& result) {
     if (noted.count != 0)
       object.Set(name, arrayOf(env, std::array{noted.count, noted.firstLine}, std::identity()));
   }
+  object.Set("findings", toValue(env, report.findings, ids));
   object.Set("legacyValues", report.legacyValues);
   object.Set("firstBadRow", toValue(env, report.firstBadRow));
   object.Set("failure", toValue(env, report.failure));
   object.Set("sighted", arrayOf(env, result.sightings, [](const Sighting& sighting) { return sighting.id; }));
   object.Set("damage", binding::toValue(env, result.damage));
+  if (result.isUnlike) object.Set("isUnlike", true);
   object.Set("hasGrown", result.hasGrown);
   return object;
 }
 
 }  // namespace
 
+std::optional<Zone> zoneOf(Napi::Value value, bool isWhole) {
+  if (value.IsUndefined()) return std::nullopt;
+  const auto changeOf = [](Napi::Object change) {
+    return Zone::Change{numberOf<int64_t>(change.Get("at")), numberOf<int64_t>(change.Get("offset"))};
+  };
+  const auto zone = value.As<Napi::Object>();
+  return Zone(textOf(zone.Get("name")), textOf(zone.Get("id")), listOf(zone.Get("changes"), changeOf),
+              isWhole);
+}
+
 Query queryOf(Napi::Object object) {
   Query query;
   query.parameters = parametersOf(object.Get("parameters"));
   query.isGrouped = object.Get("isGrouped").ToBoolean();
   query.isUnion = object.Get("isUnion").ToBoolean();
+  query.countsIntegers = object.Get("integers").ToBoolean();
+  forEachOf(object.Get("nulls"), [&](Napi::Value text) { query.nulls.push_back(textOf(text)); });
   query.skipBadRows = object.Get("skipBadRows").ToBoolean();
   query.maxGroups = numberOf<size_t>(object.Get("maxGroups"));
   query.salt = numberOf<uint64_t>(object.Get("salt"));
@@ -100,12 +132,17 @@ Query queryOf(Napi::Object object) {
     query.lowerCase[numberOf<uint32_t>(pair.Get(0U))] = pair.Get(1U).As<Napi::String>();
   });
   const Napi::Value format = object.Get("timeFormat");
-  const auto changeOf = [](Napi::Object change) {
-    return Clock::Change{numberOf<int64_t>(change.Get("at")), numberOf<int>(change.Get("offset"))};
-  };
   query.clock = {format.IsString() ? TimeFormat(textOf(format)) : TimeFormat(),
-                 listOf(object.Get("zone"), changeOf)};
-  query.tests = listOf(object.Get("tests"), [&](Napi::Object test) { return testOf(test, query.clock); });
+                 zoneOf(object.Get("zone"), true)};
+  const Clock here = query.clock.asking([&](std::string_view name, int64_t from, int64_t to) {
+    const Napi::Env env = object.Env();
+    return zoneOf(object.Get("findZone")
+                      .As<Napi::Function>()
+                      .Call({Napi::String::New(env, name.data(), name.size()), Napi::Value::From(env, from),
+                             Napi::Value::From(env, to)}),
+                  false);
+  });
+  query.tests = listOf(object.Get("tests"), [&](Napi::Object test) { return testOf(test, here); });
   return query;
 }
 
@@ -133,6 +170,7 @@ ReadingPlan dialectPlanOf(Napi::Object object) {
 ReadingPlan readingPlanOf(Napi::Object object, Scan& scan) {
   ReadingPlan plan = dialectPlanOf(object);
   plan.isProbe = object.Get("isProbe").ToBoolean();
+  plan.sampled = numberOf<uint64_t>(object.Get("sampled"));
   plan.width = numberOf<size_t>(object.Get("width"));
   plan.surplus = enumOf(object.Get("surplus"), kSurpluses);
   plan.usualSurplus = numberOf<size_t>(object.Get("usualSurplus"));
@@ -148,16 +186,25 @@ ReadingPlan readingPlanOf(Napi::Object object, Scan& scan) {
   return plan;
 }
 
+Compression compressionOf(Napi::Value value) {
+  if (value.IsUndefined()) return Compression::None;
+  return value.As<Napi::String>().Utf8Value() == "gzip" ? Compression::Gzip : Compression::Zstd;
+}
+
 std::optional<FileRange> fileRangeOf(Napi::Value value) {
   if (value.IsUndefined()) return std::nullopt;
   const auto object = value.As<Napi::Object>();
+  if (const Napi::Value pipe = object.Get("descriptor"); pipe.IsNumber()) {
+    return FileRange{.pipe = std::make_unique<PipedText>(pipe.As<Napi::Number>().Int32Value(),
+                                                         std::string(asText(bytesOf(object.Get("taken")))))};
+  }
   const Napi::Value footer = object.Get("footer");
   return FileRange{object.Get("path").As<Napi::String>(),
                    numberOf<uint64_t>(object.Get("start")),
                    numberOf<uint64_t>(object.Get("end")),
                    object.Get("endsFile").ToBoolean(),
                    std::string(asText(bytesOf(object.Get("firstBytes")))),
-                   object.Get("isZstd").ToBoolean(),
+                   compressionOf(object.Get("compression")),
                    footer.IsUndefined() ? nullptr : unwrap<FooterHandle>(footer).footer};
 }
 
@@ -169,10 +216,10 @@ Napi::Value toValue(Napi::Env env, const std::optional<Damage>& damage) {
   return object;
 }
 
-Napi::Value toValue(Napi::Env env, const Scan::News& news) {
+Napi::Value toValue(Napi::Env env, const Scan::News& news, ColumnIds& ids) {
   auto object = Napi::Object::New(env);
-  object.Set("results",
-             arrayOf(env, news.results, [env](const InputResult& result) { return toValue(env, result); }));
+  object.Set("results", arrayOf(env, news.results,
+                                [&](const InputResult& result) { return toValue(env, result, ids); }));
   object.Set("progress", arrayOf(env, news.progress, [env](const Scan::Progress& progress) {
                auto step = Napi::Object::New(env);
                step.Set("fileBytes", progress.fileBytes);
@@ -180,13 +227,20 @@ Napi::Value toValue(Napi::Env env, const Scan::News& news) {
                return step;
              }));
   object.Set("fileBytes", news.fileBytes);
-  object.Set("pages", arrayOf(env, news.pages, [env](const HostPages::Request& request) {
+  object.Set("pages", arrayOf(env, news.requests.pages, [env](const Host::PageRequest& request) {
                auto page = Napi::Object::New(env);
                page.Set("id", request.id);
-               page.Set("codec", request.codec);
                page.Set("bytes", newBuffer(env, request.bytes));
                page.Set("size", request.size);
                return page;
+             }));
+  object.Set("zones", arrayOf(env, news.requests.zones, [env](const Host::ZoneRequest& request) {
+               auto zone = Napi::Object::New(env);
+               zone.Set("id", request.id);
+               zone.Set("name", request.name);
+               zone.Set("from", request.from);
+               zone.Set("to", request.to);
+               return zone;
              }));
   return object;
 }

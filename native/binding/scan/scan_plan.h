@@ -20,14 +20,16 @@ Napi::Array arrayOf(Napi::Env env, const Items& items, const Convert& convert) {
   return array;
 }
 
+std::optional<Zone> zoneOf(Napi::Value value, bool isWhole);
 Query queryOf(Napi::Object object);
 Scan::Pace paceOf(Napi::Object object);
 // Only its dialect and encoding.
 ReadingPlan dialectPlanOf(Napi::Object object);
 ReadingPlan readingPlanOf(Napi::Object object, Scan& scan);
+Compression compressionOf(Napi::Value value);
 std::optional<FileRange> fileRangeOf(Napi::Value value);
 
 Napi::Value toValue(Napi::Env env, const std::optional<Damage>& damage);
-Napi::Value toValue(Napi::Env env, const Scan::News& news);
+Napi::Value toValue(Napi::Env env, const Scan::News& news, ColumnIds& ids);
 
 }  // namespace nuniq::binding

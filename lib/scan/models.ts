@@ -1,0 +1,107 @@
+// Among many files, most are like the last one. Lanes find that out for themselves, and its plan then serves.
+import { extname, resolve } from 'node:path';
+import type { ModelHandle } from '../addon/native-scan.js';
+import { partOf } from './account.js';
+import { extensionOf, type Layout } from './formats/layout.js';
+import { doubtfulNames, type Plan, planFor } from './formats/plan.js';
+import type { Text } from './input/decode.js';
+import { type FileItem, isRuledOut, siftFolders } from './inputs.js';
+import type { Lanes } from './lanes.js';
+import { isPosition } from './names/names.js';
+import { namesWanted } from './names/reading.js';
+import type { Settings } from './query/settings.js';
+import type { Part } from './query/totals.js';
+
+interface Model {
+  handle: ModelHandle;
+  layout: Layout;
+  plan: Plan;
+}
+
+/** All that a file's path has to do with how it is planned. */
+const kindOf = ({ path, partition }: FileItem): string =>
+  JSON.stringify([
+    extensionOf(path),
+    extname(path),
+    Object.keys(partition?.columns ?? {}),
+    Object.keys(partition?.walked ?? {}),
+  ]);
+
+/** Whether nothing but the header decided the layout, given rows that are as wide as it. */
+function restsOnHeader(
+  { format, lane, names, firstField, linesSkipped, warnings }: Layout,
+  settings: Settings,
+): boolean {
+  const wanted = namesWanted(settings);
+  const isPlain = (name: string | undefined): boolean => /^[\p{L}_@$][^,;|\t]*$/u.test(name ?? '');
+  const isFirstLine = format === 'csv' && linesSkipped === 1 && firstField === 0 && warnings.length === 0;
+  const hasUsualMarks = lane.escape === '' && lane.comment === '' && !lane.splitsWords;
+  return (
+    isFirstLine &&
+    hasUsualMarks &&
+    settings.extraFields === undefined &&
+    names.length > 1 &&
+    names.every(isPlain) &&
+    wanted.length > 0 &&
+    !wanted.some(isPosition)
+  );
+}
+
+/** Whether the plan of NDJSON holds for any file that has its columns under the same names. */
+function restsOnNames(layout: Layout, { lane, warnings }: Plan, settings: Settings): boolean {
+  const { columns = {}, walked = {} } = settings.partition ?? {};
+  // A file's own column wins over these folders, even if its name is only similar.
+  const hasWeakFolders = lane.constants.length > 0 && Object.keys(columns).some((name) => !Object.hasOwn(walked, name));
+  const isExact = warnings.length + layout.warnings.length + doubtfulNames(layout, settings).length === 0;
+  return isExact && !hasWeakFolders && !lane.findsColumns && lane.comment === '';
+}
+
+export class Models {
+  private readonly latest = new Map<string, Model>();
+
+  constructor(
+    private readonly lanes: Lanes,
+    private readonly settings: Settings,
+  ) {}
+
+  /** Of a file that has just been planned. */
+  learn(item: FileItem, layout: Layout, { head, storedStart, compression }: Text, plan: Plan): void {
+    const kind = kindOf(item);
+    this.latest.delete(kind);
+    // What was skipped still lies before the head's bytes, unless more was read afterwards.
+    if (storedStart === undefined || head.bytes.byteOffset !== head.offset) return;
+    const isSure = {
+      parquet: () => plan.needs.length === 0,
+      csv: () => plan.needs.length === 0 && head.bytes.length > 0 && restsOnHeader(layout, this.settings),
+      ndjson: () => restsOnNames(layout, plan, { ...this.settings, partition: item.partition }),
+    }[layout.format as string];
+    if (!isSure?.()) return;
+    const folders =
+      plan.lane.constants.length > 0 && plan.remarks.length === 0 ? Object.keys(item.partition?.columns ?? {}) : [];
+    const names =
+      layout.format === 'ndjson' ? [...plan.lane.watched.map(({ source }) => String(source)), ...folders] : [];
+    const handle = this.lanes.modelOf({
+      plan: plan.lane,
+      compression,
+      header: new Uint8Array(head.bytes.buffer, 0, head.offset),
+      absent: names.map((name) => `${name.slice(name.lastIndexOf('.') + 1)}"`),
+      footer: layout.parquet?.footer,
+    });
+    this.latest.set(kind, { handle, layout, plan });
+  }
+
+  for(item: FileItem): Model | undefined {
+    return this.latest.size === 0 ? undefined : this.latest.get(kindOf(item));
+  }
+
+  /** Undefined if the file needs a plan of its own. */
+  async read({ path, size = 0, partition }: FileItem, number: number, model: Model): Promise<Part | undefined> {
+    const { handle, layout } = model;
+    const settings = partition === undefined ? this.settings : { ...this.settings, partition };
+    if (partition && isRuledOut(siftFolders(partition.columns, settings, layout.names.map(String)))) return undefined;
+    const own = model.plan.lane.constants.length > 0 ? planFor(path, layout, settings, []) : undefined;
+    const outcome = await this.lanes.readLike(number, handle, resolve(path), size, own?.lane);
+    if (outcome.isUnlike) return undefined;
+    return partOf({ file: path, start: undefined, layout, plan: own ?? model.plan, outcome }, settings);
+  }
+}

@@ -1,0 +1,93 @@
+#include "scan/model.h"
+
+#include "scan/stored_text.h"
+#include "scan/text/byte_finder.h"
+#include "scan/text/csv_record.h"
+#include "scan/text/reader.h"
+
+namespace nuniq {
+
+namespace {
+
+// At least as much as the host looks at, when it finds a layout.
+constexpr size_t kFirstHeadBytes = size_t{32} << 10;
+constexpr size_t kMostHeadBytes = size_t{2} << 20;
+constexpr size_t kHeadLines = 128;
+constexpr size_t kRegularRows = 8;
+
+Block headOf(const File& file, uint64_t size, Compression compression) {
+  for (size_t wanted = kFirstHeadBytes;; wanted *= 2) {
+    Block head{.buffer = BlockBuffer(wanted)};
+    if (compression == Compression::None) {
+      head.size = file.read(0, head.buffer.room());
+    } else {
+      StoredText(compression, size, 0).load(file, head);
+    }
+    const auto* const bytes = reinterpret_cast<const uint8_t*>(head.text().data());
+    if (head.size < wanted || wanted == kMostHeadBytes ||
+        kernels().countLineEnds(bytes, head.size) >= kHeadLines)
+      return head;
+  }
+}
+
+// Backslashes may be escapes, and other widths mean a title or names of rows.
+bool startsAsTable(std::string_view rows, const ReadingPlan& plan) {
+  std::array<RawValue, 1> first;
+  for (size_t count = 0, at = 0; count < kRegularRows && at < rows.size(); ++count) {
+    const Record record = readRecord(rows, at, plan.dialect, {first});
+    if (record.hasBadQuote || record.fieldCount != plan.width) return false;
+    at = afterLineEnd(rows, record.end);
+  }
+  return rows.find('\\') == std::string_view::npos;
+}
+
+class NoSink final : public RowSink {
+ public:
+  void take(RowBlock& block, const ReadingPlan& /*plan*/, Outcome& outcome) override {
+    outcome.counted = block.rowCount;
+  }
+  void takeValues(ColumnIndex /*index*/, Column& /*column*/) override {}
+};
+
+// A name that is on the first line wins over any that is only like it.
+bool startsWithAllColumns(std::string_view rows, const ReadingPlan& whole) {
+  if (!rows.starts_with("{\"")) return false;
+  const std::string_view line = rows.substr(0, findLineEnd(rows, 0));
+  ReadingPlan plan{whole.dialect, whole.encoding};
+  plan.columns = whole.columns;
+  const Query query;
+  NoSink sink;
+  ColumnIds ids;
+  Rows block(query, sink);
+  const std::unique_ptr<Reader> reader = readerFor(plan, ids);
+  const Report report = block.collect(line, 0, plan, [&] { return reader->read(line, 0, block); });
+  Sightings sighted;
+  reader->addSightings(sighted);
+  return !report.failure && sighted.size() == plan.columns.size();
+}
+
+}  // namespace
+
+std::optional<Model::Match> Model::match(const File& file, uint64_t size) const {
+  std::array<char, 4> edge{};
+  if (size == 0 || file.read(size - 1, edge) != 1) return std::nullopt;
+  if (!footer) {
+    const Block head = headOf(file, size, compression);
+    const auto has = [&](std::string_view text) { return head.text().find(text) != std::string_view::npos; };
+    // Zero bytes mean another encoding.
+    if (head.ending == Ending::CutOff || !head.text().starts_with(header) || has(std::string(1, '\0')) ||
+        std::any_of(absent.begin(), absent.end(), has))
+      return std::nullopt;
+    const auto startsAlike = plan.dialect.format == Format::Csv ? startsAsTable : startsWithAllColumns;
+    if (!startsAlike(head.text().substr(header.size()), plan)) return std::nullopt;
+    return Match{header.size(), size, nullptr, compression == Compression::None ? header.size() : 0};
+  }
+  if (std::string_view(edge.data(), file.read(0, edge)) != "PAR1") return std::nullopt;
+  const std::shared_ptr own = std::make_unique<const parquet::Footer>(
+      [&](uint64_t offset, MutableBytes into) { file.readAll(offset, into); }, size);
+  if (own->leaves() != footer->leaves()) return std::nullopt;
+  for (const parquet::Footer::RowGroup& group : own->rowGroups()) size -= std::min(size, group.bytes);
+  return Match{0, own->rowGroups().size(), own, size};
+}
+
+}  // namespace nuniq
