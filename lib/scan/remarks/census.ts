@@ -1,15 +1,15 @@
 // Which inputs had which columns. Only the whole scan can tell a misspelt name from a file that lacks one.
 import { describe } from '../../errors.js';
-import { fold, type Lack, unknownColumn } from '../formats/names.js';
-
-const MAX_LACKING = 101;
+import { type Lack, unknownColumn } from '../names/names.js';
+import { fold } from '../names/nearest.js';
+import { NAMED_FILES, type Notice, noticeOn } from './notices.js';
 
 /** What a file, or a shard of one, turned out to have. */
 export interface Facts {
   file: string;
   isShard: boolean;
   rows: number;
-  /** The NDJSON paths that were met, where none is named. */
+  /** Its columns, where none is named. */
   paths: string[];
   lacks: Lack[];
 }
@@ -20,6 +20,8 @@ export interface CensusData {
   /** Folded names that one input spells in two ways, and so has two columns of. */
   clashing: string[];
   inputs: Facts[];
+  /** For each name, how many more files lack it. */
+  unlisted: [wanted: string, files: number][];
 }
 
 function clashesIn(paths: readonly string[]): string[] {
@@ -27,19 +29,26 @@ function clashesIn(paths: readonly string[]): string[] {
   return paths.map(fold).filter((name) => seen.has(name) || !seen.add(name));
 }
 
+const increase = (counts: Map<string, number>, key: string, by: number): unknown =>
+  counts.set(key, (counts.get(key) ?? 0) + by);
+
 export class Census {
   private readonly found = new Set<string>();
   private readonly clashing = new Set<string>();
   private readonly inputs: Facts[] = [];
+  /** How many of `inputs` lack each name of each term. */
+  private readonly listed = new Map<string, number>();
+  private readonly unlisted = new Map<string, number>();
 
-  add({ found, clashing, inputs }: CensusData): void {
+  add({ found, clashing, inputs, unlisted }: CensusData): void {
+    for (const [wanted, files] of unlisted) increase(this.unlisted, wanted, files);
     for (const name of found) this.found.add(name);
     for (const name of clashing) this.clashing.add(name);
     for (const facts of inputs) this.addInput(facts);
   }
 
   toData(): CensusData {
-    return { found: [...this.found], clashing: [...this.clashing], inputs: this.inputs };
+    return { found: [...this.found], clashing: [...this.clashing], inputs: this.inputs, unlisted: [...this.unlisted] };
   }
 
   /** Columns of one identity are one column, whatever each input calls it. */
@@ -48,16 +57,15 @@ export class Census {
   }
 
   /** Throws if no input had a wanted name. */
-  warnings(): string[] {
+  notices(): Notice[] {
     const lacks = this.inputs.flatMap(({ rows, lacks }) => (rows > 0 ? lacks : []));
     const unknown = lacks.find(({ term }) => !this.found.has(term));
     if (unknown !== undefined) throw unknownColumn(unknown);
+    const noticeOf = (file: string, wanted: string): Notice =>
+      noticeOn(file, `there is no column ${describe(wanted)}, so it is empty in these rows`);
     return [
-      ...new Set(
-        lacks.map(
-          ({ file, wanted }) => `${file}: there is no column ${describe(wanted)}, so it is empty in these rows`,
-        ),
-      ),
+      ...lacks.map(({ file, wanted }) => noticeOf(file, wanted)),
+      ...Array.from(this.unlisted, ([wanted, fileCount]) => ({ ...noticeOf('', wanted), files: [], fileCount })),
     ];
   }
 
@@ -71,10 +79,18 @@ export class Census {
     }
     for (const name of clashesIn((goesOn ? last : facts).paths)) this.clashing.add(name);
     if (goesOn) return;
-    // So that memory does not grow with the number of files.
-    const isNews = ({ wanted }: Lack): boolean =>
-      !this.inputs.some(({ rows, lacks }) => rows > 0 && lacks.some((lack) => lack.wanted === wanted));
-    const isKept = facts.rows > 0 && facts.lacks.some((lack) => this.inputs.length < MAX_LACKING || isNews(lack));
-    if (facts.isShard || isKept) this.inputs.push({ ...facts, paths: facts.isShard ? facts.paths : [] });
+    if (facts.isShard) this.inputs.push(facts);
+    else if (facts.rows > 0) this.addLacks(facts);
+  }
+
+  // So that memory does not grow with the number of files.
+  private addLacks(facts: Facts): void {
+    const keys = facts.lacks.map(({ term, wanted }) => `${term}\n${wanted}`);
+    if (keys.some((key) => (this.listed.get(key) ?? 0) < NAMED_FILES)) {
+      for (const key of new Set(keys)) increase(this.listed, key, 1);
+      this.inputs.push({ ...facts, paths: [] });
+    } else {
+      for (const wanted of new Set(facts.lacks.map((lack) => lack.wanted))) increase(this.unlisted, wanted, 1);
+    }
   }
 }

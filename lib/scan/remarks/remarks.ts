@@ -1,0 +1,66 @@
+// All that a scan learns beside its counts. Files and machines each give a share, in the inputs' order.
+import { badInput } from '../../errors.js';
+import type { Reading } from '../names/reading.js';
+import { Census, type CensusData } from './census.js';
+import { type Notice, Notices, remarkOf } from './notices.js';
+import { Provenance, type ProvenanceData } from './provenance.js';
+import { Sieve, type Sifting } from './sieve.js';
+import { Spellings, type Style } from './spellings.js';
+import { joinUsage, type Usage } from './unused.js';
+
+export interface RemarksData {
+  notices?: Notice[];
+  census?: CensusData;
+  styles?: Style[];
+  siftings?: Sifting[];
+  provenance?: ProvenanceData;
+  usage?: Usage;
+}
+
+export class Remarks {
+  readonly census = new Census();
+  readonly spellings = new Spellings();
+  readonly sieve = new Sieve();
+  readonly provenance = new Provenance();
+  usage: Usage = {};
+  private readonly notices = new Notices();
+
+  add({ notices = [], census, styles = [], siftings = [], provenance, usage = {} }: RemarksData): void {
+    this.notices.add(notices);
+    if (census !== undefined) this.census.add(census);
+    this.spellings.add(styles);
+    this.sieve.add(siftings);
+    if (provenance !== undefined) this.provenance.add(provenance);
+    this.usage = joinUsage(this.usage, usage);
+  }
+
+  toData(): RemarksData {
+    return {
+      notices: this.notices.toData(),
+      census: this.census.toData(),
+      styles: this.spellings.toData(),
+      siftings: this.sieve.toData(),
+      provenance: this.provenance.toData(),
+      usage: this.usage,
+    };
+  }
+
+  /** Throws if no input had a wanted name. */
+  warnings(reading: Reading, rows: number): string[] {
+    const lacks = this.census.notices();
+    const ofAll = [
+      ...(rows === 0 && this.sieve.hasFiltered ? [this.sieve.explain(reading)] : []),
+      ...this.provenance.warnings(),
+      ...this.spellings.warnings(),
+    ];
+    return new Notices().add(ofAll.map(remarkOf)).add(lacks).add(this.notices.toData()).warnings();
+  }
+}
+
+export function checkNoWarning(warnings: readonly string[]): void {
+  const [first, ...rest] = warnings;
+  if (first === undefined) return;
+  throw badInput(
+    `${first}. With strict, a warning is an error${rest.length > 0 ? `; there were ${rest.length} more` : ''}`,
+  );
+}
