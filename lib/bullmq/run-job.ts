@@ -1,5 +1,5 @@
 // One job on a worker. Its only effect is its result, so running it twice is harmless.
-import { realpath, stat } from 'node:fs/promises';
+import { promises } from 'node:fs';
 import { isAbsolute, relative, resolve, sep } from 'node:path';
 import type { Job } from 'bullmq';
 import type { Redis } from 'ioredis';
@@ -39,12 +39,12 @@ function isInside(root: string, path: string): boolean {
 async function locate(root: string, { name, path, size }: Shard): Promise<string> {
   const asked = resolve(root, path);
   // A path outside gets one answer whether or not it exists.
-  const real = await realpath(asked).catch((error: unknown) => {
+  const real = await promises.realpath(asked).catch((error: unknown) => {
     if (isInside(root, asked)) throw fileError(name, error);
     return asked;
   });
   if (!isInside(root, real)) throw badInput(`${name}: is outside the worker's root folder`);
-  const stats = await stat(real);
+  const stats = await promises.stat(real);
   if (!stats.isFile() || stats.size !== size) {
     throw badInput(`${name}: is not the same on the worker: it should be a file of ${size} bytes`, stats);
   }

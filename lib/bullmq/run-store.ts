@@ -2,7 +2,6 @@
 //
 // They do not travel as return values: BullMQ copies those into the queue's event stream, and keeps
 // them until some later job ends. Here one DEL removes them all, and so does a lease that runs out.
-import { randomUUID } from 'node:crypto';
 import type { Redis } from 'ioredis';
 
 export const LEASE_MS = 10 * 60_000;
@@ -63,7 +62,7 @@ export class RunStore {
 
   /** The result appears whole or not at all. If the job has one already, that stays. */
   async put(job: string, bytes: Buffer): Promise<void> {
-    const attempt = randomUUID();
+    const attempt = crypto.randomUUID();
     const set = (field: string, value: string | Buffer): Promise<unknown> =>
       this.redis.eval(PUT, 1, this.key, field, value);
     let count = 0;

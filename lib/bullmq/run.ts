@@ -1,12 +1,12 @@
-import { randomUUID } from 'node:crypto';
 import { checkInteger, checkOptions } from '../checks.js';
 import { coded, invalidOption } from '../errors.js';
+import { pathsOf } from '../scan/door.js';
 import { listInputs } from '../scan/inputs.js';
 import { checkQuestion } from '../scan/peek.js';
 import { SHAREABLE_NAMES, settingsOf } from '../scan/query/settings.js';
 import { Totals } from '../scan/query/totals.js';
 import type { ColumnGroups, ColumnSketch, ScanKey, ScanOptions, ScanResult } from '../scan/query/types.js';
-import { pathsOf } from '../scan/scan.js';
+import type { Manner } from '../scan/scan-files.js';
 import { queueName } from './connection.js';
 import { flowOf } from './flow.js';
 import { PROTOCOL, type Shard } from './jobs.js';
@@ -55,18 +55,34 @@ export async function scanDistributed(
 }
 
 /** @internal */
-export async function totalsFromWorkers(paths: Paths, all: DistributedScanOptions): Promise<Totals> {
+export async function totalsFromWorkers(
+  paths: Paths,
+  all: DistributedScanOptions,
+  onListed?: Manner['onListed'],
+): Promise<Totals> {
   checkOptions(all, [...SHAREABLE_NAMES, 'signal', 'redis', 'queue', 'root', 'shardBytes', 'waitMs']);
-  const { redis, queue, root, shardBytes = 256 << 20, waitMs = 10_000, signal, seed, ...options } = all;
-  const settings = settingsOf({ ...options, seed, signal });
+  const {
+    redis,
+    queue,
+    root,
+    shardBytes = 256 << 20,
+    waitMs = 10_000,
+    signal,
+    seed,
+    include,
+    exclude,
+    ...options
+  } = all;
+  const settings = settingsOf({ ...options, seed, signal, include, exclude });
   const name = queueName({ redis, queue });
   checkInteger('shardBytes', shardBytes, 1024);
   checkInteger('waitMs', waitMs, 0);
   if (root !== undefined && typeof root !== 'string') throw invalidOption('root', 'a path', root, TypeError);
 
   const shards: Shard[] = [];
-  const { items, hasPassedOver } = await listInputs(pathsOf(paths), settings);
+  const { items, remarks } = await listInputs(pathsOf(paths), settings);
   const files = items.filter((item) => 'path' in item);
+  onListed?.(files);
   await checkQuestion(files, settings);
   for (const file of files) {
     signal?.throwIfAborted();
@@ -74,9 +90,10 @@ export async function totalsFromWorkers(paths: Paths, all: DistributedScanOption
     if (shards.length > MAX_SHARDS)
       throw coded('ERR_NUNIQ_LIMIT', 'a run has at most 100,000 shards; raise shardBytes, or merge several runs');
   }
-  const totals = new Totals(settings, hasPassedOver);
+  const totals = new Totals(settings);
+  totals.remarks.add(remarks);
   if (shards.length === 0) return totals;
-  const run = randomUUID();
+  const run = crypto.randomUUID();
   const flow = flowOf(name, shards, {
     protocol: PROTOCOL,
     run,

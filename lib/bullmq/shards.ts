@@ -13,7 +13,12 @@ import type { Shard } from './jobs.js';
 // Only where every line end ends a record, and the head alone says what to count.
 function canCut(layout: Layout, text: Text, settings: Settings): boolean {
   const { quote, escape: mark } = layout.lane;
-  if (text.storedStart === undefined || text.storage !== 'plain' || doubtfulNames(layout, settings).length > 0)
+  if (
+    text.storedStart === undefined ||
+    text.compression !== undefined ||
+    text.isParquet ||
+    doubtfulNames(layout, settings).length > 0
+  )
     return false;
   return layout.format !== 'csv' || (quote === '' && mark === '');
 }

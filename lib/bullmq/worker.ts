@@ -1,4 +1,4 @@
-import { realpath } from 'node:fs/promises';
+import { promises } from 'node:fs';
 import { checkInteger, checkOptions } from '../checks.js';
 import { invalidOption } from '../errors.js';
 import { fileError } from '../scan/input/source.js';
@@ -33,7 +33,9 @@ export async function startWorker(options: WorkerOptions): Promise<ScanWorker> {
   const stallMs = checkInteger('stallMs', options.stallMs ?? 30_000, 100);
   const { onError = (): void => {} } = options;
   if (typeof options.root !== 'string') throw invalidOption('root', 'a path', options.root, TypeError);
-  const root = await realpath(options.root).catch((error: unknown) => Promise.reject(fileError(options.root, error)));
+  const root = await promises
+    .realpath(options.root)
+    .catch((error: unknown) => Promise.reject(fileError(options.root, error)));
   const { Worker } = peers().bullmq;
   const url = options.redis;
   const link = await connect(url, true);

@@ -1,12 +1,18 @@
 // What came of reading one input: its share of the totals, its warnings, or the error that ends the scan.
 import type { Fault, InputResult, Problem } from '../addon/native-scan.js';
-import { badInput, coded, describe } from '../errors.js';
-import type { Layout } from './formats/layout.js';
-import { nameOf } from './formats/names.js';
-import { lackOf, type Plan, readAs, WATCHED } from './formats/plan.js';
-import { termsOf } from './formats/reading.js';
+import { badInput, coded, describe, withGuesses } from '../errors.js';
+import { FORMAT_NAMES, type Layout } from './formats/layout.js';
+import { lackOf, type Plan, WATCHED } from './formats/plan.js';
+import { nameOf } from './names/names.js';
+import { termsOf } from './names/reading.js';
 import type { Settings } from './query/settings.js';
 import type { Part } from './query/totals.js';
+import type { CensusData } from './remarks/census.js';
+import { type Notice, noticeOn, remarkOf } from './remarks/notices.js';
+import { provenanceIn } from './remarks/provenance.js';
+import { readSample } from './remarks/sample.js';
+import { siftingsIn } from './remarks/sieve.js';
+import { unusedIn, usageOf } from './remarks/unused.js';
 
 export interface Account {
   file: string;
@@ -17,46 +23,66 @@ export interface Account {
   outcome: InputResult;
 }
 
-const CURES: Record<Fault, string[]> = {
+// Of the faults that a wrong guess about the layout could cause.
+const LAYOUT_CURES: Partial<Record<Fault, string[]>> = {
   quote: ['--no-quotes', '--escape', '--quote'],
   width: ['--extra-fields', '--delimiter', '--header'],
   encoding: ['--encoding'],
   syntax: ['--format'],
-  time: ['--time-format'],
-  other: [],
 };
+const VALUE_CURES: Partial<Record<Fault, string[]>> = { time: ['--time-format'], integer: ['--null'] };
 
 const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
 const placeOf = ({ unit, linesSkipped }: Layout, line: number): string => `${unit} ${linesSkipped + line + 1}`;
 
 function explain({ line = 0, message, fault, isSkippable }: Problem, layout: Layout, maySkip: boolean): string {
-  const cures = [...CURES[fault], ...(maySkip && isSkippable ? ['--skip-bad-rows'] : [])];
+  const cures = [...(VALUE_CURES[fault] ?? []), ...(maySkip && isSkippable ? ['--skip-bad-rows'] : [])];
   const reason = message.replace(/^the line/, `the ${layout.unit}`);
-  return `${placeOf(layout, line)}: ${reason} (${readAs(layout)})${cures.length > 0 ? `; see ${cures.join(', ')}` : ''}`;
+  const cause = `${placeOf(layout, line)}: ${reason}${cures.length > 0 ? `; see ${cures.join(', ')}` : ''}`;
+  const flags = layout.format === 'parquet' ? undefined : LAYOUT_CURES[fault];
+  return flags === undefined ? cause : withGuesses(cause, layout.guesses.join(', '), flags);
 }
 
-function rowWarnings({ layout, outcome }: Account): string[] {
+function rowNotices({ file, layout, outcome }: Account, name: string): Notice[] {
   const { badRows, firstBadRow, ragged, repeatedHeader, swallowedRows, notArray, legacyValues, hasGrown } = outcome;
-  const some = ([count, line]: [number, number], noun: string): string =>
-    `${counted(count, noun)}, the first at ${placeOf(layout, line)}`;
+  const some = ([rows, line]: [number, number], noun: string, say: (some: string) => string, reason = ''): Notice =>
+    noticeOn(file, say(`${counted(rows, noun)}, the first at ${placeOf(layout, line)}`) + reason, {
+      kind: say(noun),
+      rows,
+      name,
+    });
   const width = layout.isHeaderless ? 'the first rows' : 'the header';
   return [
-    firstBadRow && `skipped ${some([badRows, firstBadRow.line ?? 0], 'bad row')}: ${firstBadRow.message}`,
+    firstBadRow &&
+      some([badRows, firstBadRow.line ?? 0], 'bad row', (rows) => `skipped ${rows}: `, firstBadRow.message),
     ragged &&
       !(layout.lane.splitsWords && layout.isHeaderless) &&
-      `${some(ragged, 'row')}, had another number of fields than ${width}; missing ones count as empty`,
+      some(ragged, 'row', (rows) => `${rows}, had another number of fields than ${width}; missing ones count as empty`),
     repeatedHeader &&
       (layout.lane.width > 1
-        ? `skipped ${some(repeatedHeader, 'repeated header')}`
-        : `${some(repeatedHeader, 'row')}, repeated the header; it counts as a value unless it has a byte-order mark`),
+        ? some(repeatedHeader, 'repeated header', (rows) => `skipped ${rows}`)
+        : some(
+            repeatedHeader,
+            'row',
+            (rows) => `${rows}, repeated the header; it counts as a value unless it has a byte-order mark`,
+          )),
     swallowedRows &&
-      `${some(swallowedRows, 'quoted field')}, had lines that look like rows; if quotes are only text here, give --no-quotes`,
+      some(
+        swallowedRows,
+        'quoted field',
+        (fields) => `${fields}, had lines that look like rows; if quotes are only text here, give --no-quotes`,
+      ),
     notArray &&
-      `${some(notArray, 'row')}, had no array where its elements were asked for; the value counts as one element`,
-    legacyValues > 0 && 'some text is not UTF-8 and was read as Windows-1252; name the encoding if it is another',
-    hasGrown && 'it grew while it was read; only the rows that were whole at the start are counted',
-  ].filter((warning) => typeof warning === 'string');
+      some(
+        notArray,
+        'row',
+        (rows) => `${rows}, had no array where its elements were asked for; the value counts as one element`,
+      ),
+    legacyValues > 0 &&
+      noticeOn(file, 'some text is not UTF-8 and was read as Windows-1252; name the encoding if it is another'),
+    hasGrown && noticeOn(file, 'it grew while it was read; only the rows that were whole at the start are counted'),
+  ].filter((notice) => typeof notice === 'object');
 }
 
 export function checkNoFailure(name: string, layout: Layout, { failure }: InputResult): void {
@@ -77,27 +103,20 @@ function checkNoLateName({ file, outcome }: Account): void {
   );
 }
 
-function censusOf({ file, start, layout, plan, outcome }: Account, settings: Settings): Part['census'] {
+function censusOf({ file, start, layout, plan, outcome }: Account, settings: Settings): CensusData {
   const unmet = plan.needs.filter(({ id }) => id === undefined || !outcome.sighted.includes(id));
   const isBlank = layout.format === 'csv' && layout.lane.width === 0;
   const terms = isBlank ? [] : termsOf(settings).map(({ name }) => name);
   const { findsColumns, fields } = plan.lane;
-  const paths = findsColumns ? outcome.sighted.filter((id) => !fields.includes(id)).map(nameOf) : [];
+  const listed = settings.columns.length > 0 ? [] : plan.columns.flatMap(({ name }) => name ?? []);
+  const paths = findsColumns ? outcome.sighted.filter((id) => !fields.includes(id)).map(nameOf) : listed;
   const lacks = unmet.map((need) => lackOf(file, need, layout, settings));
   const facts = { file, isShard: start !== undefined, rows: outcome.rows + outcome.filteredRows, paths, lacks };
-  return { found: terms.filter((name) => !unmet.some(({ term }) => term === name)), clashing: [], inputs: [facts] };
-}
-
-/** Of an input that a filter spares reading. */
-export function ruledOutPart(): Part {
   return {
-    rows: 0,
-    badRows: 0,
-    hasFiltered: true,
-    columns: [],
-    warnings: [],
-    bucketed: [],
-    census: { found: [], clashing: [], inputs: [] },
+    found: terms.filter((name) => !unmet.some(({ term }) => term === name)),
+    clashing: [],
+    inputs: [facts],
+    unlisted: [],
   };
 }
 
@@ -107,24 +126,42 @@ export function partOf(account: Account, settings: Settings): Part {
   checkNoFailure(name, layout, outcome);
   checkNoLateName(account);
   const { damage, rows } = outcome;
-  const warnings = [...(start ? [] : [...layout.warnings, ...plan.warnings]), ...rowWarnings(account)];
+  const usage = usageOf(layout, plan.lane, settings, outcome.lines === 0 && layout.format === 'lines');
+  const unused = unusedIn(usage).map((flag) => `it is ${FORMAT_NAMES[layout.format]}, so ${flag} does not apply`);
+  const { styles, warnings } = readSample(file, layout, plan.lane, outcome, settings);
+  const ofStart = start ? [] : [...layout.warnings, ...unused, ...plan.warnings];
+  const notices = [
+    ...plan.remarks.map(remarkOf),
+    ...[...ofStart, ...warnings].map((text) => noticeOn(file, text)),
+    ...rowNotices(account, name),
+  ];
   let firstBadRow = outcome.firstBadRow && `${name}: ${explain(outcome.firstBadRow, layout, false)}`;
   if (damage !== undefined) {
     const where = damage.kind === 'followed' ? damage.message : `${placeOf(layout, outcome.lines)}: ${damage.message}`;
     if (damage.kind !== 'cut off') throw badInput(`${name}: ${where}`);
     if (!settings.skipBadRows) throw badInput(`${name}: ${where}; to count what came before, give --skip-bad-rows`);
-    warnings.push(`${where}; whatever followed is lost, and counts as 1 bad row`);
+    notices.push(
+      noticeOn(file, `${where}; whatever followed is lost, and counts as 1 bad row`, { kind: damage.message }),
+    );
     firstBadRow ??= `${name}: ${where}`;
   }
   const census = censusOf(account, settings);
   return {
     rows,
     badRows: outcome.badRows + (damage === undefined ? 0 : 1),
-    hasFiltered: outcome.filteredRows > 0,
     firstBadRow,
-    warnings: [...plan.remarks, ...warnings.map((warning) => `${name}: ${warning}`)],
-    columns: [...census.inputs[0].paths.map((path) => ({ name: path })), ...plan.columns],
+    columns: [
+      ...(plan.lane.findsColumns ? census.inputs[0].paths.map((path) => ({ name: path })) : []),
+      ...plan.columns,
+    ],
     bucketed: settings.by.filter((_, i) => plan.lane.key[i]?.bucket).map(({ name }) => name),
-    census,
+    remarks: {
+      notices,
+      census,
+      styles,
+      usage,
+      siftings: siftingsIn(outcome),
+      provenance: provenanceIn(outcome.findings, plan.lane),
+    },
   };
 }

@@ -1,11 +1,13 @@
 // Looks at the start of inputs, before the lanes do.
+
 import { layoutOf } from './formats/detect.js';
 import type { Layout } from './formats/layout.js';
-import { unknownColumn } from './formats/names.js';
+import { parquetLayout } from './formats/parquet-layout.js';
 import { lackOf, type Need, type Plan, planFor } from './formats/plan.js';
 import { openText, type Text } from './input/decode.js';
 import { FileSource, type Source } from './input/source.js';
 import type { FileItem } from './inputs.js';
+import { unknownColumn } from './names/names.js';
 import { linesHaveNoColumns, type Settings } from './query/settings.js';
 
 /** Closes the source. */
@@ -18,8 +20,7 @@ export async function withLayout<T>(
   const opened = [source];
   try {
     const text = await openText(name, opened, settings.encoding);
-    if (text.storage !== 'parquet') return await use(await layoutOf(name, text, settings), text);
-    const { parquetLayout }: typeof import('./formats/parquet-layout.js') = require('./formats/parquet-layout.js');
+    if (!text.isParquet) return await use(await layoutOf(name, text, settings), text);
     return await use(await parquetLayout(name, source, text, settings), text);
   } finally {
     for (const each of opened.reverse()) await each.close();

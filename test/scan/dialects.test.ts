@@ -230,9 +230,14 @@ test.each([
     'a.csv',
     'T\n\na;b\n1;"x\n',
     { columns: 'a' },
-    /line 4: .*UTF-8.*delimiter ";", the quote ", the header on line 3\); see --no-quotes/,
+    /line 4: a quote .*\nIt was read as CSV in UTF-8.*delimiter ";", the quote ", the header on line 3; see --no-quotes/,
   ],
-  ['a.csv', 'a,b\n1,2,3\n4,5,6\n', { columns: 'a', skipBadRows: true }, /line 2: .*--extra-fields.*Every row was bad/],
+  [
+    'a.csv',
+    'a,b\n1,2,3\n4,5,6\n',
+    { columns: 'a', skipBadRows: true },
+    /line 2: .*Every row was bad.*\n.*--extra-fields/,
+  ],
   ['a.jsonl', 'x\ny\n', { skipBadRows: true }, /Every row was bad/],
   [
     'a.gz',

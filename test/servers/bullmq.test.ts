@@ -86,6 +86,9 @@ test('questions, folders and roll-ups give the bytes of a local run', async () =
       })),
     ),
   );
+  for (const i of range(40)) file(`data/odd/${i}.csv`, i === 7 ? '' : i % 2 ? 'id,k\n1.0,a\nNULL,a\n' : 'id,n\n1\n');
+  const hours = file('data/hours.ndjson');
+  cli([late, '-c', 'user', '-c', 'product', '--by', 'ts:hour', '--with-sketches', '-o', hours]);
   const parquet = file('data/t.parquet');
   const many = `SELECT t.* FROM read_ndjson(${sql(late)}, columns = ${TABLE_TYPES}) t, range(40)`;
   await (await duckDb()).run(`COPY (${many}) TO ${sql(parquet)} (ROW_GROUP_SIZE 2048, COMPRESSION uncompressed)`);
@@ -95,12 +98,16 @@ test('questions, folders and roll-ups give the bytes of a local run', async () =
     [file('data/lake'), { columns: ['user', 'extra'], by: ['part', 'ts:month'] }],
     [file('data/lake'), { where: { part: 'c' } }],
     [late, {}],
+    [file('data/lake/**/t.*'), { columns: 'amount', include: '*.csv', integers: true, nulls: '1', skipBadRows: true }],
+    [file('data/odd'), { columns: 'id', by: 'k' }],
+    [hours, { union: 'sketch', by: 'ts:day', timeZone: 'Europe/Paris' }],
     [stored, { union: 's', by: 'k' }],
   ]) {
     const [remote, local] = [await run(paths, { ...options, shardBytes: 20_000 }), await scan(paths, options)];
     expectSameResult(remote, local);
     expect(remote.warnings).toEqual(local.warnings);
   }
+  await expect(run(file('data/odd'), { strict: true })).rejects.toEqual(refusal('INPUT', /strict/));
   await expect(run(csv, { by: 'tz:day', queue: 'unserved' })).rejects.toEqual(refusal('INPUT', /no column "tz"/));
 });
 

@@ -71,3 +71,7 @@ export function isolated(script, options) {
   expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
   return JSON.parse(stdout);
 }
+
+export const withKernel = (name) => ({ env: { ...process.env, NUNIQ_KERNEL: name } });
+export const supportedKernels = () =>
+  /this CPU can run: (.*)/.exec(node(['-e', "require('nuniq')"], withKernel('none')).stderr)[1].split(', ');

@@ -1,8 +1,10 @@
 // Puts together what the start of delimited text says, and warns of whatever was a guess.
 import { native } from '../../addon/native.js';
-import { about, badInput, describe } from '../../errors.js';
+import { about, badInput, describe, withGuesses } from '../../errors.js';
 import type { Text } from '../input/decode.js';
 import type { Head } from '../input/head.js';
+import { isPosition } from '../names/names.js';
+import { describesCsv, namesLacking, namesWanted, type Reading } from '../names/reading.js';
 import { findComments, type Place, tableStart } from './csv-comments.js';
 import {
   type Candidate,
@@ -14,10 +16,7 @@ import {
   widthOf,
 } from './csv-dialect.js';
 import { isAllNumbers, median, roleOf } from './csv-rows.js';
-import { bareLayout, extensionOf } from './detect.js';
-import { type Layout, SAMPLE_BYTES, wholeLines } from './layout.js';
-import { isPosition } from './names.js';
-import { describesCsv, namesLacking, namesWanted, type Reading } from './reading.js';
+import { bareLayout, extensionOf, type Layout, SAMPLE_BYTES, wholeLines } from './layout.js';
 
 interface Table extends Candidate {
   /** Where its rows' offsets and lines count from. */
@@ -165,8 +164,8 @@ function withHeader(file: string, layout: Layout, table: Table, reading: Reading
   const line = layout.linesSkipped + table.place.lines + row.line;
   layout.guesses.push(`the header on line ${line}`);
   if (row.cells.length === 0) {
-    const how = `it was read as ${layout.guesses.join(', ')}`;
-    throw badInput(`${file}: line ${line}: a quote in the header is not closed (${how}); see --no-quotes and --header`);
+    const cause = `${file}: line ${line}: a quote in the header is not closed`;
+    throw badInput(withGuesses(cause, layout.guesses.join(', '), ['--no-quotes', '--header']));
   }
   layout.warnings.push(...headerWarnings(table, line, reading));
   layout.names = row.cells.map((cell) => (cell.trim() === '' ? undefined : cell));

@@ -37,7 +37,14 @@ export const isAllNumbers = ({ cells }: PreviewRow): boolean =>
   cells.some((cell) => cell !== '') && cells.every((cell) => /^[-+\d.,\s]*$/.test(cell));
 
 // A cell that is none of these is a word, which could be a name or a value.
-const KINDS = [/^[-+$€£]?[\d.,]*\d%?$/, /^\d+[-/.:]\d/, /^\S+@\S+\.\S+$/, /^\/|^\w+:\/\//, /^(true|false)$/i, /\d/];
+const KINDS = [
+  /^[-+$\u20ac\xa3]?[\d.,]*\d%?$/,
+  /^\d+[-/.:]\d/,
+  /^\S+@\S+\.\S+$/,
+  /^\/|^\w+:\/\//,
+  /^(true|false)$/i,
+  /\d/,
+];
 const [WORD, CODE] = [-1, KINDS.length - 1];
 
 const kindOf = (cell: string): number => KINDS.findIndex((kind) => kind.test(cell));

@@ -1,14 +1,14 @@
 // Tells an input's format, and hands it to what finds that format's layout.
+
 import { native } from '../../addon/native.js';
 import { badInput } from '../../errors.js';
 import type { Text } from '../input/decode.js';
-import type { Format, Layout } from './layout.js';
-import { describesCsv, namesWanted, type Reading, wantsTable } from './reading.js';
+import { describesCsv, namesWanted, type Reading, wantsTable } from '../names/reading.js';
+import { findCsvLayout } from './csv-layout.js';
+import { findJsonLayout } from './json-layout.js';
+import { bareLayout, extensionOf, type Format, type Layout } from './layout.js';
 
 const LOG_LINE = /^\S+ [^"\r\n]{3,400} \[[^\]]{10,40}\] ".*" (\d{3}|-) (\d+|-)( |$)/;
-
-export const extensionOf = (file: string): string =>
-  /\.(\w+)$/.exec(file.replace(/\.(gz|gzip|zst|zstd)$/i, ''))?.[1].toLowerCase() ?? '';
 
 function looksLikeLog(start: string): boolean {
   const lines = start.split(/[\r\n]+/, 9).filter((line) => line !== '');
@@ -35,26 +35,13 @@ function formatOf(file: string, head: Buffer, reading: Reading): Format | 'array
   return namesWanted(reading).length > 0 && !describesCsv(reading) && looksLikeLog(start) ? 'log' : 'csv';
 }
 
-export function bareLayout(format: Format, text: Text, { quote, trim, comment = '' }: Reading): Layout {
-  const marks = { delimiter: ',', quote, escape: '', escapesOutsideQuotes: false, splitsWords: false, comment, trim };
-  const table = { width: 0, surplus: native.surpluses.refused, usualSurplus: 0, header: undefined };
-  const name = { lines: 'lines', csv: 'CSV', ndjson: 'NDJSON', log: 'an access log', parquet: 'Parquet' }[format];
-  return {
-    ...{ format, lane: { format: native.formats[format], encoding: text.encoding, ...marks, ...table } },
-    ...{ names: [], firstField: 0, isHeaderless: false, linesSkipped: 0, unit: 'line' },
-    ...{ guesses: [`${name} in ${text.encodingName}`], warnings: [...text.warnings] },
-  };
-}
-
 /** Leaves the text's head at the first row of data. */
 export async function layoutOf(file: string, text: Text, reading: Reading): Promise<Layout> {
   const format = formatOf(file, text.head.bytes, reading);
   const layout = bareLayout(format === 'array' ? 'ndjson' : format, text, reading);
   if (format === 'csv') {
-    const { findCsvLayout }: typeof import('./csv-layout.js') = require('./csv-layout.js');
     return findCsvLayout(file, text, layout, reading);
   }
-  if (describesCsv(reading)) layout.warnings.push('it is not delimited text, so the options for that do not apply');
   if (format === 'log') {
     layout.names = Object.keys(native.logFields);
     layout.lane.width = layout.names.length;
@@ -63,7 +50,6 @@ export async function layoutOf(file: string, text: Text, reading: Reading): Prom
       layout.warnings.push('it is in the Common format, which has no referer or agent');
     }
   } else if (format !== 'lines') {
-    const { findJsonLayout }: typeof import('./json-layout.js') = require('./json-layout.js');
     await findJsonLayout(text, layout, format === 'array');
   }
   return layout;

@@ -1,5 +1,6 @@
 import { native } from '../../addon/native.js';
 import type { Text } from '../input/decode.js';
+import { elementsAsLines } from '../input/json-array.js';
 import { type Layout, SAMPLE_BYTES, wholeLines } from './layout.js';
 
 function collectPaths(value: unknown, path: string | undefined, depth: number, into: Set<string>): void {
@@ -14,7 +15,6 @@ function collectPaths(value: unknown, path: string | undefined, depth: number, i
 /** Its names are those on the first lines. Others may come later. */
 export async function findJsonLayout(text: Text, layout: Layout, isArray: boolean): Promise<void> {
   if (isArray) {
-    const { elementsAsLines }: typeof import('../input/json-array.js') = require('../input/json-array.js');
     await text.convert(elementsAsLines);
     layout.unit = 'element';
     layout.guesses = [`a JSON array in ${text.encodingName}`];

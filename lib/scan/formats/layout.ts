@@ -1,9 +1,20 @@
 // What is known of an input from its start, whatever is then asked of it.
+
 import { native } from '../../addon/native.js';
 import type { Dialect, ParquetFile, TablePlan } from '../../addon/native-scan.js';
+import type { Text } from '../input/decode.js';
 import type { Head } from '../input/head.js';
+import type { Reading } from '../names/reading.js';
 
 export type Format = keyof typeof native.formats;
+
+export const FORMAT_NAMES: Record<Format, string> = {
+  lines: 'lines',
+  csv: 'CSV',
+  ndjson: 'NDJSON',
+  log: 'an access log',
+  parquet: 'Parquet',
+};
 
 export interface Layout {
   format: Format;
@@ -21,6 +32,19 @@ export interface Layout {
   guesses: string[];
   warnings: string[];
   parquet?: ParquetFile & { path: string; size: number };
+}
+
+export const extensionOf = (file: string): string =>
+  /\.(\w+)$/.exec(file.replace(/\.(gz|gzip|zst|zstd)$/i, ''))?.[1].toLowerCase() ?? '';
+
+export function bareLayout(format: Format, text: Text, { quote, trim, comment = '' }: Reading): Layout {
+  const marks = { delimiter: ',', quote, escape: '', escapesOutsideQuotes: false, splitsWords: false, comment, trim };
+  const table = { width: 0, surplus: native.surpluses.refused, usualSurplus: 0, header: undefined };
+  return {
+    ...{ format, lane: { format: native.formats[format], encoding: text.encoding, ...marks, ...table } },
+    ...{ names: [], firstField: 0, isHeaderless: false, linesSkipped: 0, unit: 'line' },
+    ...{ guesses: [`${FORMAT_NAMES[format]} in ${text.encodingName}`], warnings: [...text.warnings] },
+  };
 }
 
 /** How far a guess about the input may look. */

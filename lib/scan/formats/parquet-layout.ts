@@ -2,9 +2,8 @@ import { native } from '../../addon/native.js';
 import { badInput, coded, codeOf, messageOf } from '../../errors.js';
 import type { Text } from '../input/decode.js';
 import { FileSource, type Source } from '../input/source.js';
-import { bareLayout } from './detect.js';
-import type { Layout } from './layout.js';
-import { describesCsv, type Reading } from './reading.js';
+import type { Reading } from '../names/reading.js';
+import { bareLayout, type Layout } from './layout.js';
 
 export async function parquetLayout(file: string, source: Source, text: Text, reading: Reading): Promise<Layout> {
   const path = source instanceof FileSource && text.storedStart !== undefined ? source.path : undefined;
@@ -30,8 +29,5 @@ export async function parquetLayout(file: string, source: Source, text: Text, re
   };
   layout.names = parquet.leaves.map(({ name }) => name);
   layout.lane.width = layout.names.length;
-  if (describesCsv(reading) || (reading.header ?? reading.comment ?? reading.encoding) !== undefined) {
-    layout.warnings.push('it is Parquet, so the options for text do not apply');
-  }
   return layout;
 }

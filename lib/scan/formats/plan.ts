@@ -2,10 +2,10 @@
 import { native } from '../../addon/native.js';
 import type { FieldSource, PlannedPart, ReadingPlan } from '../../addon/native-scan.js';
 import { badInput, badOption, describe } from '../../errors.js';
+import { findColumn, idOf, isPosition, type Lack, matchesOf } from '../names/names.js';
+import { columnTest, type Reading, termsOf } from '../names/reading.js';
+import { type HasColumn, literalsOf, partsOf, type Term } from '../names/terms.js';
 import type { Layout } from './layout.js';
-import { findColumn, fold, idOf, isPosition, type Lack, matchesOf } from './names.js';
-import { columnTest, type Reading, termsOf } from './reading.js';
-import { type HasColumn, literalsOf, partsOf, type Term } from './terms.js';
 
 export interface PlannedColumn {
   /** Undefined for lines. Inputs that give one name count into one sketch. */
@@ -37,14 +37,30 @@ export const WATCHED = '\nwatched ';
 
 const shownNames = ({ names }: Layout): string[] => names.map((name, position) => name ?? String(position + 1));
 
-export const readAs = ({ guesses }: Layout): string => `it was read as ${guesses.join(', ')}`;
+// How much of an input's start is looked at for values that deserve a warning.
+const SAMPLED_BYTES = 16 << 10;
+const SAMPLED_ROWS = 256;
 
-export function lackOf(file: string, { term, wanted }: Need, layout: Layout, { partition }: Reading): Lack {
-  const names = [...Object.keys(partition?.columns ?? {}), ...shownNames(layout).slice(0, 1000)];
-  return { file, term, wanted, names, guesses: readAs(layout) };
+/** The fields in which a row of sketches says what it is of. */
+export const STORED_FIELDS = { name: 'column', buckets: 'sketchBuckets', zone: 'sketchTimeZone' } as const;
+
+// A header of several plain names, on the first line, is surely one.
+const mayBeMisread = ({ format, names, isHeaderless, warnings }: Layout): boolean =>
+  format === 'lines' ||
+  (format === 'csv' &&
+    (names.length < 2 ||
+      isHeaderless ||
+      warnings.length > 0 ||
+      names.some((name) => !/^\s*[\p{L}_@$][^,;|\t]*$/u.test(name ?? ''))));
+
+export function lackOf(file: string, { term, wanted }: Need, layout: Layout, reading: Reading): Lack {
+  const names = [...Object.keys(reading.partition?.columns ?? {}), ...shownNames(layout).slice(0, 1000)];
+  const isIn = (terms: Term[]): boolean => terms.some(({ name }) => name === term);
+  const flag = isIn(reading.by) ? '--by' : isIn(reading.filtered) ? '--where' : reading.isUnion ? '--union' : '-c';
+  return { file, term, wanted, flag, names, guesses: mayBeMisread(layout) ? layout.guesses.join(', ') : undefined };
 }
 
-export function emptyPlan({ lane }: Layout): ReadingPlan {
+export function emptyPlan({ lane, format }: Layout): ReadingPlan {
   return {
     ...lane,
     columns: [],
@@ -56,6 +72,7 @@ export function emptyPlan({ lane }: Layout): ReadingPlan {
     compounds: [],
     fields: [],
     verbatim: [],
+    sampled: format === 'parquet' ? SAMPLED_ROWS : SAMPLED_BYTES,
   };
 }
 
@@ -111,6 +128,10 @@ class Planner {
     const { by, filtered } = this.reading;
     lane.key = by.flatMap((term) => this.fieldsOf(term, true));
     lane.filters = filtered.map((term, test) => ({ part: this.fieldsOf(term, false)[0], test }));
+    if (!this.reading.isUnion) return;
+    lane.storedZone = this.storedField(STORED_FIELDS.zone);
+    const isApart = by.some((term) => matchesOf(term.name, [STORED_FIELDS.name]).length > 0);
+    if (!isApart) lane.countedName = this.storedField(STORED_FIELDS.name);
   }
 
   addColumn(term: Term): void {
@@ -119,6 +140,8 @@ class Planner {
     const id = idOf(term.name);
     columns.push({ name: term.name });
     if (this.reading.isUnion) lane.verbatim.push(id);
+    if (this.reading.integers && (rest.length > 0 || first.bucket !== undefined))
+      throw badOption(`integers counts whole numbers, and ${describe(term.name)} makes text`);
     if (rest.length === 0 && first.bucket === undefined && !first.isList && !this.isListLeaf(first.column)) {
       this.read(id, this.originOf(term, first.column, id));
       return;
@@ -135,19 +158,19 @@ class Planner {
     const { lane } = plan;
     const folders = this.reading.partition?.walked ?? {};
     const keys = lane.columns.filter(({ isKey }) => isKey).map(({ source }) => source);
-    const folded = this.isJson ? [] : names.map(fold);
+    const trimmed = this.isJson ? [] : names.map((name) => name.trim());
     const uses = new Map<string, number>();
-    for (const name of folded) uses.set(name, (uses.get(name) ?? 0) + 1);
+    for (const name of trimmed) uses.set(name, (uses.get(name) ?? 0) + 1);
     lane.findsColumns = this.isJson;
-    for (const position of folded.keys()) {
-      const [own, source] = [names[position].trim(), layout.firstField + position];
+    for (const [position, own] of trimmed.entries()) {
+      const source = layout.firstField + position;
       if (keys.includes(source) || Object.hasOwn(folders, own)) continue;
       const leaf = layout.parquet?.leaves[position];
       if (leaf?.unread !== undefined) {
         this.warn(`passed over the column ${describe(own)}, which is ${leaf.unread}`);
         continue;
       }
-      const name = uses.get(folded[position]) === 1 ? own : `${own} (column ${position + 1})`;
+      const name = uses.get(own) === 1 ? own : `${own} (column ${position + 1})`;
       const isOptional = layout.format === 'log' || (layout.names[position] === undefined && !layout.isHeaderless);
       plan.columns.push({ name, isOptional });
       if (leaf?.isList) this.addElements(name, source);
@@ -190,8 +213,24 @@ class Planner {
         this.read(id, origin, isKey);
       }
       if (isKey && 'text' in origin) this.keyFolders.add(this.folderFor(column) ?? '');
-      return { id, bucket: native.buckets[bucket ?? 'none'], isList, name: column };
+      const stored = this.names[matchesOf(column, this.names)[0]] ?? column;
+      const storedBucket =
+        this.reading.isUnion && !isList ? this.storedField(`${STORED_FIELDS.buckets}.${stored}`) : undefined;
+      return { id, bucket: native.buckets[bucket ?? 'none'], isList, name: column, storedBucket };
     });
+  }
+
+  /** Its id, unless the input is a table that lacks it. Rows from before there were such fields have none. */
+  private storedField(name: string): string | undefined {
+    const { lane } = this.plan;
+    const [id, position] = [`\nstored ${name}`, this.names.indexOf(name)];
+    const leaf = this.layout.parquet?.leaves[position];
+    if (!this.isJson && (position < 0 || leaf?.isList || leaf?.unread !== undefined)) return undefined;
+    if (lane.fields.includes(id)) return id;
+    lane.fields.push(id);
+    lane.verbatim.push(id);
+    this.read(id, { source: this.isJson ? name : this.layout.firstField + position });
+    return id;
   }
 
   private read(id: string, origin: Origin, isKey = false): void {

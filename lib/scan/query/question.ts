@@ -1,9 +1,10 @@
 // The options that say what is asked: values, keys and filters.
 import { namesOf, native } from '../../addon/native.js';
 import type { Test } from '../../addon/native-scan.js';
-import { checkChoice, checkOptions } from '../../checks.js';
+import { checkChoice, checkFlag, checkOptions, checkTexts } from '../../checks.js';
 import { badOption, describe, invalidOption } from '../../errors.js';
-import { BUCKETS, partsOf, type Term } from '../formats/terms.js';
+import { isOrder } from '../names/reading.js';
+import { BUCKETS, partsOf, type Term } from '../names/terms.js';
 import type { ScanOptions } from './types.js';
 
 const MAX_NAME_LENGTH = 1024;
@@ -13,6 +14,7 @@ const RELATIONS = namesOf(native.relations);
 export interface Editing {
   trim: boolean;
   ignoreCase: boolean;
+  nulls: string[];
 }
 
 export interface Question {
@@ -21,12 +23,26 @@ export interface Question {
   filtered: Term[];
   tests: Test[];
   isUnion: boolean;
+  integers: boolean;
+}
+
+function simplified(text: string, { trim, ignoreCase }: Omit<Editing, 'nulls'>): string {
+  const trimmed = trim ? text.trim() : text;
+  return ignoreCase ? trimmed.toLowerCase().replaceAll('ς', 'σ') : trimmed;
 }
 
 /** As the lanes edit a value. */
-export function edited(text: string, { trim, ignoreCase }: Editing): string {
-  const trimmed = trim ? text.trim() : text;
-  return ignoreCase ? trimmed.toLowerCase().replaceAll('ς', 'σ') : trimmed;
+export function edited(text: string, editing: Editing): string {
+  const value = simplified(text, editing);
+  return editing.nulls.includes(value) ? '' : value;
+}
+
+export function editingOf(options: ScanOptions): Editing {
+  const flags = {
+    trim: checkFlag('trim', options.trim, false),
+    ignoreCase: checkFlag('ignoreCase', options.ignoreCase, false),
+  };
+  return { ...flags, nulls: checkTexts('nulls', options.nulls).map((text) => simplified(text, flags)) };
 }
 
 function checkName(option: string, name: unknown): string {
@@ -38,8 +54,6 @@ function checkParts<T>(option: string, parts: readonly T[]): readonly T[] {
   if (parts.length > 0 && parts.length <= MAX_PARTS) return parts;
   throw invalidOption(`the number of parts in ${option}`, `from 1 to ${MAX_PARTS}`, parts.length);
 }
-
-const isOrder = ({ relation }: Test): boolean => relation > native.relations.not;
 
 const plainTerm = (name: string): Term => ({ name, pieces: [name] });
 
@@ -80,7 +94,7 @@ function testsOf(name: string, condition: unknown, editing: Editing): Test[] {
     const values: unknown[] = Array.isArray(value) && !compares ? value : [value];
     return {
       relation: native.relations[relation],
-      operands: values.map((one) => edited(operandOf(name, one, compares), editing)),
+      operands: values.map((one) => (compares ? simplified : edited)(operandOf(name, one, compares), editing)),
     };
   });
 }
@@ -106,13 +120,16 @@ export function readsTimes({ columns, by, filtered, tests }: Question): boolean 
 
 const distinct = (terms: Term[]): Term[] => [...new Map(terms.map((term) => [term.name, term])).values()];
 
-export function questionOf({ columns = [], by, where = [], union }: ScanOptions, editing: Editing): Question {
+export function questionOf({ columns = [], by, where = [], union, integers }: ScanOptions, editing: Editing): Question {
   const values = distinct((Array.isArray(columns) ? columns : [columns ?? []].flat()).map(valueTerm));
   if (union !== undefined && values.length > 0) {
     throw badOption('union merges a column of sketches, so no other column can be counted');
   }
+  if (union !== undefined && integers)
+    throw badOption('union merges sketches, whose values cannot be read as integers');
   const filters = filtersOf(where, editing);
   return {
+    integers: checkFlag('integers', integers, false),
     columns: union === undefined ? values : [{ name: checkName('union', union), pieces: [{ column: union }] }],
     by: by === undefined ? [] : checkParts('by', [by].flat()).map(keyTerm),
     filtered: filters.map(([term]) => term),

@@ -1,41 +1,54 @@
+import { availableParallelism } from 'node:os';
 import { native } from '../../addon/native.js';
-import type { Query, ZoneChange } from '../../addon/native-scan.js';
+import type { Query, Zone } from '../../addon/native-scan.js';
 import { SETTING_NAMES, SketchParameters } from '../../addon/parameters.js';
-import { checkChoice, checkFlag, checkInteger, checkOptions, checkSignal } from '../../checks.js';
+import { checkChoice, checkFlag, checkInteger, checkOptions, checkSignal, checkTexts } from '../../checks.js';
 import { badOption, invalidOption } from '../../errors.js';
 import { randomSalt } from '../../map/map-state.js';
 import type { SketchSettings } from '../../types.js';
-import { describesCsv, FORMATS, type Reading, wantsTable } from '../formats/reading.js';
+import { checkEncoding } from '../input/code-pages.js';
+import { describesCsv, FORMATS, type Reading, wantsTable } from '../names/reading.js';
 import { lowerCaseTable } from './lower-case.js';
-import { type Question, questionOf, readsTimes } from './question.js';
+import { editingOf, type Question, questionOf, readsTimes } from './question.js';
 import type { ScanOptions } from './types.js';
+import { checkZone, findZone } from './zone.js';
 
 /** A scan's options, checked and with their defaults. */
 export interface Settings extends Reading, Question, Pick<ScanOptions, 'signal' | 'onProgress'> {
   parameters: SketchParameters;
   /** Those of them that were given. A union takes the rest from its sketches. */
   named: SketchSettings;
-  timeFormat: string | undefined;
-  zone: ZoneChange[];
+  /** Undefined unless one was named. */
+  zone: Zone | undefined;
   ignoreCase: boolean;
   skipBadRows: boolean;
+  strict: boolean;
+  include: string[];
+  exclude: string[];
   maxGroups: number;
   threads: number;
-  /** Not an option. Tests set it, to put the ends of blocks everywhere. */
-  blockBytes?: number;
+  /** Not an option. */
+  blockBytes?: number | undefined;
 }
 
-const QUESTION_NAMES = ['columns', 'by', 'where', 'union', 'timeZone', 'timeFormat'];
+const QUESTION_NAMES = ['columns', 'by', 'where', 'union', 'integers', 'nulls', 'timeZone', 'timeFormat'];
 const DIALECT_NAMES = ['delimiter', 'header', 'quotes', 'quote', 'escape', 'comment', 'extraFields'];
 const READING_NAMES = ['format', ...QUESTION_NAMES, ...DIALECT_NAMES, 'encoding', 'trim', 'ignoreCase'];
 /** The options that decide the result, and so can be sent to another machine. */
-export const SHAREABLE_NAMES = [...SETTING_NAMES, ...READING_NAMES, 'skipBadRows', 'maxGroups'];
+export const SHAREABLE_NAMES = [
+  ...SETTING_NAMES,
+  ...READING_NAMES,
+  'include',
+  'exclude',
+  'strict',
+  'skipBadRows',
+  'maxGroups',
+];
 const NAMES = [...SHAREABLE_NAMES, 'threads', 'signal', 'onProgress'];
 
 export const MAX_THREADS = 256;
 
 export function defaultThreads(): number {
-  const { availableParallelism }: typeof import('node:os') = require('node:os');
   // More would only wait for memory or the disk.
   return Math.min(availableParallelism(), 16);
 }
@@ -65,19 +78,16 @@ function checkComment(comment: unknown): string {
   throw invalidOption('comment', "1 to 16 ASCII characters that start with no blank or quote, such as '#'", comment);
 }
 
-function checkEncoding(label: unknown): string {
-  const codePages: typeof import('../input/code-pages.js') = require('../input/code-pages.js');
-  return codePages.checkEncoding(label);
-}
-
 function checkTimeFormat(format: unknown): string {
   if (typeof format === 'string' && format.length <= 256) return format;
-  throw invalidOption('timeFormat', "a pattern of strptime's codes, such as '%d/%m/%Y'", format, TypeError);
+  throw invalidOption('timeFormat', "a pattern of strptime's codes, such as '%d/%m/%Y', or 'excel'", format, TypeError);
 }
 
-function zoneOf(name: unknown): ZoneChange[] {
-  const { changesOf }: typeof import('./zone.js') = require('./zone.js');
-  return changesOf(name);
+function checkPatterns(option: string, value: unknown): string[] {
+  const patterns = checkTexts(option, value);
+  const bad = patterns.find((pattern) => pattern === '' || pattern.length > 4096);
+  if (bad !== undefined) throw invalidOption(option, "a pattern of 1 to 4,096 characters, such as '*.csv'", bad);
+  return patterns;
 }
 
 export const linesHaveNoColumns = (): Error => badOption("format 'lines' has no columns, delimiter or header");
@@ -91,10 +101,7 @@ export function settingsOf(options: ScanOptions): Settings {
   if (onProgress !== undefined && typeof onProgress !== 'function') {
     throw invalidOption('onProgress', 'a function', onProgress, TypeError);
   }
-  const editing = {
-    trim: checkFlag('trim', options.trim, false),
-    ignoreCase: checkFlag('ignoreCase', options.ignoreCase, false),
-  };
+  const editing = editingOf(options);
   const settings: Settings = {
     parameters: SketchParameters.fromSettings(options),
     named: Object.fromEntries(
@@ -104,13 +111,16 @@ export function settingsOf(options: ScanOptions): Settings {
     ...questionOf(options, editing),
     ...editing,
     timeFormat: given(options.timeFormat, checkTimeFormat),
-    zone: given(options.timeZone, zoneOf) ?? [],
+    zone: given(options.timeZone, checkZone),
     ...marksOf(options),
     comment: given(options.comment, checkComment),
     extraFields: given(options.extraFields, (end) => checkChoice('extraFields', end, ['first', 'last'] as const)),
     header: given(options.header, (header) => header !== false && checkInteger('header', header, 1, 1000)),
     encoding: given(options.encoding, checkEncoding),
     skipBadRows: checkFlag('skipBadRows', options.skipBadRows, false),
+    strict: checkFlag('strict', options.strict, false),
+    include: checkPatterns('include', options.include),
+    exclude: checkPatterns('exclude', options.exclude),
     maxGroups: checkInteger('maxGroups', options.maxGroups ?? 10_000_000, 1),
     threads: checkInteger('threads', options.threads ?? defaultThreads(), 1, MAX_THREADS),
     signal: checkSignal(options.signal),
@@ -139,7 +149,9 @@ export function queryOf(settings: Settings): Query {
   return {
     parameters: parameters.packed,
     isGrouped: by.length > 0,
-    ...{ isUnion, timeFormat, zone, tests },
+    ...{ isUnion, timeFormat, zone, findZone, tests },
+    integers: settings.integers,
+    nulls: settings.nulls.filter((text) => text !== ''),
     skipBadRows,
     lowerCase,
     maxGroups,

@@ -2,18 +2,19 @@
 
 import { openStored } from '../../addon/header.js';
 import { SketchParameters } from '../../addon/parameters.js';
-import { badInput, coded } from '../../errors.js';
+import { badInput, coded, withSentence } from '../../errors.js';
 import { SketchMap, stateOfMap, unitedMaps } from '../../map/sketch-map.js';
 import { type AnySketch, fromBuffer, handleOn } from '../../sketch/any-sketch.js';
 import { SketchState } from '../../sketch/sketch-state.js';
 import { union } from '../../sketch/union.js';
-import { idOf } from '../formats/names.js';
+import type { TimeBucket } from '../../types.js';
 import type { PlannedColumn } from '../formats/plan.js';
-import { Census, type CensusData } from './census.js';
+import { idOf } from '../names/names.js';
+import { checkNoWarning, Remarks, type RemarksData } from '../remarks/remarks.js';
 import type { Settings } from './settings.js';
 import type { ColumnGroups, ColumnSketch, ScanResult } from './types.js';
+import { findZone } from './zone.js';
 
-const MAX_WARNINGS = 100;
 // Lanes unite stored sketches in a column for each set of parameters.
 const UNION_ID = '\nunion ';
 
@@ -21,16 +22,15 @@ const UNION_ID = '\nunion ';
 export interface Part {
   rows: number;
   badRows: number;
-  /** Whether a filter dropped any row, or any file. */
-  hasFiltered: boolean;
   /** Where the first was, and why. */
   firstBadRow?: string | undefined;
   columns: PlannedColumn[];
-  /** One more than is shown says that there were more. */
-  warnings: string[];
   bucketed: string[];
-  census: CensusData;
+  remarks: RemarksData;
 }
+
+/** A share in which nothing was read. */
+export const partWith = (remarks: RemarksData): Part => ({ rows: 0, badRows: 0, columns: [], bucketed: [], remarks });
 
 /** With its counts, for another machine. */
 export interface CountedPart extends Part {
@@ -45,16 +45,12 @@ export class Totals {
   rows = 0;
   /** The keys that were read as a time and a bucket, and not as a column of that name. */
   readonly bucketed = new Set<string>();
+  readonly remarks = new Remarks();
   private badRows = 0;
   private firstBadRow: string | undefined = undefined;
   private readonly columns = new Map<string, Column>();
-  private readonly warnings = new Set<string>();
-  private readonly census = new Census();
 
-  constructor(
-    private readonly settings: Settings,
-    private hasFiltered = false,
-  ) {
+  constructor(private readonly settings: Settings) {
     for (const { name } of settings.columns) this.addColumn({ name });
   }
 
@@ -62,11 +58,9 @@ export class Totals {
     for (const column of part.columns) this.addColumn(column);
     this.rows += part.rows;
     this.badRows += part.badRows;
-    this.hasFiltered ||= part.hasFiltered;
     this.firstBadRow ??= part.firstBadRow;
-    for (const warning of part.warnings) if (this.warnings.size <= MAX_WARNINGS) this.warnings.add(warning);
     for (const name of part.bucketed) this.bucketed.add(name);
-    this.census.add(part.census);
+    this.remarks.add(part.remarks);
   }
 
   addCounted(part: CountedPart): void {
@@ -98,33 +92,34 @@ export class Totals {
 
   toPart(): CountedPart {
     const columns = [...this.columns.values()].map(({ count, ...column }) => ({ ...column, stored: count.toBuffer() }));
-    const { rows, badRows, hasFiltered, firstBadRow } = this;
-    return {
-      rows,
-      badRows,
-      hasFiltered,
-      firstBadRow,
-      columns,
-      warnings: [...this.warnings],
-      bucketed: [...this.bucketed],
-      census: this.census.toData(),
-    };
+    const { rows, badRows, firstBadRow } = this;
+    return { rows, badRows, firstBadRow, columns, bucketed: [...this.bucketed], remarks: this.remarks.toData() };
   }
 
   toResult(): ScanResult<ColumnSketch | ColumnGroups> {
-    if (this.rows === 0 && !this.hasFiltered && this.firstBadRow !== undefined) {
-      throw badInput(`${this.firstBadRow}. Every row was bad, so there is nothing to count`);
-    }
-    const warnings = [...this.census.warnings(), ...this.warnings];
-    if (this.rows === 0 && this.hasFiltered) warnings.unshift('no row passed the filters');
-    if (warnings.length > MAX_WARNINGS)
-      warnings.splice(MAX_WARNINGS - 1, Infinity, 'there were more warnings, which are not shown');
+    const { remarks, settings } = this;
+    if (this.rows === 0 && !remarks.sieve.hasFiltered && this.firstBadRow !== undefined)
+      throw badInput(withSentence(this.firstBadRow, 'Every row was bad, so there is nothing to count'));
+    const warnings = remarks.warnings(settings, this.rows);
+    remarks.provenance.check(settings.zone?.name, (zone) => findZone(zone, 0, 0)?.id);
+    if (settings.strict) checkNoWarning(warnings);
     if (this.settings.columns.length === 0) this.joinSpellings();
     if (this.settings.isUnion) this.foldAsNamed();
     const columns = this.reported().map(({ name, count }) =>
       count instanceof SketchMap ? { name: name ?? '', groups: count } : { name, sketch: count },
     );
     return { rows: this.rows, badRows: this.badRows, columns, warnings };
+  }
+
+  /** The bucket that a key's labels are of, whether it was asked for or stored. */
+  bucketOf(key: string): TimeBucket | undefined {
+    if (this.bucketed.has(key)) return key.slice(key.lastIndexOf(':') + 1) as TimeBucket;
+    return this.remarks.provenance.bucketOf(key);
+  }
+
+  /** That of those labels. Undefined if they come from rows of sketches that do not say. */
+  get zone(): string | undefined {
+    return this.settings.zone?.name ?? (this.settings.isUnion ? this.remarks.provenance.zone : 'UTC');
   }
 
   /** For each column of the result, how many values were read. */
@@ -176,7 +171,7 @@ export class Totals {
     const firsts = new Map<string, string>();
     for (const [id, { name, values, count }] of this.columns) {
       if (name === undefined) continue;
-      const identity = this.census.identityOf(name);
+      const identity = this.remarks.census.identityOf(name);
       const first = firsts.get(identity);
       if (first === undefined) {
         firsts.set(identity, id);

@@ -2,7 +2,7 @@ import type { SketchMap } from '../../map/sketch-map.js';
 import type { AnySketch } from '../../sketch/any-sketch.js';
 import type { SketchSettings, TimeBucket } from '../../types.js';
 
-/** A path of a file or a folder, several paths, or a stream of bytes or text. Any of them may be compressed with gzip or zstd. */
+/** A path of a file or a folder, a pattern of paths, several of those, or a stream of bytes or text. Any of them may be compressed with gzip or zstd. */
 export type ScanInput = string | URL | readonly (string | URL)[] | AsyncIterable<Uint8Array | string>;
 
 /** A column, or the period that its time falls in. `'ts:day'` is short for the second. */
@@ -32,9 +32,19 @@ export interface ScanOptions extends SketchSettings {
   where?: ScanFilter | readonly ScanFilter[] | undefined;
   /** In place of `columns`: merges the stored sketches that this column holds. */
   union?: string | undefined;
-  /** The IANA zone of buckets, and of times that have no offset. UTC by default. */
+  /** Counts values as 64-bit whole numbers, so that `7`, `7.0` and `7e0` are all `add(7)`. Anything else is a bad row. */
+  integers?: boolean | undefined;
+  /** Texts that are an empty value, such as `'NULL'`, in counts, keys and filters. */
+  nulls?: string | readonly string[] | undefined;
+  /** Of a folder's files, reads only those that match one of these patterns. One with no `/` matches a name at any depth. */
+  include?: string | readonly string[] | undefined;
+  /** And none that match one of these. */
+  exclude?: string | readonly string[] | undefined;
+  /** Makes a warning an error. */
+  strict?: boolean | undefined;
+  /** The IANA zone of buckets, and of times that have no offset. By default that of a union's rows, and else UTC. */
   timeZone?: string | undefined;
-  /** `strptime` codes, for times that are not ISO 8601, SQL, an access log's or a count since 1970. */
+  /** `strptime` codes, for times that could be read in more than one way; or `'excel'`, for a spreadsheet's serial numbers. */
   timeFormat?: string | undefined;
   /** One ASCII character, or 'whitespace' for runs of blanks. By default comma, semicolon, tab or pipe, whichever the file uses. */
   delimiter?: string | undefined;

@@ -1,3 +1,5 @@
+import { native } from '../../addon/native.js';
+import type { Test } from '../../addon/native-scan.js';
 import type { Partition } from '../input/folders.js';
 import { matchesOf } from './names.js';
 import { type HasColumn, partsOf, type Term } from './terms.js';
@@ -12,6 +14,7 @@ export interface Reading {
   by: Term[];
   /** The subject of each of the query's tests. */
   filtered: Term[];
+  tests: Test[];
   /** Whether the one column holds sketches. */
   isUnion: boolean;
   delimiter: string | undefined;
@@ -24,11 +27,17 @@ export interface Reading {
   /** TextDecoder's name for it, or a code page's. */
   encoding: string | undefined;
   trim: boolean;
+  integers: boolean;
+  /** As values are once they are trimmed and folded. */
+  nulls: string[];
+  timeFormat: string | undefined;
   /** Not an option: whether a list, which lacks the named columns, is read as its lines. */
   takesLists?: boolean;
   /** Nor this: what the names of this input's folders say. */
   partition?: Partition | undefined;
 }
+
+export const isOrder = ({ relation }: Test): boolean => relation > native.relations.not;
 
 export const termsOf = ({ columns, by, filtered }: Reading): Term[] => [...columns, ...by, ...filtered];
 

@@ -1,5 +1,6 @@
 // Matching the column names that a user typed to those in a file.
-import { badInput, describe } from '../../errors.js';
+import { badInput, describe, withGuesses } from '../../errors.js';
+import { fold, nearestTo } from './nearest.js';
 import { checkBucketIn } from './terms.js';
 
 /**
@@ -12,13 +13,6 @@ export const idOf = (name: string | undefined): string =>
 export const nameOf = (id: string): string => (id.startsWith('\n\n') ? id.slice(1) : id);
 
 export const isPosition = (name: string): boolean => /^[1-9]\d*$/.test(name);
-
-/** "User ID", "user_id" and " userId " all fold to one name. */
-export const fold = (name: string): string =>
-  name
-    .normalize('NFC')
-    .toLowerCase()
-    .replace(/[\s_-]+/g, '');
 
 const SIMPLIFIERS: ((name: string) => string)[] = [
   (name) => name,
@@ -48,21 +42,24 @@ export interface Lack {
   /** What was asked for, and the name in it that is lacking. */
   term: string;
   wanted: string;
-  /** Those that it has, and how it was read. */
+  /** The flag that asked for it. */
+  flag: string;
+  /** Those that it has; and how it was read, if that may be why. */
   names: string[];
-  guesses: string;
+  guesses: string | undefined;
 }
 
-export function unknownColumn({ file, wanted, names, guesses }: Lack): Error {
+export function unknownColumn({ file, wanted, flag, names, guesses }: Lack): Error {
   checkBucketIn(wanted, (name) => matchesOf(name, names).length > 0);
   const parts = wanted.split(/\s*[,;|\t ]\s*/);
-  const isSeveral = parts.length > 1 && parts.every((part) => matchesOf(part, names).length > 0);
-  const cure = isSeveral
-    ? `to count each, give ${parts.map((part) => `-c ${part}`).join(' ')}`
-    : 'see --column, --format, --delimiter and --header';
-  return badInput(
-    `${file}: there is no column ${describe(wanted)}; the columns are ${listed(names) || 'none'} (${guesses}); ${cure}`,
-  );
+  const has = (part: string): boolean => matchesOf(part.replace(/:\w+$|\[\]$/, ''), names).length > 0;
+  const isSeveral = parts.length > 1 && parts.every(has) && (flag === '-c' || flag === '--by');
+  const near = isSeveral ? undefined : nearestTo(wanted, names);
+  const offer = near === undefined ? '' : `; did you mean ${describe(near)}?`;
+  const facts = `${file}: there is no column ${describe(wanted)}; the columns are ${listed(names) || 'none'}${offer}`;
+  if (isSeveral)
+    return badInput(`${facts}; for each of several, give ${parts.map((part) => `${flag} ${part}`).join(' ')}`);
+  return badInput(guesses === undefined ? facts : withGuesses(facts, guesses, ['--format', '--delimiter', '--header']));
 }
 
 /** Undefined if there is no such column. */
