@@ -1,6 +1,7 @@
 // An ETL job. Each day's export, such as 2026-03-02.csv with a `user` column, becomes a saved sketch.
 // Weekly counts and cohorts then come from the sketches alone, long after the exports are gone.
 //   npx tsx examples/weekly-retention.mts SKETCH_FOLDER [EXPORT…]
+import { existsSync } from 'node:fs';
 import { mkdir, readdir, readFile, rename, writeFile } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { retention, SketchMap, scan, UltraLogLog } from 'nuniq';
@@ -12,8 +13,12 @@ for (const path of exports) {
   const day = /^\d{4}-\d\d-\d\d/.exec(basename(path))?.[0];
   if (day === undefined) throw new Error(`${path}: the name must start with a date, such as 2026-03-02`);
   const { columns } = await scan(path, { columns: 'user' });
-  await writeFile(join(folder, `${day}.tmp`), columns[0].sketch.toBuffer({ compress: true }));
-  await rename(join(folder, `${day}.tmp`), join(folder, `${day}.nuniq`));
+  const [{ sketch }] = columns;
+  const target = join(folder, `${day}.nuniq`);
+  // A day may have several exports, and adding one twice changes nothing.
+  if (existsSync(target)) sketch.merge(await readFile(target));
+  await writeFile(`${target}.tmp`, sketch.toBuffer({ compress: true }));
+  await rename(`${target}.tmp`, target);
 }
 
 function mondayOf(day: string, weeksOn = 0): string {

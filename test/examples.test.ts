@@ -13,16 +13,20 @@ test('count-lines', () => {
   expect(run('count-lines', [file('list.txt', 'a\nb\na\n')])).toBe('2\n');
 });
 
-test('daily-buyers rolls up batches that were saved by separate runs', () => {
+test('daily-buyers rolls up batches that were saved by separate runs, though they have one name', () => {
   const batch = (name, rows) => file(name, `ts,user,country,device,event\n${rows.join('\n')}`);
-  const first = batch('a.csv', ['2026-01-05,ann,US,phone,purchase', '2026-01-06,bob,US,phone,view']);
-  const second = batch('b.csv', [
+  const first = batch('monday/events.csv', [
+    '2026-01-05,ann,US,phone,purchase',
+    '2026-01-05,dee,US,tv,purchase',
+    '2026-01-06,bob,US,phone,view',
+  ]);
+  const second = batch('sunday/events.csv', [
     '2026-01-11,ann,US,tv,purchase',
     '2026-01-11,cy,US,tv,purchase',
     '2026-01-12,ann,CA,tv,purchase',
   ]);
   run('daily-buyers', [file('daily'), first]);
-  expect(run('daily-buyers', [file('daily'), second])).toBe('["2026-01-05","US"] 2\n["2026-01-12","CA"] 1\n');
+  expect(run('daily-buyers', [file('daily'), second])).toBe('["2026-01-05","US"] 3\n["2026-01-12","CA"] 1\n');
 });
 
 test('weekly-retention rolls up days that were saved by separate runs', () => {
@@ -32,7 +36,11 @@ test('weekly-retention rolls up days that were saved by separate runs', () => {
     return file(`2026-03-${String(2 + day).padStart(2, '0')}.csv`, `user,page\n${users.join(',/\n')},/\n`);
   });
   run('weekly-retention', [file('sketches'), ...exports.slice(0, 9)]);
-  const [, first, second] = run('weekly-retention', [file('sketches'), ...exports.slice(9)])
+  const [, first, second] = run('weekly-retention', [
+    file('sketches'),
+    ...exports.slice(9),
+    file('2026-03-02-late.csv', 'user\nid-1\n'),
+  ])
     .split('\n')
     .map((line) => line.split('\t'));
   expect([first[0], second[0], second[3]]).toEqual(['2026-03-02', '2026-03-09', undefined]);

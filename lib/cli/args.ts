@@ -3,7 +3,7 @@ import { describe, messageOf } from '../errors.js';
 
 export class UsageError extends Error {}
 
-export const SHORT: Record<string, string> = { column: 'c', precision: 'p' };
+export const SHORT: Record<string, string> = { column: 'c', output: 'o', precision: 'p' };
 
 /** Flags under one heading of the help. A key is a name, followed by a word for its value if it takes one. */
 export interface FlagGroup {
@@ -21,7 +21,7 @@ export interface Command {
 }
 
 export const SAVE_FLAGS = {
-  'save FILE': 'write the result, atomically',
+  'save FILE': 'write the sketch, atomically',
   force: 'let --save replace a file of another kind',
 };
 

@@ -1,5 +1,6 @@
 import type { ScanProgress } from '../scan/query/types.js';
-import { isTerminal, separated } from './output.js';
+import { isTerminal } from './output/streams.js';
+import { separated } from './output/text.js';
 
 const WIDTH = 16;
 // Quick runs show no bar at all.

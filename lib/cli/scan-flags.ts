@@ -1,16 +1,19 @@
 // The options and the run of a scan, for the commands that read data.
+
 import { PRECISIONS } from '../addon/parameters.js';
 import { badInput } from '../errors.js';
 import { FileSource } from '../scan/input/source.js';
 import { settingsOf } from '../scan/query/settings.js';
 import type { Totals } from '../scan/query/totals.js';
 import type { ColumnGroups, ColumnSketch, ScanOptions, ScanResult } from '../scan/query/types.js';
-import { type Item, scanItems } from '../scan/scan-files.js';
+import { joinUsage, unusedIn } from '../scan/remarks/unused.js';
+import { type Item, type Manner, scanItems } from '../scan/scan-files.js';
 import { type Args, type FlagGroup, UsageError } from './args.js';
-import { warn } from './output.js';
+import { warn } from './output/warnings.js';
 import { ProgressBar } from './progress.js';
+import { filtersOf } from './where.js';
 
-export type Result = ScanResult<ColumnSketch | ColumnGroups>;
+export type Scanned = ScanResult<ColumnSketch | ColumnGroups>;
 
 export const READING: FlagGroup = {
   title: 'Reading',
@@ -28,7 +31,11 @@ export const READING: FlagGroup = {
     'encoding E': 'default: UTF-8, UTF-16 or Windows-1252, whichever the file uses',
     trim: 'remove white space around values',
     'ignore-case': 'put values in lower case',
+    'null TEXT': 'this text is an empty value, as in NULL or \\N; repeatable',
+    integers: 'count values as whole numbers, so that 7, 7.0 and 7e0 are one',
     'skip-bad-rows': 'go on past malformed rows, and report how many',
+    'include GLOB': "of a folder's files, only those that match, as in '*.csv'; repeatable",
+    'exclude GLOB': 'and none that match this; repeatable',
     'threads N': 'default: the number of cores, up to 16',
   },
 };
@@ -38,7 +45,7 @@ export const FILTERS: FlagGroup = {
   flags: {
     'where COND': "only rows that meet it, as in event=purchase or 'ts>=2026-01-01'; repeatable",
     'time-zone Z': 'an IANA name (default: UTC)',
-    'time-format F': 'strptime codes, for times that are not ISO 8601, SQL or epoch numbers',
+    'time-format F': 'strptime codes, for times such as 03/04/2026; or excel, for serial numbers',
   },
 };
 
@@ -57,10 +64,13 @@ export function scanOptions(args: Args): ScanOptions {
   const [by, where] = [args.all('by'), args.all('where')];
   const delimiter = args.text('delimiter');
   if (args.flag('no-header')) args.refuse(['header'], 'contradicts --no-header');
+  if (by.length === 0) args.refuse(['max-groups'], 'needs --by');
+  if (args.text('union') !== undefined && by.length + where.length === 0)
+    args.refuse(['trim', 'ignore-case'], 'cannot change the values inside sketches, and there is no key or filter');
   return {
     columns: args.all('column'),
     by: by.length > 0 ? by : undefined,
-    where: where.length > 0 ? (require('./where.js') as typeof import('./where.js')).filtersOf(where) : undefined,
+    where: where.length > 0 ? filtersOf(where) : undefined,
     union: args.text('union'),
     timeZone: args.text('time-zone'),
     timeFormat: args.text('time-format'),
@@ -75,6 +85,10 @@ export function scanOptions(args: Args): ScanOptions {
     encoding: args.text('encoding'),
     trim: args.flag('trim'),
     ignoreCase: args.flag('ignore-case'),
+    nulls: args.all('null'),
+    integers: args.flag('integers'),
+    include: args.all('include'),
+    exclude: args.all('exclude'),
     skipBadRows: args.flag('skip-bad-rows'),
     maxGroups: args.number('max-groups'),
     threads: args.number('threads'),
@@ -85,7 +99,7 @@ export function scanOptions(args: Args): ScanOptions {
   };
 }
 
-/** For gzip. Node sizes its pool on first use, so this must come before any asynchronous file access. */
+/** For Brotli pages. Node sizes its pool on first use, so this must come before any asynchronous file access. */
 export function reserveThreads(lanes: number): void {
   process.env.UV_THREADPOOL_SIZE ??= String(Math.max(4, lanes + 2));
 }
@@ -94,7 +108,12 @@ export function checkOneStdin(files: string[]): void {
   if (files.filter((file) => file === '-').length > 1) throw new UsageError('standard input can be read only once');
 }
 
-export async function scanFiles(files: string[], options: ScanOptions, takesLists = false): Promise<Totals> {
+export async function scanFiles(
+  files: string[],
+  options: ScanOptions,
+  onListed: Manner['onListed'],
+  takesLists = false,
+): Promise<Totals> {
   checkOneStdin(files);
   const bar = new ProgressBar();
   const settings = { ...settingsOf({ ...options, onProgress: bar.update }), takesLists };
@@ -102,18 +121,32 @@ export async function scanFiles(files: string[], options: ScanOptions, takesList
   const name = 'standard input';
   const items = files.map((file): Item => (file === '-' ? { name, source: new FileSource(name, 0) } : file));
   try {
-    return await scanItems(items, settings, { mayBlock: true });
+    return await scanItems(items, settings, { mayBlock: true, onListed });
   } finally {
     bar.clear();
   }
 }
 
-export function reportWarnings({ warnings, badRows }: Result): void {
-  for (const warning of warnings) warn(warning);
-  if (badRows > 0 && warnings.length > 1) warn(`bad rows skipped in all: ${badRows}`);
+/** The library only warns of these, as programs may give one set of options for any file. */
+export function refuseUnused(scans: readonly Totals[]): void {
+  const [flag] = unusedIn(scans.map(({ remarks }) => remarks.usage).reduce(joinUsage, {}));
+  if (flag === undefined) return;
+  const needed = { '--time-format': 'has times as text', '--comment': 'is text', '--encoding': 'is text' }[flag];
+  throw new UsageError(`${flag} does not apply, since no input ${needed ?? 'is CSV or other delimited text'}`);
 }
 
-export function needOneColumn(what: string, { columns }: Result): void {
+export const warningsOf = ({ warnings, badRows }: Scanned): string[] =>
+  badRows > 0 && warnings.length > 1 ? [...warnings, `bad rows skipped in all: ${badRows}`] : warnings;
+
+/** Of a command's only scan. */
+export function conclude(totals: Totals): Scanned {
+  const scanned = totals.toResult();
+  refuseUnused([totals]);
+  warn(...warningsOf(scanned));
+  return scanned;
+}
+
+export function needOneColumn(what: string, { columns }: Scanned): void {
   if (columns.length <= 1) return;
   throw badInput(
     `${what} needs one column; choose with --column from ${columns.map(({ name }) => JSON.stringify(name)).join(', ')}`,

@@ -46,7 +46,7 @@ describe('count', () => {
     for (const by of [[], ['--by', 'k']]) {
       expect(output([half, '-c', 'n', '--json', ...by]).results).toMatchObject([{ estimate: 1e6, upper: 1e6 }]);
     }
-    const { bounds, ...parts } = output(['overlap', list, list, '--json']);
+    const { bounds, ...parts } = output(['overlap', list, file('copy.txt', numbers), '--json']);
     expect(parts).toEqual({ onlyA: 0, onlyB: 0, intersection: 1e6, union: 1e6, jaccard: 1 });
     expect(bounds.intersection.upper).toBe(1e6);
   });

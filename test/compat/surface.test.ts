@@ -35,7 +35,7 @@ test.each([
   ['an option becomes required', 'trim?:', 'trim:'],
   ["a method's argument is narrowed", 'advance(timestamp: number | Date)', 'advance(timestamp: number)'],
   ['an optional argument is removed', 'bounds(confidence?: number)', 'bounds()'],
-  ['a result is widened', 'has(key: string): boolean', 'has(key: string): boolean | undefined'],
+  ['a result is widened', 'has(key: Key): boolean', 'has(key: Key): boolean | undefined'],
   ['a result loses its type', 'registers(): Uint8Array', 'registers(): any'],
   ['a code is removed', " | 'ERR_NUNIQ_DETACHED'", ''],
 ])('they do not if %s', (_, pattern, replacement) => {
@@ -64,4 +64,33 @@ test('import and require give the same things', () => {
       return Object.keys(require(entry)).filter((name) => imported[name] !== require(entry)[name]);
     })).then((names) => console.log(JSON.stringify(names)));`);
   expect(differing).toEqual([[], [], []]);
+});
+
+test('a program that uses a sketch does not load the scanner, and the entry points share their classes', () => {
+  const facts = isolated(`
+    const loaded = () => Object.keys(require.cache).some((path) => path.includes('scanner'));
+    const before = (new nuniq.UltraLogLog().add('a').estimate(), loaded());
+    const { fromRedis, toRedis } = require('nuniq/interop');
+    const foreign = fromRedis(toRedis(new nuniq.HyperLogLog({ hash: 'redis' }).add('a')));
+    nuniq.scan('LICENSE').then(({ columns: [{ sketch }] }) => console.log(JSON.stringify([
+      before, loaded(), sketch instanceof nuniq.UltraLogLog, foreign instanceof nuniq.HyperLogLog, foreign.estimate() > 0,
+      Object.keys(nuniq).filter((name) => typeof nuniq[name] === 'function' && nuniq[name].name !== name),
+    ])));`);
+  expect(facts).toEqual([false, true, true, true, true, []]);
+});
+
+test('stack traces lead to the source, and bytecode that is damaged or missing is done without', () => {
+  const { stderr } = node(['--enable-source-maps', '-e', "new (require('nuniq').UltraLogLog)({ precision: 1 })"]);
+  expect(stderr).toMatch(/at checkInteger \(.*lib.checks\.ts:\d+/);
+  for (const name of ['dist', 'package.json', 'build/Release/nuniq.node'])
+    cpSync(join(ROOT, name), file(`bare/${name}`), { recursive: true });
+  for (const spoil of [(path) => writeFileSync(path, 'of another version'), rmSync]) {
+    const saved = filesIn(file('bare/dist'), '.bytecode');
+    expect(saved).toHaveLength(3);
+    for (const path of saved) spoil(path);
+    expect(node([file('bare/dist/cli/main.js')], { input: 'a\nb' }).stdout).toBe('2\n');
+    expect(
+      node(['-p', "String(new (require('./dist').UltraLogLog)().add('a').estimate())"], { cwd: file('bare') }).stdout,
+    ).toBe('1\n');
+  }
 });

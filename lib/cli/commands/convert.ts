@@ -7,7 +7,8 @@ import { about } from '../../errors.js';
 import * as interop from '../../interop/index.js';
 import type { AnySketch } from '../../sketch/any-sketch.js';
 import { type Args, type Command, type FlagGroup, namesIn, SAVE_FLAGS, UsageError } from '../args.js';
-import { contentOf, readSketch, readWhole } from '../read-sketches.js';
+import { STRICT_FLAG } from '../output-flags.js';
+import { contentOf, namedFiles, readSketch, readWhole } from '../read-sketches.js';
 import { prepareSave } from '../save-flag.js';
 
 const FORMATS = ['nuniq', 'redis', 'postgres', 'datasketches', 'hash4j'] as const;
@@ -88,13 +89,14 @@ function isConvertible(path: string, to: Format): boolean {
 }
 
 async function run(args: Args): Promise<void> {
-  if (args.files.length !== 1) throw new UsageError('convert needs one file');
+  const files = await namedFiles(args);
+  if (files.length !== 1) throw new UsageError('convert needs one file');
   const [from, to] = ['from', 'to'].map((name) => checkChoice(`--${name}`, args.text(name) ?? 'nuniq', FORMATS));
   if (from !== 'hash4j') args.refuse(namesIn(FROM_HASH4J), 'applies only with --from hash4j');
   if (to !== 'postgres') args.refuse(namesIn(TO_POSTGRES), 'applies only with --to postgres');
   const includes = (path: string): boolean => isConvertible(path, to);
-  const save = prepareSave(args, { kind: 'a sketch in one of these formats', includes });
-  save(write(read(args.files[0], from, args), to, args));
+  const { save } = prepareSave(args, { kind: 'a sketch in one of these formats', includes });
+  save(write(read(files[0], from, args), to, args));
 }
 
 export const command: Command = {
@@ -107,6 +109,7 @@ export const command: Command = {
         'from X': `${FORMATS.join(', ')} (default: nuniq)`,
         'to Y': 'the same',
         ...SAVE_FLAGS,
+        ...STRICT_FLAG,
       },
     },
     FROM_HASH4J,

@@ -1,18 +1,25 @@
 import { SketchParameters } from '../../addon/parameters.js';
+import { totalsFromWorkers } from '../../bullmq/run.js';
 import { checkInteger } from '../../checks.js';
+import { describe } from '../../errors.js';
 import { SketchMap } from '../../map/sketch-map.js';
 import type { Totals } from '../../scan/query/totals.js';
 import type { ScanOptions } from '../../scan/query/types.js';
 import { handleOn } from '../../sketch/any-sketch.js';
 import { SketchState } from '../../sketch/sketch-state.js';
 import { type Args, type Command, type FlagGroup, namesIn, SAVE_FLAGS, UsageError } from '../args.js';
-import { confidenceOf, FIELD_NAMES, type Form, printEstimates, RESULT_FLAGS } from '../print-estimates.js';
+import { alteredKey, BOUNDLESS, FIELD_NAMES, type Listing, resultOf } from '../estimates.js';
+import type { Form } from '../output/formats.js';
+import { warn } from '../output/warnings.js';
+import { prepareOutput, RESULT_FLAGS } from '../output-flags.js';
+import { contentOf } from '../read-sketches.js';
+import { type InputCheck, prepareSave, type Saver } from '../save-flag.js';
 import {
+  conclude,
   FILTERS,
   needOneColumn,
   READING,
-  type Result,
-  reportWarnings,
+  type Scanned,
   SKETCH,
   scanFiles,
   scanOptions,
@@ -29,16 +36,15 @@ const REMOTE: FlagGroup = {
   },
 };
 
-async function scanSomewhere(args: Args, options: ScanOptions): Promise<Totals> {
+async function scanSomewhere(args: Args, options: ScanOptions, checkInputs: InputCheck): Promise<Totals> {
   const redis = args.text('redis');
   if (redis === undefined) {
     args.refuse(namesIn(REMOTE), 'needs --redis');
-    return scanFiles(args.files.length > 0 ? args.files : ['-'], options);
+    return scanFiles(args.files.length > 0 ? args.files : ['-'], options, checkInputs);
   }
   args.refuse(['threads'], "is each worker's own setting");
   if (args.files.length === 0 || args.files.includes('-'))
     throw new UsageError('--redis needs files that the workers can read');
-  const { totalsFromWorkers }: typeof import('../../bullmq/run.js') = require('../../bullmq/run.js');
   // So that an interrupted run takes its jobs off the queue.
   const stop = new AbortController();
   for (const name of ['SIGINT', 'SIGTERM']) process.once(name, () => stop.abort(new Error('interrupted')));
@@ -48,11 +54,11 @@ async function scanSomewhere(args: Args, options: ScanOptions): Promise<Totals> 
     shardBytes: args.number('shard-bytes'),
     waitMs: args.number('wait-ms'),
   };
-  return totalsFromWorkers(args.files, { ...options, ...remote, redis, signal: stop.signal });
+  return totalsFromWorkers(args.files, { ...options, ...remote, redis, signal: stop.signal }, checkInputs);
 }
 
 /** A sketch for one column; a map by key for groups; a map by column name for several columns. */
-function storedForm(result: Result, options: ScanOptions): Buffer {
+function storedForm(result: Scanned, options: ScanOptions): Buffer {
   const parameters = SketchParameters.fromSettings(options);
   const [first] = result.columns;
   if (options.by !== undefined) needOneColumn('--save with --by', result);
@@ -64,19 +70,11 @@ function storedForm(result: Result, options: ScanOptions): Buffer {
   return map.toBuffer();
 }
 
-function saverFor(args: Args): (bytes: Uint8Array) => void {
+function saverFor(args: Args): Saver {
   if (args.all('by').length > 0 && args.all('column').length > 1)
     throw new UsageError('--save with --by needs one column');
-  const { prepareSave }: typeof import('../save-flag.js') = require('../save-flag.js');
-  const { contentOf }: typeof import('../read-sketches.js') = require('../read-sketches.js');
   const includes = (path: string): boolean => contentOf(path) === 'sketch' || contentOf(path) === 'map';
-  return prepareSave(args, { kind: 'a saved sketch or map', includes }, args.files);
-}
-
-function formOf(args: Args): Form {
-  const [form = 'table', other] = (['json', 'ndjson', 'csv'] as const).filter((name) => args.flag(name));
-  if (other !== undefined) throw new UsageError(`--${form} and --${other} cannot both be given`);
-  return form;
+  return prepareSave(args, { kind: 'a saved sketch or map', includes }, true);
 }
 
 /** A bucket goes by its column's name, so that the same --by reads the output again. */
@@ -86,35 +84,50 @@ function keyNamesOf(by: string[], bucketed: ReadonlySet<string>, isPlainTable: b
   return isPlainTable ? names : names.map((name) => (FIELD_NAMES.includes(name) ? `by ${name}` : name));
 }
 
+function checkKeysLast(listing: Listing, form: Form): void {
+  const key = alteredKey(listing, form);
+  if (key === undefined) return;
+  const why =
+    form === 'csv' ? "gets a ' in front, so that no spreadsheet runs it" : 'cannot be written as it is in a table';
+  warn(`the key ${describe(key)} ${why}, and --union will read it back changed; --ndjson keeps keys exact`);
+}
+
 async function run(args: Args): Promise<void> {
   const options = scanOptions(args);
-  const [form, by, withSketches] = [formOf(args), args.all('by'), args.flag('with-sketches')];
+  const [by, withSketches] = [args.all('by'), args.flag('with-sketches')];
   if (by.length === 0) args.refuse(['top'], 'needs --by');
   if (new Set(by).size < by.length) throw new UsageError('--by has the same column twice');
   const top = args.text('top') === undefined ? undefined : checkInteger('--top', args.number('top'), 1);
-  const confidence = confidenceOf(args);
-  const save = args.saves ? saverFor(args) : undefined;
-  const totals = await scanSomewhere(args, options);
-  const result = totals.toResult();
-  reportWarnings(result);
-  save?.(storedForm(result, options));
+  const output = prepareOutput(args, BOUNDLESS);
+  const saver = args.saves ? saverFor(args) : undefined;
+  const totals = await scanSomewhere(args, options, (files) => {
+    output.checkInputs(files);
+    saver?.checkInputs(files);
+  });
+  const scanned = conclude(totals);
+  const { rows, badRows } = scanned;
   const valueCounts = totals.valueCounts();
-  const counted = result.columns.map((column, i) => ({
-    name: column.name,
-    count: 'groups' in column ? column.groups : column.sketch,
-    values: valueCounts[i],
-  }));
-  const { rows, badRows } = result;
-  const keyNames = keyNamesOf(by, totals.bucketed, form === 'table' && !withSketches);
-  const inKeyOrder = top === undefined && totals.bucketed.size > 0;
-  const summary = options.skipBadRows ? { rows, badRows } : { rows };
-  printEstimates({ columns: counted, keyNames, summary, confidence, top, inKeyOrder, withSketches }, form);
+  const listing: Listing = {
+    columns: scanned.columns.map((column, i) => ({
+      name: column.name,
+      count: 'groups' in column ? column.groups : column.sketch,
+      values: valueCounts[i],
+    })),
+    keyNames: keyNamesOf(by, totals.bucketed, output.form === 'text' && !withSketches),
+    summary: options.skipBadRows ? { rows, badRows } : { rows },
+    periods: withSketches ? { buckets: by.map((key) => totals.bucketOf(key)), zone: totals.zone } : undefined,
+    inKeyOrder: top === undefined && totals.bucketed.size > 0,
+    ...{ confidence: output.confidence, top, withSketches },
+  };
+  if (withSketches) checkKeysLast(listing, output.form);
+  saver?.save(storedForm(scanned, options));
+  output.write(resultOf(listing));
 }
 
 export const command: Command = {
   usage: 'nuniq [count] [FILE...]',
   about:
-    'Count distinct lines, or the distinct values of columns.\nA FILE may be a folder. It reads standard input if there is no FILE, or for -.',
+    "Count distinct lines, or the distinct values of columns.\nA FILE may be a folder, or a pattern such as 'logs/**/*.gz'. With no FILE, or for -, it reads standard input.",
   groups: [
     READING,
     {
@@ -131,8 +144,6 @@ export const command: Command = {
       title: 'Output',
       flags: {
         ...RESULT_FLAGS,
-        csv: 'print CSV',
-        ndjson: 'print a line of JSON for each count',
         'top N': 'only the N largest groups',
         'with-sketches': "add each count's sketch, in base64",
         ...SAVE_FLAGS,

@@ -4,9 +4,11 @@ import { SketchMap } from '../../map/sketch-map.js';
 import { SlidingWindow } from '../../window/sliding-window.js';
 import { WindowMap } from '../../window/window-map.js';
 import { type Args, type Command, UsageError } from '../args.js';
-import { printJson, printTable } from '../output.js';
-import { confidenceOf, estimateOf, RESULT_FLAGS } from '../print-estimates.js';
-import { readStored, type Stored } from '../read-sketches.js';
+import { estimateOf } from '../estimates.js';
+import { tableOf } from '../output/result.js';
+import { writeAligned } from '../output/tables.js';
+import { prepareOutput, RESULT_FLAGS } from '../output-flags.js';
+import { namedFiles, readStored, type Stored } from '../read-sketches.js';
 
 function clockOf(window: SlidingWindow | WindowMap, content: Content): object {
   const { windowMs, stepMs, dropped, latenessMs, maxAheadMs, time, ahead } = window;
@@ -27,22 +29,24 @@ function details(saved: Stored, content: Content, flags: Flags, confidence: numb
 }
 
 async function run(args: Args): Promise<void> {
-  if (args.files.length !== 1) throw new UsageError('info needs one file');
-  const confidence = confidenceOf(args);
-  const { saved, content, bytes } = readStored(args.files[0]);
+  const output = prepareOutput(args);
+  const files = await namedFiles(args, output.checkInputs);
+  if (files.length !== 1) throw new UsageError('info needs one file');
+  const { saved, content, bytes } = readStored(files[0]);
+  if (saved instanceof SketchMap || saved instanceof WindowMap)
+    args.refuse(['confidence'], 'is for bounds, and info prints none for a map');
   const { parameters, flags } = openStored(bytes, content);
   const { type, precision, q, hash, seed } = parameters;
   const facts = {
     ...{ content, sketch: type, precision, q, hash, seed: String(seed), bytes: bytes.length },
-    ...details(saved, content, flags, confidence),
+    ...details(saved, content, flags, output.confidence),
   };
-  if (args.flag('json')) printJson(facts);
-  else
-    printTable(
-      Object.entries(facts).map(([name, value]) => [name, String(value)]),
-      2,
-      true,
-    );
+  const rows = Object.entries(facts).map(([name, value]) => [name, String(value)]);
+  output.write({
+    table: tableOf(Object.keys(facts), [Object.values(facts)]),
+    fields: facts,
+    show: (sink) => writeAligned(() => [rows], 2, sink),
+  });
 }
 
 export const command: Command = {

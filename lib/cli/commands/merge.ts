@@ -4,8 +4,9 @@ import { union } from '../../sketch/union.js';
 import { SlidingWindow } from '../../window/sliding-window.js';
 import { WindowMap } from '../../window/window-map.js';
 import { type Args, type Command, SAVE_FLAGS, UsageError } from '../args.js';
-import { confidenceOf, printEstimates, RESULT_FLAGS } from '../print-estimates.js';
-import { contentOf, countOf, readStored, type Stored } from '../read-sketches.js';
+import { BOUNDLESS, resultOf } from '../estimates.js';
+import { prepareOutput, RESULT_FLAGS } from '../output-flags.js';
+import { contentOf, countOf, namedFiles, readStored, type Stored } from '../read-sketches.js';
 import { prepareSave } from '../save-flag.js';
 
 function unite(total: Stored, next: Stored): Stored {
@@ -18,18 +19,19 @@ function unite(total: Stored, next: Stored): Stored {
 
 async function run(args: Args): Promise<void> {
   if (args.files.length === 0) throw new UsageError('merge needs at least one file');
-  const confidence = confidenceOf(args);
+  const output = prepareOutput(args, BOUNDLESS);
   const includes = (path: string): boolean => contentOf(path) !== 'data';
-  const save = args.saves ? prepareSave(args, { kind: 'a saved sketch, map or window', includes }) : undefined;
-  let total = readStored(args.files[0]).saved;
-  for (const file of args.files.slice(1)) {
+  const saver = args.saves ? prepareSave(args, { kind: 'a saved sketch, map or window', includes }) : undefined;
+  const [first, ...rest] = await namedFiles(args, output.checkInputs);
+  let total = readStored(first).saved;
+  for (const file of rest) {
     const { saved } = readStored(file);
     total = about(file, () => unite(total, saved));
   }
-  save?.(total.toBuffer());
+  saver?.save(total.toBuffer());
   const count = countOf(total);
   const keyNames = count instanceof SketchMap ? ['key'] : [];
-  printEstimates({ columns: [{ count }], keyNames, confidence }, args.flag('json') ? 'json' : 'table');
+  output.write(resultOf({ columns: [{ count }], keyNames, confidence: output.confidence }));
 }
 
 export const command: Command = {

@@ -2,10 +2,10 @@ import { namesOf, native } from '../../addon/native.js';
 import { checkChoice } from '../../checks.js';
 import type { VennRule } from '../../overlap/venn.js';
 import { type Args, type Command, UsageError } from '../args.js';
-import { confidenceOf, RESULT_FLAGS } from '../print-estimates.js';
+import { prepareOutput, RESULT_FLAGS } from '../output-flags.js';
 import { FILTERS, READING, SKETCH } from '../scan-flags.js';
-import { printPair } from '../sets/print-pair.js';
-import { printCounts, printRegions } from '../sets/print-regions.js';
+import { pairResult } from '../sets/pair.js';
+import { countsResult, regionsResult } from '../sets/regions.js';
 import { parseRule } from '../sets/rule.js';
 import { readSides } from '../sets/sides.js';
 
@@ -16,16 +16,16 @@ async function run(args: Args): Promise<void> {
     const cure = 'first make a union of some with nuniq count A B --save, or nuniq merge';
     throw new UsageError(`overlap takes at most ${native.limits.sets} files, got ${files.length}; ${cure}`);
   }
-  const [confidence, isJson] = [confidenceOf(args), args.flag('json')];
+  const { form, confidence, checkInputs, write } = prepareOutput(args);
   const method = checkChoice('method', args.text('method') ?? 'ml', namesOf(native.overlapMethods));
   const rules = args.all('count').map((text): [string, VennRule<number>] => [text, parseRule(text, files.length)]);
   const isPair = files.length === 2 && rules.length === 0;
   if (!isPair && method !== 'ml') throw new UsageError(`--method ${method} is only for two files, without --count`);
 
-  const sides = await readSides(args);
-  if (isPair) printPair(sides, { method, confidence }, isJson);
-  else if (rules.length > 0) await printCounts(rules, { files, sides, confidence, isJson });
-  else await printRegions({ files, sides, confidence, isJson });
+  const sides = await readSides(args, checkInputs);
+  if (isPair) write(pairResult(sides, { method, confidence }));
+  else if (rules.length > 0) write(await countsResult(rules, { files, sides, confidence }, form));
+  else write(await regionsResult({ files, sides, confidence }));
 }
 
 export const command: Command = {

@@ -5,11 +5,12 @@ import type { ColumnGroups } from '../../scan/query/types.js';
 import type { AnySketch } from '../../sketch/any-sketch.js';
 import type { TimeBucket } from '../../types.js';
 import { type Args, type Command, type FlagGroup, namesIn, UsageError } from '../args.js';
-import { confidenceOf, RESULT_FLAGS } from '../print-estimates.js';
-import { contentOf, readSketch, readStored } from '../read-sketches.js';
-import { FILTERS, needOneColumn, READING, reportWarnings, SKETCH, scanFiles, scanOptions } from '../scan-flags.js';
+import { prepareOutput, RESULT_FLAGS } from '../output-flags.js';
+import { contentOf, isSaved, namedFiles, readSketch, readStored } from '../read-sketches.js';
+import type { InputCheck } from '../save-flag.js';
+import { conclude, FILTERS, needOneColumn, READING, SKETCH, scanFiles, scanOptions } from '../scan-flags.js';
+import { cohortsResult } from '../sets/cohorts.js';
 import { periodsOf } from '../sets/periods.js';
-import { printCohorts, printCohortsAsJson } from '../sets/print-cohorts.js';
 
 const PERIODS: FlagGroup = {
   title: 'Periods',
@@ -25,8 +26,8 @@ interface Periods {
   sketches: Iterable<AnySketch>;
 }
 
-function fromMap(map: SketchMap, bucket?: TimeBucket): Periods {
-  const labels = periodsOf([...map.keys()], bucket);
+function fromMap(map: SketchMap, bucket?: TimeBucket, by?: string): Periods {
+  const labels = periodsOf([...map.keys()], bucket, by);
   const empty = new SketchMap(map.settings).toSketch();
   function* sketches(): Iterable<AnySketch> {
     for (const label of labels) yield map.get(label) ?? empty;
@@ -34,16 +35,14 @@ function fromMap(map: SketchMap, bucket?: TimeBucket): Periods {
   return { labels, sketches: sketches() };
 }
 
-async function fromData(args: Args): Promise<Periods> {
+async function fromData(args: Args, check: InputCheck): Promise<Periods> {
   const by = args.text('by');
   if (by === undefined) throw new UsageError('retention needs --by for data files, as in --by ts:week');
   if (args.all('column').length > 1) throw new UsageError('retention takes one --column');
-  const totals = await scanFiles(args.files.length > 0 ? args.files : ['-'], scanOptions(args));
-  const result = totals.toResult();
-  reportWarnings(result);
-  needOneColumn('retention', result);
-  const bucket = totals.bucketed.has(by) ? (by.slice(by.lastIndexOf(':') + 1) as TimeBucket) : undefined;
-  return fromMap((result.columns[0] as ColumnGroups | undefined)?.groups ?? new SketchMap(), bucket);
+  const totals = await scanFiles(args.files.length > 0 ? args.files : ['-'], scanOptions(args), check);
+  const scanned = conclude(totals);
+  needOneColumn('retention', scanned);
+  return fromMap((scanned.columns[0] as ColumnGroups | undefined)?.groups ?? new SketchMap(), totals.bucketOf(by), by);
 }
 
 function fromSaved(files: string[]): Periods {
@@ -62,13 +61,13 @@ function fromSaved(files: string[]): Periods {
 }
 
 async function run(args: Args): Promise<void> {
-  const confidence = confidenceOf(args);
-  const isSaved = args.files.some((file) => (contentOf(file) ?? 'data') !== 'data');
-  if (isSaved) args.refuse(FOR_DATA.flatMap(namesIn), 'is for data files, and not for saved sketches');
-  const { labels, sketches } = isSaved ? fromSaved(args.files) : await fromData(args);
-  const cohorts = await retentionAsync(sketches, { confidence });
-  if (args.flag('json')) printCohortsAsJson(labels, cohorts);
-  else printCohorts(labels, cohorts, confidence);
+  const { confidence, checkInputs, write } = prepareOutput(args, ['csv', 'tsv']);
+  const hasSaved = (await Promise.all(args.files.map(isSaved))).includes(true);
+  if (hasSaved) args.refuse(FOR_DATA.flatMap(namesIn), 'is for data files, and not for saved sketches');
+  const { labels, sketches } = hasSaved
+    ? fromSaved(await namedFiles(args, checkInputs))
+    : await fromData(args, checkInputs);
+  write(cohortsResult(labels, await retentionAsync(sketches, { confidence }), confidence));
 }
 
 export const command: Command = {

@@ -1,9 +1,9 @@
 import { resolve } from 'node:path';
-import { startWorker } from '../../bullmq/index.js';
+import { startWorker } from '../../bullmq/worker.js';
 import { codeOf, messageOf } from '../../errors.js';
 import { defaultThreads } from '../../scan/query/settings.js';
 import { type Args, type Command, UsageError } from '../args.js';
-import { warn } from '../output.js';
+import { say } from '../output/streams.js';
 import { reserveThreads } from '../scan-flags.js';
 
 async function run(args: Args): Promise<void> {
@@ -13,10 +13,10 @@ async function run(args: Args): Promise<void> {
   reserveThreads(threads);
   const running = await startWorker({
     ...{ redis: args.required('redis'), queue: args.text('queue'), root, threads, stallMs: args.number('stall-ms') },
-    onError: (error) => warn(messageOf(error) || String(codeOf(error))),
+    onError: (error) => say(messageOf(error) || String(codeOf(error))),
   });
   const stopped = new Promise((stop) => process.once('SIGINT', stop).once('SIGTERM', stop));
-  warn(`worker ready, reading under ${root}`);
+  say(`worker ready, reading under ${root}`);
   await stopped;
   await running.close();
 }

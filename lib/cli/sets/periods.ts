@@ -2,10 +2,12 @@
 import { badInput, coded, describe } from '../../errors.js';
 import { MAX_PERIODS } from '../../overlap/retention.js';
 import type { TimeBucket } from '../../types.js';
-import { warn } from '../output.js';
+import { warn } from '../output/warnings.js';
 
 const MINUTE = 60_000;
 const STEPS = { minute: MINUTE, hour: 60 * MINUTE, day: 1440 * MINUTE, week: 7 * 1440 * MINUTE };
+// Of empty periods. In the midst of many with values, a run must also be longer than all those.
+const LONG_RUN = 10;
 const EARLIEST = '0000-01-01T00:00';
 
 // Labels are wall-clock times, so they are stepped through as if in UTC.
@@ -29,12 +31,31 @@ function bucketOf(labels: string[]): TimeBucket {
   return (['week', 'day', 'hour'] as const).find(fits) ?? 'minute';
 }
 
-function withMissing(labels: string[], bucket: TimeBucket): string[] {
+/** Names the few periods that a long run of empty ones sets apart, as a default time of 1970 does. */
+function strayIn(labels: string[], bucket: TimeBucket, by = `ts:${bucket}`): string | undefined {
+  const length = { ...STEPS, month: 30.44 * STEPS.day, year: 365.25 * STEPS.day }[bucket];
+  const runs = labels.slice(1).map((label, i) => Math.round((timeOf(label) - timeOf(labels[i])) / length) - 1);
+  const longest = runs.reduce((a, b) => Math.max(a, b), 0);
+  if (
+    longest < LONG_RUN ||
+    (longest < labels.length && Math.min(runs.indexOf(longest), runs.length - 1 - runs.indexOf(longest)) > 0)
+  )
+    return undefined;
+  const [before, after] = labels.slice(runs.indexOf(longest));
+  const isEarly = 2 * labels.indexOf(after) <= labels.length;
+  const stray = isEarly ? before : after;
+  const shown = bucket === 'week' ? `${stray} to ${labelOf(timeOf(stray) + 6 * STEPS.day, stray.length)}` : stray;
+  const cure = `count with --where '${by}${isEarly ? `>=${after}` : `<=${before}`}'`;
+  return `${longest} empty ${bucket}s in a row set ${shown} apart; if a stray time is the cause, ${cure}`;
+}
+
+function withMissing(labels: string[], bucket: TimeBucket, by: string | undefined): string[] {
+  const stray = strayIn(labels, bucket, by);
   const [first, last] = [labels[0], labels[labels.length - 1]];
   const all: string[] = [];
   for (const date = new Date(timeOf(first)); date.getTime() <= timeOf(last); ) {
     if (all.push(labelOf(date.getTime(), first.length)) > MAX_PERIODS) {
-      const cure = 'choose longer ones, or fewer with --where';
+      const cure = stray ?? 'choose longer ones, or fewer with --where';
       throw coded('ERR_NUNIQ_LIMIT', `${first} to ${last} is more than ${MAX_PERIODS} ${bucket}s; ${cure}`);
     }
     if (bucket === 'year' || bucket === 'month') date.setUTCMonth(date.getUTCMonth() + (bucket === 'year' ? 12 : 1));
@@ -42,7 +63,9 @@ function withMissing(labels: string[], bucket: TimeBucket): string[] {
   }
   const missing = all.length - labels.length;
   if (missing > 0)
-    warn(`no values in ${missing} of the ${bucket}s, first in ${all.find((label, i) => label !== labels[i])}`);
+    warn(
+      `no values in ${missing} of the ${bucket}s${stray ? `; ${stray}` : `, first in ${all.find((label, i) => label !== labels[i])}`}`,
+    );
   return all;
 }
 
@@ -56,12 +79,12 @@ function inNaturalOrder(keys: string[]): string[] {
 }
 
 /** The keys come sorted. */
-export function periodsOf(allKeys: string[], bucket: TimeBucket | undefined): string[] {
+export function periodsOf(allKeys: string[], bucket: TimeBucket | undefined, by: string | undefined): string[] {
   const keys = allKeys.filter((key) => key !== '');
   if (keys.length < allKeys.length) warn('values with no period are left out');
   if (keys.length === 0) return keys;
   if (keys.every((key) => key.startsWith('["')))
     throw badInput(`retention needs one key, the period, and these have several parts: ${describe(keys[0])}`);
   if (!keys.every((key) => isLabel(key, keys[0].length))) return inNaturalOrder(keys);
-  return withMissing(keys, bucket ?? bucketOf(keys));
+  return withMissing(keys, bucket ?? bucketOf(keys), by);
 }

@@ -2,12 +2,27 @@
 import { type FileItem, listInputs } from '../../scan/inputs.js';
 import { searchIn } from '../../scan/peek.js';
 import { settingsOf } from '../../scan/query/settings.js';
+import type { Totals } from '../../scan/query/totals.js';
 import type { ColumnSketch, ScanOptions } from '../../scan/query/types.js';
+import { differenceBetween, type Style } from '../../scan/remarks/spellings.js';
 import type { AnySketch } from '../../sketch/any-sketch.js';
 import { UltraLogLog } from '../../sketch/ultraloglog.js';
-import { type Args, UsageError } from '../args.js';
-import { contentOf, readSketch } from '../read-sketches.js';
-import { checkOneStdin, needOneColumn, reportWarnings, scanFiles, scanOptions } from '../scan-flags.js';
+import { type Args, namesIn, UsageError } from '../args.js';
+import { warn } from '../output/warnings.js';
+import { contentOf, isFolderOrPattern, readSketch } from '../read-sketches.js';
+import { type InputCheck, identityAt } from '../save-flag.js';
+import {
+  checkOneStdin,
+  FILTERS,
+  needOneColumn,
+  READING,
+  refuseUnused,
+  SKETCH,
+  scanFiles,
+  scanOptions,
+  warningsOf,
+} from '../scan-flags.js';
+import { letterOf } from './rule.js';
 
 export interface Side<Sketch = AnySketch> {
   sketch: Sketch;
@@ -15,16 +30,45 @@ export interface Side<Sketch = AnySketch> {
   values: number;
 }
 
-async function sideOfData(
-  path: string,
-  options: ScanOptions,
-  takesLists: boolean,
-): Promise<Side<AnySketch | undefined>> {
-  const totals = await scanFiles([path], options, takesLists);
-  const result = totals.toResult();
-  reportWarnings(result);
-  needOneColumn(`${path}: overlap`, result);
-  return { sketch: (result.columns[0] as ColumnSketch | undefined)?.sketch, values: totals.valueCounts()[0] ?? 0 };
+interface Read extends Side<AnySketch | undefined> {
+  /** Equal for sides that put one question to the same files. */
+  origin: string | undefined;
+  totals?: Totals;
+  warnings: string[];
+}
+
+async function readData(path: string, options: ScanOptions, takesLists: boolean, check: InputCheck): Promise<Read> {
+  let identities = '';
+  const onListed: InputCheck = (files) => {
+    check(files);
+    identities = files.map(({ identity }) => identity).join();
+  };
+  const totals = await scanFiles([path], options, onListed, takesLists);
+  const scanned = totals.toResult();
+  needOneColumn(`${path}: overlap`, scanned);
+  const column = scanned.columns[0] as ColumnSketch | undefined;
+  const origin = identities === '' ? undefined : `${identities} ${column?.name}`;
+  return {
+    sketch: column?.sketch,
+    values: totals.valueCounts()[0] ?? 0,
+    origin,
+    totals,
+    warnings: warningsOf(scanned),
+  };
+}
+
+function pairWarnings(sides: Read[], files: string[]): string[] {
+  const stylesOf = ({ totals }: Read): Style[] =>
+    totals?.remarks.spellings.toData().filter(({ isCounted }) => isCounted) ?? [];
+  return sides.flatMap((side, i) => {
+    const twin = sides.findIndex(({ origin }) => origin !== undefined && origin === side.origin);
+    if (twin < 0 || twin === i) return differenceBetween(sides.slice(0, i).flatMap(stylesOf), stylesOf(side)) ?? [];
+    const same = `${letterOf(twin)} and ${letterOf(i)} are both ${files[i]}`;
+    if (side.totals === undefined) return `${same}, so they are one set`;
+    const cure =
+      'to compare two parts of it, save each with nuniq count --where … --save, or count each with nuniq count --by';
+    return `${same} with the same question, so they are one set: every --where applies to every side; ${cure}`;
+  });
 }
 
 /** One --column may be for some files only. If no file has it, it is a mistake, and they are not all lists. */
@@ -36,17 +80,24 @@ async function isListBesideTable(files: string[], options: ScanOptions): Promise
   return searchIn(items as FileItem[], settings)(settings.columns[0].name);
 }
 
-export async function readSides(args: Args): Promise<Side[]> {
+export async function readSides(args: Args, check: InputCheck): Promise<Side[]> {
   const { files } = args;
   checkOneStdin(files);
   const columns = args.all('column');
   if (columns.length > 1 && columns.length !== files.length)
     throw new UsageError('overlap takes one --column for all files, or one for each');
 
-  const sides = files.map((file) => ({
-    sketch: (contentOf(file) ?? 'data') === 'data' ? undefined : readSketch(file),
-    values: Infinity,
-  }));
+  const sides = files.map((file): Read => {
+    const sketch = (contentOf(file) ?? 'data') === 'data' ? undefined : readSketch(file);
+    return { sketch, values: Infinity, origin: identityAt(file), warnings: [] };
+  });
+  const saved = files.filter((_, i) => sides[i].sketch !== undefined);
+  if (saved.length === files.length)
+    args.refuse([READING, FILTERS, SKETCH].flatMap(namesIn), 'is for data files, and these are all saved sketches');
+  if (saved.length > 0 && args.all('where').length > 0)
+    warn(
+      `${saved.join(', ')}: --where did not filter ${saved.length > 1 ? 'these saved sketches' : 'this saved sketch'}, only the data`,
+    );
   const anySketch = (): AnySketch | undefined => sides.find(({ sketch }) => sketch !== undefined)?.sketch;
   // Data is hashed and sized as the saved sketch that it is compared with.
   const model = anySketch();
@@ -61,10 +112,15 @@ export async function readSides(args: Args): Promise<Side[]> {
     files.filter((_, i) => sides[i].sketch === undefined),
     options,
   );
+  const hasFolder = files.some(isFolderOrPattern);
   for (const [i, file] of files.entries()) {
-    if (sides[i].sketch === undefined)
-      sides[i] = await sideOfData(file, { ...options, columns: columns[i] ?? columns }, takesLists);
+    if (sides[i].sketch !== undefined) continue;
+    // One side's folder is reason enough for these.
+    const choice = hasFolder && !isFolderOrPattern(file) && { include: [], exclude: [] };
+    sides[i] = await readData(file, { ...options, ...choice, columns: columns[i] ?? columns }, takesLists, check);
   }
+  refuseUnused(sides.flatMap(({ totals }) => totals ?? []));
+  warn(...sides.flatMap(({ warnings }) => warnings), ...pairWarnings(sides, files));
   // A table with no header has no sketch.
   return sides.map(({ sketch, values }) => ({
     sketch: sketch ?? anySketch()?.clone().clear() ?? new UltraLogLog(),

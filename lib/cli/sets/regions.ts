@@ -1,8 +1,12 @@
 // What `nuniq overlap` prints for more than two files, or for --count.
 import { type Venn, type VennRule, venn } from '../../overlap/venn.js';
 import type { Bounds } from '../../types.js';
-import { isTerminal, print, printJson, printTable, readable, warn } from '../output.js';
-import { boundsHeading } from '../print-estimates.js';
+import { boundsHeading } from '../estimates.js';
+import type { Form } from '../output/formats.js';
+import { type Result, type Table, tableOf } from '../output/result.js';
+import { isTerminal, type Sink } from '../output/streams.js';
+import { readable, writeAligned } from '../output/tables.js';
+import { warn } from '../output/warnings.js';
 import { letterOf } from './rule.js';
 import type { Side } from './sides.js';
 
@@ -13,7 +17,6 @@ export interface Listing {
   files: string[];
   sides: Side[];
   confidence: number;
-  isJson: boolean;
 }
 
 type Figures = { estimate: number } & Partial<Bounds>;
@@ -44,24 +47,29 @@ function figurerFor(sets: Venn<number>, { sides, confidence }: Listing): Figurer
 
 const isInDoubt = ({ lower, upper }: Figures): boolean => lower === 0 && upper !== 0;
 
-function printRows(rows: [string, Figures][], { files, confidence }: Listing): void {
-  printTable(
-    files.map((file, i) => [letterOf(i), file]),
-    2,
-    true,
+const numbersOf = ({ estimate, lower, upper }: Figures): (number | undefined)[] => [estimate, lower, upper];
+
+const tableFor = (name: string, rows: [string, Figures][]): Table =>
+  tableOf(
+    [name, 'estimate', 'lower', 'upper'],
+    rows.map(([label, figures]) => [label, ...numbersOf(figures)]),
   );
-  print('\n');
-  const cellsOf = ({ estimate, lower, upper }: Figures): string[] =>
-    [estimate, lower, upper].map((count) => (count === undefined ? '' : readable(count)));
-  const cells = rows.map(([label, figures]) => [label, ...cellsOf(figures)]);
-  printTable([['', 'estimate', ...boundsHeading(confidence)], ...cells], 1, true);
+
+function showRows(rows: [string, Figures][], { files, confidence }: Listing, sink: Sink): void {
+  writeAligned(() => [files.map((file, i) => [letterOf(i), file])], 2, sink);
+  sink.write('\n');
+  const cells = rows.map(([label, figures]) => [
+    label,
+    ...numbersOf(figures).map((count) => (count === undefined ? '' : readable(count, sink))),
+  ]);
+  writeAligned(() => [[['', 'estimate', ...boundsHeading(confidence)], ...cells]], 1, sink);
   if (rows.some(([, figures]) => isInDoubt(figures)))
-    print('A count whose lower bound is 0 cannot be told from zero.\n');
+    sink.write('A count whose lower bound is 0 cannot be told from zero.\n');
 }
 
 const legendOf = ({ files }: Listing): object => Object.fromEntries(files.map((file, i) => [letterOf(i), file]));
 
-export async function printRegions(listing: Listing): Promise<void> {
+export async function regionsResult(listing: Listing): Promise<Result> {
   const { sides } = listing;
   const sets = venn(sides.map(({ sketch }) => sketch));
   const figuresOf = figurerFor(sets, listing);
@@ -74,31 +82,33 @@ export async function printRegions(listing: Listing): Promise<void> {
     figuresOf(() => true),
     ...regions.map((region) => figuresOf((isIn) => isIn.every((flag, i) => flag === region.includes(i)), hasBounds)),
   ]);
-  if (listing.isJson) {
-    const listed = regions.map((region, i) => ({ in: region.map(letterOf), ...figures[i] }));
-    printJson({ files: legendOf(listing), regions: listed, union });
-    return;
-  }
   const labelOf = (region: number[]): string =>
     `${region.length < sides.length ? 'only ' : ''}${region.map(letterOf).join(' & ')}`;
-  printRows(
-    [...regions.map((region, i): [string, Figures] => [labelOf(region), figures[i]]), ['union', union]],
-    listing,
-  );
+  const rows = regions.map((region, i): [string, Figures] => [labelOf(region), figures[i]]);
+  rows.push(['union', union]);
+  const listed = regions.map((region, i) => ({ in: region.map(letterOf), ...figures[i] }));
+  return {
+    table: tableFor('region', rows),
+    fields: { files: legendOf(listing), regions: listed, union },
+    show: (sink) => showRows(rows, listing, sink),
+  };
 }
 
-export async function printCounts(rules: [text: string, VennRule<number>][], listing: Listing): Promise<void> {
+export async function countsResult(
+  rules: [text: string, VennRule<number>][],
+  listing: Listing,
+  form: Form,
+): Promise<Result> {
   const figuresOf = figurerFor(venn(listing.sides.map(({ sketch }) => sketch)), listing);
   const rows = await Promise.all(
     rules.map(async ([text, rule]): Promise<[string, Figures]> => [text, await figuresOf(rule)]),
   );
-  if (listing.isJson) {
-    printJson({ files: legendOf(listing), counts: rows.map(([rule, figures]) => ({ rule, ...figures })) });
-  } else if (rows.length > 1 || isTerminal(1)) {
-    printRows(rows, listing);
-  } else {
-    const [[, figures]] = rows;
-    print(`${readable(figures.estimate)}\n`);
-    if (isInDoubt(figures)) warn(`the count cannot be told from zero; its upper bound is ${figures.upper}`);
-  }
+  const [[, first]] = rows;
+  const isBare = rows.length === 1 && form === 'text' && !isTerminal(1);
+  if (isBare && isInDoubt(first)) warn(`the count cannot be told from zero; its upper bound is ${first.upper}`);
+  return {
+    table: tableFor('rule', rows),
+    fields: { files: legendOf(listing), counts: rows.map(([rule, figures]) => ({ rule, ...figures })) },
+    show: (sink) => (isBare ? sink.write(`${readable(first.estimate, sink)}\n`) : showRows(rows, listing, sink)),
+  };
 }

@@ -1,0 +1,53 @@
+// Tables as text: aligned for a person, and else with tabs or commas.
+import type { Cell, Table } from './result.js';
+import type { Sink } from './streams.js';
+import { csvCell, defused, separated, tableCell, whole } from './text.js';
+
+const MAX_WIDTH = 60;
+
+export const readable = (count: number, { isTerminal }: Sink): string => (isTerminal ? separated(count) : whole(count));
+
+function textOf(cell: Cell): string {
+  if (typeof cell === 'string') return cell;
+  return typeof cell === 'number' && Number.isInteger(cell) ? whole(cell) : String(cell ?? '');
+}
+
+function writeSeparated({ heading, pages }: Table, mark: string, escaped: (text: string) => string, sink: Sink): void {
+  const cellOf = (cell: Cell): string => (typeof cell === 'string' ? escaped(cell) : textOf(cell));
+  const write = (rows: Cell[][]): void => {
+    let text = '';
+    for (const row of rows)
+      for (let i = 0; i < row.length; i++) text += cellOf(row[i]) + (i + 1 < row.length ? mark : '\n');
+    sink.write(text);
+  };
+  write([heading]);
+  for (const page of pages()) write(page);
+}
+
+export const writeCsv = (table: Table, sink: Sink): void =>
+  writeSeparated(table, ',', (text) => csvCell(text, sink.isTerminal), sink);
+
+/** A file may be opened in a spreadsheet, as a pipe is not. */
+export const tsvCell = (text: string): string => tableCell(defused(text));
+
+export const writeTsv = (table: Table, sink: Sink): void => writeSeparated(table, '\t', tsvCell, sink);
+
+export const writePiped = (table: Table, sink: Sink): void => writeSeparated(table, '\t', tableCell, sink);
+
+export function widthsOf(pages: Iterable<string[][]>): number[] {
+  const widths: number[] = [];
+  for (const page of pages) {
+    for (const row of page)
+      for (const [i, text] of row.entries())
+        widths[i] = Math.min(MAX_WIDTH, Math.max(widths[i] ?? 0, tableCell(text).length));
+  }
+  return widths;
+}
+
+/** Columns from `textColumns` on hold numbers. */
+export function writeAligned(pages: () => Iterable<string[][]>, textColumns: number, sink: Sink): void {
+  const widths = widthsOf(pages());
+  const pad = (text: string, i: number): string =>
+    i < textColumns ? tableCell(text).padEnd(widths[i]) : tableCell(text).padStart(widths[i]);
+  for (const page of pages()) sink.write(page.map((row) => `${row.map(pad).join('  ').trimEnd()}\n`).join(''));
+}

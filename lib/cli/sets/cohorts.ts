@@ -1,0 +1,93 @@
+// What `nuniq retention` prints: percentages for a person, and counts for a program.
+import type { Cohort } from '../../overlap/retention.js';
+import type { Bounds } from '../../types.js';
+import { percentOf } from '../estimates.js';
+import type { Cell, Result, Table } from '../output/result.js';
+import type { Sink } from '../output/streams.js';
+import { widthsOf, writeAligned, writePiped } from '../output/tables.js';
+import { separated } from '../output/text.js';
+
+// A figure is marked if its bounds reach further from it than this share of the cohort.
+const ROUGH = 0.1;
+// On a terminal, a longer run of empty cohorts takes one line.
+const MOST_EMPTY = 3;
+
+type Full = Required<Cohort>;
+
+const rounded = ({ lower, upper }: Bounds): Bounds => ({ lower: Math.round(lower), upper: Math.round(upper) });
+
+const recordOf = (period: string, { size, returned, bounds }: Full): Record<string, Cell> => ({
+  period,
+  size: Math.round(size),
+  returned: returned.map(Math.round),
+  bounds: { size: rounded(bounds.size), returned: bounds.returned.map(rounded) },
+});
+
+// Bounds are whole numbers, so a reach of one says nothing.
+const isRough = (count: number, { lower, upper }: Bounds, size: number): boolean =>
+  Math.max(upper - count, count - lower) > Math.max(1.5, ROUGH * size);
+
+function sharesOf({ size, returned, bounds }: Full): string[] {
+  const mark = (count: number, range: Bounds): string => (isRough(count, range, size) ? '~' : '');
+  const shares = returned.map((count, i) => `${mark(count, bounds.returned[i])}${Math.round((100 * count) / size)}%`);
+  return [mark(size, bounds.size) + separated(size), ...(size >= 0.5 && size < Infinity ? shares : [])];
+}
+
+const laterOnes = (periods: string[]): string[] => periods.slice(1).map((_, i) => `+${i + 1}`);
+
+function wrapped(text: string, width: number): string {
+  return text.replace(new RegExp(`(.{1,${width}})(?: +|$)`, 'g'), '$1\n');
+}
+
+function rowsForPerson(periods: string[], cohorts: Full[], width: number): string[][] {
+  const room = Math.max(10, width >> 1);
+  const rows = [['cohort', 'size', ...laterOnes(periods).slice(0, width)]];
+  for (let i = 0; i < cohorts.length; ) {
+    const next = cohorts.findIndex(({ size }, k) => k >= i && size > 0);
+    const empty = (next < 0 ? cohorts.length : next) - i;
+    const label = periods[i].length > room ? `…${periods[i].slice(1 - room)}` : periods[i];
+    const cohort = { ...cohorts[i], returned: cohorts[i].returned.slice(0, width) };
+    rows.push(empty > MOST_EMPTY ? [`(${separated(empty)} more)`, '0'] : [label, ...sharesOf(cohort)]);
+    i += empty > MOST_EMPTY ? empty : 1;
+  }
+  return rows;
+}
+
+function showTriangle(periods: string[], cohorts: Full[], confidence: number, sink: Sink): void {
+  const width = process.stdout.columns || Number(process.env.COLUMNS) || 80;
+  const all = rowsForPerson(periods, cohorts, width);
+  let used = -2;
+  const fitting = widthsOf([all]).filter((own, i) => {
+    used += own + 2;
+    return used <= width || i < 2;
+  }).length;
+  const rows = all.map((row) => row.slice(0, fitting));
+  writeAligned(() => [rows], 1, sink);
+  if (fitting <= periods.length)
+    sink.write(wrapped(`There is no room for +${fitting - 1} and later. --csv has them all.`, width));
+  if (!rows.some((row) => row.slice(1).some((cell) => cell.startsWith('~')))) return;
+  const reach = `its ${percentOf(confidence)} bounds reach further than ${percentOf(ROUGH)} of the cohort`;
+  sink.write(wrapped(`~ marks a rough figure: ${reach}.`, width));
+  sink.write(wrapped('Sketches of a higher --precision narrow them.', width));
+}
+
+export function cohortsResult(periods: string[], cohorts: Full[], confidence: number): Result {
+  function* each<T>(convert: (period: string, cohort: Full) => T): Iterable<T[]> {
+    for (const [i, cohort] of cohorts.entries()) yield [convert(periods[i], cohort)];
+  }
+  const countsOf = (period: string, { size, returned }: Full): Cell[] => [
+    period,
+    ...periods.map((_, k) => (k > returned.length ? undefined : Math.round(k === 0 ? size : returned[k - 1]))),
+  ];
+  const table: Table = { heading: ['cohort', 'size', ...laterOnes(periods)], pages: () => each(countsOf) };
+  return {
+    table,
+    records: {
+      heading: ['period', 'size', 'returned', 'bounds'],
+      pages: () => each((period, cohort) => Object.values(recordOf(period, cohort))),
+    },
+    fields: {},
+    list: { name: 'cohorts', pages: each(recordOf) },
+    show: (sink) => (sink.isTerminal ? showTriangle(periods, cohorts, confidence, sink) : writePiped(table, sink)),
+  };
+}
