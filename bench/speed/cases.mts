@@ -2,14 +2,12 @@ import { cliCases } from './cli.mts';
 import { ingestCases } from './ingest.mts';
 import { manySetsCases } from './many-sets.mts';
 import type { Case } from './measure.mts';
-import { awkwardCases, parquetCases, scanCases } from './scan.mts';
+import { awkwardCases } from './scan.mts';
 import { sketchCases } from './sketch.mts';
 import { windowCases } from './windows.mts';
 
 /** By their places in docs/performance.md. */
 export const TABLES: Record<string, Case[]> = {
-  scan: scanCases,
-  parquet: parquetCases,
   awkward: awkwardCases,
   cli: cliCases,
   ingest: ingestCases,

@@ -22,13 +22,20 @@ const events = (rows: number, first = 0): string => `(SELECT
   '/page/' || ${draw(6, 1e5)} AS page
   FROM range(${first}, ${first + rows}) t(i))`;
 
-const replacing = (rows: number, change: string): string => `SELECT * REPLACE (${change}) FROM ${events(rows)}`;
+const replacing = (rows: number, change: string, first = 0): string =>
+  `SELECT * REPLACE (${change}) FROM ${events(rows, first)}`;
 const RAW = "HEADER false, QUOTE '', DELIMITER '\u0001'";
 
 const VARIED = `SELECT '{' || CASE WHEN uid % 2 = 0 THEN '"ts":"' || ts || '",' ELSE '' END
   || '"who":{' || CASE WHEN uid % 3 = 0 THEN '"uid":' || uid || ',' ELSE '' END || '"user":"' || user || '"}'
   || CASE WHEN uid % 5 < 2 THEN ',"tags":["' || device || '",' || uid % 99 || ']' ELSE ',"geo":{"country":"' || country || '"}' END
   || ',"' || event || '":{"page":"' || page || '"}}' FROM ${events(4e6)}`;
+
+const NESTED = `SELECT '{"type":"' || event || '","timestamp":"' || ts || '","properties":{"path":"' || page || '"'
+  || CASE WHEN event = 'purchase' THEN ',"revenue":' || uid % 9999 / 100 || ',"items":[{"sku":"s' || uid % 777 || '","n":1},{"sku":"t","n":2}]' ELSE '' END
+  || CASE WHEN uid % 3 = 0 THEN ',"referrer":"https://example.com/?q=\\"' || uid || '\\""' ELSE '' END
+  || '},"context":{"os":"' || device || '",' || CASE WHEN uid % 2 = 0 THEN '"locale":"' || country || '",' ELSE '' END
+  || '"user":{"id":"' || user || '","paid":false}},"n":' || uid || '}' FROM ${events(2e6)}`;
 
 const LOG = `SELECT '10.' || uid // 65536 || '.' || uid // 256 % 256 || '.' || uid % 256 || ' - - [' || strftime(ts, '%d/%b/%Y:%H:%M:%S')
   || ' +0000] "GET ' || page || ' HTTP/1.1" 200 ' || uid % 9999 || ' "https://example.com/' || event
@@ -47,7 +54,7 @@ const SHAPES = {
   'events.ndjson': [[`FROM ${events(4e6)}`], 'FORMAT json'],
   'twelve.csv.gz': [times(12, (i) => `FROM ${events(333_333, 333_333 * i)}`), 'COMPRESSION gzip'],
   'small.csv': [times(303, (i) => `FROM ${events(2300, 2300 * i)}`), ''],
-  'large.csv.gz': [[`FROM ${events(2e6)}`], 'COMPRESSION gzip'],
+  'events.csv.gz': [[`FROM ${events(4e6)}`], 'COMPRESSION gzip'],
   'wide.csv': [
     [
       `SELECT ${WIDE_COLUMNS.map((name, i) => (name === 'user' ? name : `uid % ${7 * i + 3} AS ${name}`))} FROM ${events(5e5)}`,
@@ -68,10 +75,11 @@ const SHAPES = {
   'zstd.parquet': [[replacing(1e7, 'user::VARCHAR AS user')], 'FORMAT parquet, COMPRESSION zstd'],
   'gzip.parquet': [[replacing(2e6, 'user::VARCHAR AS user')], 'FORMAT parquet, COMPRESSION gzip'],
   'uuid.parquet': [[`SELECT user FROM ${events(1e7)}`], 'FORMAT parquet'],
-  'small.parquet': [times(303, (i) => `FROM ${events(2300, 2300 * i)}`), 'FORMAT parquet'],
+  'small.parquet': [times(303, (i) => replacing(2300, 'user::VARCHAR AS user', 2300 * i)), 'FORMAT parquet'],
   'events.csv.zst': [[`FROM ${events(4e6)}`], 'COMPRESSION zstd'],
   'access.log': [[LOG], `FORMAT csv, ${RAW}`],
   'events.json': [[`FROM ${events(1e6)}`], 'FORMAT json, ARRAY true'],
+  'nested.ndjson': [[NESTED], `FORMAT csv, ${RAW}`],
   'varied.ndjson': [[VARIED], `FORMAT csv, ${RAW}`],
   'fields-100.ndjson': [[withFieldNames(100)], `FORMAT csv, ${RAW}`],
   'fields-10000.ndjson': [[withFieldNames(10_000)], `FORMAT csv, ${RAW}`],

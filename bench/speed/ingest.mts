@@ -94,6 +94,17 @@ function keyed(sketch: SketchType): Contest {
   return { ours, theirs, each: values.length, pairs: 5 };
 }
 
+function fewKeys(sketch: SketchType): Contest {
+  const values = uuids(COUNT);
+  const keys = flat(times(COUNT, (i) => `/page/${(i * 7919) % 1000}`));
+  const ours = (): number => {
+    const map = new SketchMap({ sketch });
+    for (let i = 0; i < COUNT; i++) map.add(keys[i], values[i]);
+    return map.estimate(keys[0]);
+  };
+  return { ours, theirs: adding(sketch, values, PEERS.hyperlolo, 14).ours, each: COUNT, pairs: 9 };
+}
+
 async function besideRedis(sketch: SketchType, folder: string): Promise<Contest | undefined> {
   if (spawnSync('redis-server', ['--version']).status !== 0) return undefined;
   const path = join(folder, 'redis.sock');
@@ -128,6 +139,12 @@ export const ingestCases: Case[] = [
     target: 2,
     prepare: keyed,
   },
+  {
+    work: '`SketchMap.add`, a million UUIDs over 1,000 keys',
+    baseline: 'a plain `add`',
+    target: 1 / 3.5,
+    prepare: fewKeys,
+  },
   ...(['hyperloglog-lite', 'an exact `Set`'] as const).map(
     (baseline): Case => ({
       work: UUIDS,
@@ -148,6 +165,7 @@ export const ingestCases: Case[] = [
     ([name, make]): Case => ({
       work: `\`add\`, ${name}`,
       baseline: 'hyperlolo',
+      target: 1.3,
       prepare: (sketch) => adding(sketch, make(), PEERS.hyperlolo),
     }),
   ),

@@ -7,15 +7,16 @@ import { join } from 'node:path';
 import * as Plot from '@observablehq/plot';
 import { buildSync } from 'esbuild';
 import { kernel, type SketchType } from 'nuniq';
-import { publish, savePlot, table } from '../support/report.mts';
+import { percent, publish, savePlot, table } from '../support/report.mts';
 import { CASES, TABLES } from './cases.mts';
 import { delayTable } from './delay.mts';
+import { RACES, type Race, type RaceOutcome } from './engines.mts';
 import { growthTable } from './growth.mts';
 import type { Case, Outcome, Side } from './measure.mts';
+import { CHDB, fetchChdb } from './peers.mts';
 
 type Result = Case & Record<SketchType, Outcome>;
 
-const NAMES = { hll: 'HyperLogLog', ull: 'UltraLogLog' } as const;
 const TYPES = ['hll', 'ull'] as const;
 // It makes every Node process parse certificates at start-up, which is no part of either side.
 delete process.env.NODE_EXTRA_CA_CERTS;
@@ -83,26 +84,48 @@ function machine(): string {
   const redis = /v=(\S+)/.exec(String(spawnSync('redis-server', ['--version']).stdout));
   return (
     `${cpus()[0].model.trim()}, ${cpus().length} cores, ${process.platform}-${process.arch}, the ${kernel} kernel, Node ${process.version}.\n` +
-    `Peers: ${[...versions, ...(redis ? [`Redis ${redis[1]}`] : [])].join(', ')}.`
+    `Peers: ${[...versions, `chdb ${CHDB.version}`, ...(redis ? [`Redis ${redis[1]}`] : [])].join(', ')}.`
   );
 }
 
-function drawChart(results: Result[]): void {
-  const dots = results.flatMap((result) =>
-    TYPES.map((sketch) => ({
-      label: `${result.work} / ${result.baseline}`.replaceAll('`', ''),
-      ratio: result[sketch].ratio,
-      name: NAMES[sketch],
+const raceRowOf = ({ work, finishes, ratio }: Race & RaceOutcome): string[] => [
+  work,
+  ...finishes.map((finish) => `${showTime(finish)}, ${percent(finish.error)}`),
+  showRatio(ratio),
+];
+
+function runRaces(races: Race[]): (Race & RaceOutcome)[] {
+  return races.map((race) => {
+    fetchChdb();
+    const outcome = execFileSync(process.execPath, [RUNNER, String(RACES.indexOf(race)), 'race'], { encoding: 'utf8' });
+    const result: Race & RaceOutcome = { ...race, ...JSON.parse(outcome) };
+    console.error(`${raceRowOf(result).join(' | ')}${result.ratio < race.target ? ` | below ${race.target}` : ''}`);
+    return result;
+  });
+}
+
+async function raceTable(): Promise<string> {
+  const results = runRaces(RACES);
+  drawChart(results);
+  return table(['Shape', 'nuniq', 'DuckDB', 'ClickHouse', 'Beside the faster, nuniq…'], results.map(raceRowOf));
+}
+
+function drawChart(results: (Race & RaceOutcome)[]): void {
+  const dots = results.flatMap(({ work, finishes: [ours, ...peers] }) =>
+    peers.map(({ name, nanoseconds }) => ({
+      label: work.replaceAll('`', ''),
+      ratio: nanoseconds / ours.nanoseconds,
+      name,
     })),
   );
-  savePlot('speed', Object.values(NAMES), {
-    marginLeft: 440,
+  savePlot('speed', ['DuckDB', 'ClickHouse'], {
+    marginLeft: 260,
     marginBottom: 44,
     height: 110 + 12 * dots.length,
     x: {
       type: 'log',
       grid: true,
-      label: "Speed, as a multiple of the baseline's",
+      label: "nuniq's speed, as a multiple of the peer's",
       ticks: [0.5, 1, 2, 5, 10, 20, 50],
       tickFormat: String,
       nice: false,
@@ -113,10 +136,11 @@ function drawChart(results: Result[]): void {
   });
 }
 
-const OTHER_TABLES: Record<string, () => Promise<string>> = { delay: delayTable, growth: growthTable };
+const OTHER_TABLES: Record<string, () => Promise<string>> = { scan: raceTable, delay: delayTable, growth: growthTable };
 const names = [...Object.keys(TABLES), ...Object.keys(OTHER_TABLES)];
 for (const name of process.argv.length > 2 ? process.argv.slice(2) : names) {
   if (!names.includes(name)) {
+    runRaces(RACES.filter(({ work }) => new RegExp(name).test(work)));
     runAll(CASES.filter(({ work, baseline }) => new RegExp(name).test(`${work} ${baseline}`)));
     continue;
   }
@@ -127,5 +151,4 @@ for (const name of process.argv.length > 2 ? process.argv.slice(2) : names) {
   }
   const results = runAll(TABLES[name]);
   publish('performance.md', name, table(HEADING, results.map(rowOf)));
-  if (name === 'scan') drawChart(results);
 }

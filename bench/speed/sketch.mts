@@ -149,6 +149,13 @@ export const sketchCases: Case[] = [
     target: { hll: 1 / 2.5, ull: 1 / 3.5 },
     prepare: (sketch) => besideReading(sketch),
   },
+  {
+    work: '`addAll`, 2^25 integers, avx2 kernel',
+    baseline: READING,
+    kernel: 'avx2',
+    target: 1 / 2.5,
+    prepare: (sketch) => besideReading(sketch),
+  },
   ...[14, 16, 18, 20].map(
     (power): Case => ({
       work: `\`addAll\`, 2^${power} integers`,
