@@ -19,6 +19,11 @@ type OnSketch<Rest extends unknown[], Result = void> = (
   denseBytes: DenseBytes,
   ...rest: Rest
 ) => Result;
+interface Printer {
+  readonly printer: unique symbol;
+}
+type PageOfKeys = [privateBytes: PrivateBytes, printer: Printer, places: Uint32Array];
+
 type OnMap<Rest extends unknown[], Result = void> = (
   memory: NativeMemory,
   privateBytes: PrivateBytes,
@@ -62,6 +67,7 @@ interface Addon extends ScanCalls {
   surpluses: Numbers<'refused' | 'first' | 'last' | 'joined'>;
   buckets: Numbers<'none' | TimeBucket>;
   relations: Numbers<'eq' | 'not' | 'lt' | 'lte' | 'gt' | 'gte'>;
+  lineSlots: Numbers<'keyPart' | 'estimate' | 'lower' | 'upper' | 'sketch'>;
   logFields: Numbers<string>;
   encodings: Numbers<string>;
   batchEntries: Numbers<'number' | 'word' | 'hash' | 'bytes'>;
@@ -156,16 +162,17 @@ interface Addon extends ScanCalls {
   mapKeys: OnMap<[], string[]>;
   mapRank: OnMap<[places: Uint32Array, estimates: Float64Array, inKeyOrder: boolean]>;
   mapMergeKey: OnMap<[key: string, privateBytes: PrivateBytes, sourceKey: string]>;
-  mapDescribe: OnMap<
-    [places: Uint32Array, confidence: number, withSketches: boolean, ends: Float64Array, bounds: Float64Array],
-    Buffer
-  >;
   mapMergeSketch: OnMap<[key: string, privateBytes: PrivateBytes, denseBytes: DenseBytes]>;
   mapMergeStored: OnMap<[stored: Uint8Array]>;
   mapMerge: OnMap<[privateBytes: PrivateBytes]>;
   mapSerialize: OnMap<[compress: boolean], Buffer>;
   mapUnion: OnMap<[into: NativeMemory]>;
   mapKeyBytes: OnMap<[], number>;
+
+  /** A stencil is texts, and the numbers of the slots between them. */
+  printerOpen(confidence: number, stencil: readonly (string | number)[]): Printer;
+  printerDescribe(...args: [...PageOfKeys, withSketches: boolean, ends: Float64Array, bounds: Float64Array]): Buffer;
+  printerPrint(...args: [...PageOfKeys, estimates: Float64Array, most: number]): Buffer | undefined;
 
   stackSize(maps: PrivateBytes[]): number;
   stackGet(maps: PrivateBytes[], into: NativeMemory, key: string): boolean;

@@ -1,21 +1,26 @@
 // Estimates as a result: one integer, or a row for each column and key.
-import { type RankedKey, type Ranking, rankedPages } from '../map/ranking.js';
+import { native } from '../addon/native.js';
+import { type Detail, type RankedKey, RankedKeys, type Ranking, type Stencil } from '../map/ranking.js';
 import type { SketchMap } from '../map/sketch-map.js';
 import { STORED_FIELDS } from '../scan/formats/plan.js';
 import type { Bounds, TimeBucket } from '../types.js';
 import type { Form } from './output/formats.js';
-import type { Cell, Result, Table } from './output/result.js';
+import { type Cell, type LineOf, type Result, Slot, type Table } from './output/result.js';
 import type { Sink } from './output/streams.js';
 import { readable, tsvCell, writeAligned, writePiped } from './output/tables.js';
 import { defused, tableCell } from './output/text.js';
 
-interface Estimate extends Bounds {
+interface Estimate<Text = string, Figure = number> {
   column: string | undefined;
   /** Its parts, if it has several. */
-  key: string | string[] | undefined;
-  estimate: number;
-  sketch: string | undefined;
+  key: Text | Text[] | undefined;
+  estimate: Figure;
+  lower: Figure;
+  upper: Figure;
+  sketch: Text | undefined;
 }
+
+type RowOf = (estimate: Estimate | Estimate<Slot, Slot>) => Cell[];
 
 interface Estimable {
   estimate(): number;
@@ -30,7 +35,7 @@ export interface Counted {
   values?: number;
 }
 
-export interface Listing extends Ranking {
+export interface Listing extends Ranking, Detail {
   columns: Counted[];
   /** One for each part of a key. */
   keyNames: string[];
@@ -56,40 +61,72 @@ export function estimateOf(sketch: Estimable, confidence: number): Bounds & { es
   return { estimate: Math.round(sketch.estimate()), lower: Math.round(lower), upper: Math.round(upper) };
 }
 
-function figuresOf(count: Counted['count'], ranking: Ranking): Iterable<(Omit<RankedKey, 'key'> & { key?: string })[]> {
+// Nothing is ranked until it is needed, and then only once.
+const rankings = new WeakMap<Counted, RankedKeys>();
+
+type Figures = Omit<RankedKey, 'key'> & { key?: string };
+
+function figuresOf(column: Counted, listing: Listing, stencil: Stencil | undefined): Iterable<Figures[] | Buffer> {
+  const { count } = column;
+  const { confidence = 0.95, withSketches } = listing;
   if ('bounds' in count)
-    return [
-      [{ ...estimateOf(count, ranking.confidence ?? 0.95), sketch: ranking.withSketches ? count.toJSON() : undefined }],
-    ];
-  return rankedPages(count, ranking);
+    return [[{ ...estimateOf(count, confidence), sketch: withSketches ? count.toJSON() : undefined }]];
+  const ranked = rankings.get(column) ?? new RankedKeys(count, listing);
+  rankings.set(column, ranked);
+  return ranked.pages(listing, stencil);
 }
 
-/** Column by column. Nothing is ranked until it is first called, and then only once. */
-function pagesOf(listing: Listing): <T>(convert: (estimate: Estimate) => T) => Iterable<T[]> {
-  const { columns, keyNames } = listing;
-  let figures: ReturnType<typeof figuresOf>[] | undefined;
-  return function* (convert) {
-    figures ??= columns.map(({ count }) => figuresOf(count, listing));
-    for (const [i, { name, values = Infinity }] of columns.entries()) {
-      for (const page of figures[i]) {
-        yield page.map(({ key, estimate, lower, upper, sketch }) =>
-          convert({
-            column: name,
-            key: keyNames.length > 1 ? JSON.parse(key as string) : key,
-            estimate: Math.min(estimate, values),
-            lower: Math.min(lower, values),
-            upper: Math.min(upper, values),
-            sketch,
-          }),
-        );
-      }
-    }
+function slotsOf({ keyNames, withSketches }: Listing, column: string | undefined): Estimate<Slot, Slot> {
+  const { keyPart, estimate, lower, upper, sketch } = native.lineSlots;
+  return {
+    column,
+    key: keyNames.map(() => new Slot(keyPart, true)),
+    estimate: new Slot(estimate, false),
+    lower: new Slot(lower, false),
+    upper: new Slot(upper, false),
+    sketch: withSketches ? new Slot(sketch, true) : undefined,
   };
 }
 
-const partsOf = (key: Estimate['key']): string[] => (typeof key === 'string' ? [key] : (key ?? []));
+/** Column by column. Only with `lineOf` do any come as lines. */
+function* mixedPages<T>(
+  listing: Listing,
+  convert: (estimate: Estimate) => T,
+  lineOf?: (slots: Estimate<Slot, Slot>) => (string | Slot)[],
+): Iterable<T[] | Buffer> {
+  for (const counted of listing.columns) {
+    const { name: column, values: most = Infinity } = counted;
+    const pieces = lineOf?.(slotsOf(listing, column)).map((piece) => (piece instanceof Slot ? piece.number : piece));
+    const convertFigures = ({ key, estimate, lower, upper, sketch }: Figures): T =>
+      convert({
+        column,
+        key: listing.keyNames.length > 1 ? JSON.parse(key as string) : key,
+        estimate: Math.min(estimate, most),
+        lower: Math.min(lower, most),
+        upper: Math.min(upper, most),
+        sketch,
+      });
+    for (const page of figuresOf(
+      counted,
+      listing,
+      listing.keyNames.length > 0 && pieces ? { pieces, most } : undefined,
+    ))
+      yield Array.isArray(page) ? page.map(convertFigures) : page;
+  }
+}
 
-function cellsOf(row: Cell[], key: Estimate['key']): Cell[] {
+const pagesOf = <T>(listing: Listing, convert: (estimate: Estimate) => T): Iterable<T[]> =>
+  mixedPages(listing, convert) as Iterable<T[]>;
+
+const rowsOf = (listing: Listing, rowOf: RowOf): Omit<Table, 'heading'> => ({
+  pages: () => pagesOf(listing, rowOf),
+  printed: (lineOf: LineOf) => mixedPages(listing, rowOf, (slots) => lineOf(rowOf(slots))),
+});
+
+const partsOf = <Text>(key: Text | Text[] | undefined): Text[] =>
+  Array.isArray(key) ? key : key === undefined ? [] : [key];
+
+function cellsOf(row: Cell[], key: string | Slot | (string | Slot)[] | undefined): Cell[] {
   for (const part of partsOf(key)) row.push(part);
   return row;
 }
@@ -100,9 +137,10 @@ export function alteredKey(listing: Listing, form: Form): string | undefined {
   if (written === undefined || listing.keyNames.length === 0) return undefined;
   // A table's quotes are not doubled, so a reader would take these off.
   const isAltered = (part: string): boolean => written(part) !== part || (form !== 'csv' && part.startsWith('"'));
-  const pages = pagesOf({ ...listing, confidence: undefined, withSketches: false });
-  for (const page of pages(({ key }) => partsOf(key).find(isAltered))) {
-    const found = page.find((part) => part !== undefined);
+  const bare = { ...listing, confidence: undefined, withSketches: false };
+  const alteredIn = ({ key }: Estimate): string | undefined => partsOf(key).find(isAltered);
+  for (const page of mixedPages(bare, alteredIn, ({ key }) => partsOf(key))) {
+    const found = Array.isArray(page) ? page.find((part) => part !== undefined) : undefined;
     if (found !== undefined) return found;
   }
   return undefined;
@@ -110,17 +148,15 @@ export function alteredKey(listing: Listing, form: Form): string | undefined {
 
 function tableFor(listing: Listing): Table {
   const { columns, keyNames, withSketches } = listing;
-  const pages = pagesOf({ ...listing, confidence: undefined });
   const showsColumns = columns.length > 1;
   return {
     heading: [...(showsColumns ? ['column'] : []), ...keyNames, 'distinct', ...(withSketches ? ['sketch'] : [])],
-    pages: () =>
-      pages(({ column, key, estimate, sketch }) => {
-        const row = cellsOf(showsColumns ? [column ?? '(lines)'] : [], key);
-        row.push(estimate);
-        if (sketch !== undefined) row.push(sketch);
-        return row;
-      }),
+    ...rowsOf({ ...listing, confidence: undefined }, ({ column, key, estimate, sketch }) => {
+      const row = cellsOf(showsColumns ? [column ?? '(lines)'] : [], key);
+      row.push(estimate);
+      if (sketch !== undefined) row.push(sketch);
+      return row;
+    }),
   };
 }
 
@@ -132,20 +168,18 @@ function periodFields({ periods }: Listing, shape: (buckets: (TimeBucket | undef
 
 function recordsFor(listing: Listing): Table {
   const { keyNames } = listing;
-  const pages = pagesOf(listing);
   const added = Object.entries(
     periodFields(listing, (buckets) => Object.fromEntries(keyNames.map((name, i) => [name, buckets[i]]))),
   ).filter(([name]) => !keyNames.includes(name));
   const tail = added.map(([, value]) => value);
   return {
     heading: ['column', ...keyNames, 'estimate', 'lower', 'upper', 'sketch', ...added.map(([name]) => name)],
-    pages: () =>
-      pages(({ column, key, estimate, lower, upper, sketch }) => {
-        const row = cellsOf([column || undefined], key);
-        row.push(estimate, lower, upper, sketch);
-        for (const cell of tail) row.push(cell);
-        return row;
-      }),
+    ...rowsOf(listing, ({ column, key, estimate, lower, upper, sketch }) => {
+      const row = cellsOf([column || undefined], key);
+      row.push(estimate, lower, upper, sketch);
+      for (const cell of tail) row.push(cell);
+      return row;
+    }),
   };
 }
 
@@ -173,7 +207,7 @@ export function resultOf(listing: Listing): Result {
     table,
     records: recordsFor(listing),
     fields: listing.summary ?? {},
-    list: { name: 'results', pages: pagesOf(listing)((estimate) => Object.assign(estimate, added)) },
+    list: { name: 'results', pages: pagesOf(listing, (estimate) => Object.assign(estimate, added)) },
     show: (sink) => show(table, sink),
   };
 }

@@ -13,47 +13,66 @@ export interface RankedKey extends Bounds {
 }
 
 export interface Ranking {
-  /** Bounds are zero without it. */
-  confidence?: number | undefined;
   top?: number | undefined;
   inKeyOrder?: boolean | undefined;
+}
+
+export interface Detail {
+  /** Bounds are zero without it. */
+  confidence?: number | undefined;
   withSketches?: boolean | undefined;
+}
+
+/** A line, as texts and the numbers of the slots between them. No figure in it is above `most`. */
+export interface Stencil {
+  pieces: (string | number)[];
+  most: number;
 }
 
 /**
  * A map's keys with their rounded estimates and bounds, largest first. They come a page at a time, because millions do
  * not fit in JavaScript's heap. The map must not change meanwhile.
  */
-export function rankedPages(map: SketchMap, ranking: Ranking): Iterable<RankedKey[]> {
-  const { confidence = 0, top = Infinity, inKeyOrder = false, withSketches = false } = ranking;
-  const state = stateOfMap(map);
-  const places = new Uint32Array(Math.min(top, map.size));
-  const estimates = new Float64Array(places.length);
-  native.mapRank(state, state.privateBytes, places, estimates, inKeyOrder);
-  const size = Math.min(
-    PAGE_KEYS,
-    withSketches ? Math.ceil(PAGE_SKETCH_BYTES / state.parameters.registerCount) : Infinity,
-  );
-  const [bounds, ends] = [new Float64Array(2 * size), new Float64Array(2 * size)];
-  return {
-    *[Symbol.iterator](): Iterator<RankedKey[]> {
-      for (let first = 0; first < places.length; first += size) {
-        const page = places.subarray(first, first + size);
-        const text = native
-          .mapDescribe(state, state.privateBytes, page, confidence, withSketches, ends, bounds)
-          .toString();
-        const keys: RankedKey[] = [];
-        for (let i = 0; i < 2 * page.length; i += 2) {
-          keys.push({
-            key: text.slice(i === 0 ? 0 : ends[i - 1], ends[i]),
-            estimate: estimates[first + i / 2],
-            lower: Math.round(bounds[i]),
-            upper: Math.round(bounds[i + 1]),
-            sketch: withSketches ? text.slice(ends[i], ends[i + 1]) : undefined,
-          });
-        }
-        yield keys;
+export class RankedKeys {
+  private readonly places: Uint32Array;
+  private readonly estimates: Float64Array;
+
+  constructor(
+    private readonly map: SketchMap,
+    { top = Infinity, inKeyOrder = false }: Ranking,
+  ) {
+    const state = stateOfMap(map);
+    this.places = new Uint32Array(Math.min(top, map.size));
+    this.estimates = new Float64Array(this.places.length);
+    native.mapRank(state, state.privateBytes, this.places, this.estimates, inKeyOrder);
+  }
+
+  /** With a stencil, a page in which nothing needs escaping comes as its lines. */
+  *pages({ confidence = 0, withSketches = false }: Detail, stencil?: Stencil): Iterable<RankedKey[] | Buffer> {
+    const { privateBytes, parameters } = stateOfMap(this.map);
+    const size = Math.min(PAGE_KEYS, withSketches ? Math.ceil(PAGE_SKETCH_BYTES / parameters.registerCount) : Infinity);
+    const [bounds, ends] = [new Float64Array(2 * size), new Float64Array(2 * size)];
+    const printer = native.printerOpen(confidence, stencil?.pieces ?? []);
+    for (let first = 0; first < this.places.length; first += size) {
+      const page = [privateBytes, printer, this.places.subarray(first, first + size)] as const;
+      const estimates = this.estimates.subarray(first, first + size);
+      const lines = stencil && native.printerPrint(...page, estimates, stencil.most);
+      if (lines !== undefined) {
+        yield lines;
+        continue;
       }
-    },
-  };
+      const text = native.printerDescribe(...page, withSketches, ends, bounds).toString();
+      const keys: RankedKey[] = [];
+      for (let i = 0; i < 2 * estimates.length; i += 2) {
+        keys.push({
+          key: text.slice(i === 0 ? 0 : ends[i - 1], ends[i]),
+          estimate: estimates[i / 2],
+          lower: Math.round(bounds[i]),
+          upper: Math.round(bounds[i + 1]),
+          sketch: withSketches ? text.slice(ends[i], ends[i + 1]) : undefined,
+        });
+      }
+      yield keys;
+    }
+  }
 }

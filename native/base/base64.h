@@ -1,5 +1,7 @@
 #pragma once
 
+#include <utility>
+
 #include "base/bytes.h"
 
 namespace nuniq {
@@ -7,18 +9,18 @@ namespace nuniq {
 inline constexpr std::string_view kBase64Digits =
     "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 
-// Returns how long it is.
-inline size_t appendBase64(Bytes bytes, std::vector<uint8_t>& text) {
-  const size_t length = (bytes.size() + 2) / 3 * 4;
-  text.resize(text.size() + length);
-  uint8_t* out = text.data() + text.size() - length;
-  for (size_t first = 0; first < bytes.size(); first += 3) {
-    const size_t count = std::min<size_t>(3, bytes.size() - first);
-    uint32_t bits = 0;
-    for (size_t i = 0; i < 3; ++i) bits = bits << 8 | (i < count ? bytes[first + i] : 0);
-    for (size_t i = 0; i < 4; ++i) *out++ = i <= count ? kBase64Digits[bits >> (18 - 6 * i) & 63] : '=';
-  }
-  return length;
+constexpr size_t base64Length(size_t bytes) { return (bytes + 2) / 3 * 4; }
+
+inline void encodeBase64(Bytes bytes, char* out) {
+  const auto encode = [&out](const uint8_t* three) {
+    const uint32_t bits = uint32_t{three[0]} << 16 | uint32_t{three[1]} << 8 | three[2];
+    const auto digit = [bits](int shift) { return kBase64Digits[bits >> shift & 63]; };
+    store(std::exchange(out, out + 4), std::array{digit(18), digit(12), digit(6), digit(0)});
+  };
+  for (; bytes.size() >= 3; bytes = bytes.subspan(3)) encode(bytes.data());
+  if (bytes.empty()) return;
+  encode(std::array<uint8_t, 3>{bytes[0], bytes.size() > 1 ? bytes[1] : uint8_t{0}}.data());
+  std::fill(out - (3 - bytes.size()), out, '=');
 }
 
 // The bytes are in `out`. There are none if the text is not base64.

@@ -15,6 +15,7 @@ Napi::Object initialize(Napi::Env env, Napi::Object exports) {
     defineStored(exports);
     defineOverlap(exports);
     defineMap(exports);
+    definePrinter(exports);
     defineScan(exports);
     defineInputs(exports);
   } catch (...) {

@@ -1,6 +1,7 @@
 // The core's enums, limits and sizes, so that the host keeps no copies of them.
 #include "base/limits.h"
 #include "binding/glue.h"
+#include "map/key_printer.h"
 #include "overlap/overlap.h"
 #include "overlap/venn/regions.h"
 #include "scan/rows/plan.h"
@@ -41,6 +42,7 @@ void defineConstants(Napi::Object exports) {
   exports.Set("surpluses", numbersByName(env, kSurpluses));
   exports.Set("buckets", numbersByName(env, kBuckets));
   exports.Set("relations", numbersByName(env, kRelations));
+  exports.Set("lineSlots", numbersByName(env, kLineSlots));
   exports.Set("logFields", numbersByName(env, kLogFields));
   exports.Set("errorCodes", numbersByName(env, kErrorCodes));
   exports.Set("batchEntries", objectOf(env, {{kNumberEntry, "number"},

@@ -103,6 +103,7 @@ void defineSketch(Napi::Object exports);
 void defineStored(Napi::Object exports);
 void defineOverlap(Napi::Object exports);
 void defineMap(Napi::Object exports);
+void definePrinter(Napi::Object exports);
 void defineScan(Napi::Object exports);
 void defineInputs(Napi::Object exports);
 

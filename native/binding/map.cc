@@ -167,16 +167,6 @@ void rank(Call call) {
   }
 }
 
-Napi::Value describe(Call call) {
-  const size_t count = numbersOf(call[2]).length;
-  const auto* places = static_cast<const uint32_t*>(elementsOf(call[2], NumberType::Uint32, count));
-  auto* ends = static_cast<double*>(elementsOf(call[5], NumberType::Float64, 2 * count));
-  auto* bounds = static_cast<double*>(elementsOf(call[6], NumberType::Float64, 2 * count));
-  MapArgument map(call);
-  return newBuffer(call.Env(), describeKeys(*map, {places, count}, call[3].As<Napi::Number>(),
-                                            call[4].ToBoolean(), ends, bounds));
-}
-
 // Merges the sketch that another map has under one key into this map's under another.
 void mergeKey(Call call) {
   HeapAllocator unused;
@@ -217,7 +207,6 @@ void defineMap(Napi::Object exports) {
   define<keyBytes>(exports, "mapKeyBytes");
   define<keys>(exports, "mapKeys");
   define<rank>(exports, "mapRank");
-  define<describe>(exports, "mapDescribe");
   define<mergeKey>(exports, "mapMergeKey");
   define<mergeSketch>(exports, "mapMergeSketch");
   define<mergeStored>(exports, "mapMergeStored");

@@ -15,7 +15,7 @@ class Lane {
         ids_(&totals.ids()),
         tally_(query, totals),
         asker_(query, tally_, std::bind_front(&Host::findZone, &host)),
-        rows_(query, asker_),
+        rows_(query, &asker_),
         groups_(query, *ids_, rows_, std::bind_front(&Host::decode, &host), isStopped) {}
 
   // Whatever goes wrong is in the report.

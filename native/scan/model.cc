@@ -41,24 +41,16 @@ bool startsAsTable(std::string_view rows, const ReadingPlan& plan) {
   return rows.find('\\') == std::string_view::npos;
 }
 
-class NoSink final : public RowSink {
- public:
-  void take(RowBlock& block, const ReadingPlan& /*plan*/, Outcome& outcome) override {
-    outcome.counted = block.rowCount;
-  }
-  void takeValues(ColumnIndex /*index*/, Column& /*column*/) override {}
-};
-
 // A name that is on the first line wins over any that is only like it.
 bool startsWithAllColumns(std::string_view rows, const ReadingPlan& whole) {
   if (!rows.starts_with("{\"")) return false;
   const std::string_view line = rows.substr(0, findLineEnd(rows, 0));
   ReadingPlan plan{whole.dialect, whole.encoding};
   plan.columns = whole.columns;
+  plan.isProbe = true;
   const Query query;
-  NoSink sink;
   ColumnIds ids;
-  Rows block(query, sink);
+  Rows block(query, nullptr);
   const std::unique_ptr<Reader> reader = readerFor(plan, ids);
   const Report report = block.collect(line, 0, plan, [&] { return reader->read(line, 0, block); });
   Sightings sighted;

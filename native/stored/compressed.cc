@@ -7,9 +7,6 @@ namespace nuniq {
 
 namespace {
 
-// Of compressed tokens: their count, and the last state of each of four blocks.
-constexpr size_t kFewestBytes = sizeof(uint32_t) + 4 * sizeof(uint64_t);
-
 // Returns false, having done little, if the tokens are too few to pay for their blocks' tables.
 bool encodeTokens(const std::vector<Token>& tokens, std::vector<uint8_t>& out) {
   const size_t count = tokens.size();
@@ -46,7 +43,8 @@ void decodeTokens(const Parameters& parameters, Bytes& rest, std::vector<uint8_t
 }  // namespace
 
 std::vector<uint8_t> compress(const SketchView& sketch, std::optional<double> martingale) {
-  if (!sketch.isDense() && payloadBytes(sketch) <= kFewestBytes) return serialize(sketch, martingale);
+  if (!sketch.isDense() && payloadBytes(sketch) <= kFewestCompressedBytes)
+    return serialize(sketch, martingale);
   std::vector<uint8_t> stored(kHeaderBytes);
   if (sketch.isDense()) {
     // A copy, because the coder reads twice, and another thread may be writing to a lent buffer.

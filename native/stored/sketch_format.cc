@@ -1,8 +1,9 @@
 #include "stored/sketch_format.h"
 
 #include <cmath>
+#include <utility>
 
-#include "registers/registers.h"
+#include "registers/token_table.h"
 
 namespace nuniq {
 
@@ -51,10 +52,19 @@ size_t payloadBytes(const SketchView& sketch) {
 
 void writePayload(const SketchView& sketch, uint8_t* out) {
   std::copy(sketch.registers.begin(), sketch.registers.end(), out);
-  for (const Token token : sketch.sortedTokens()) {
-    store(out, token);
-    out += sizeof token;
+  // A map may have millions of tiny sketches, so those are sorted with no allocation.
+  std::array<Token, 16> few;
+  std::vector<Token> many;
+  std::span<Token> sorted;
+  if (sketch.tokens.size() > few.size()) {
+    sorted = many = sketch.sortedTokens();
+  } else {
+    size_t count = 0;
+    TokenTable::visitGathered(sketch.tokens, [&](Token token) { few[count++] = token; });
+    sorted = std::span(few).first(count);
+    std::sort(sorted.begin(), sorted.end());
   }
+  for (const Token token : sorted) store(std::exchange(out, out + sizeof token), token);
 }
 
 void finishSketch(MutableBytes stored, const Parameters& parameters, bool sparse,

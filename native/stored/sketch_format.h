@@ -9,6 +9,9 @@
 
 namespace nuniq {
 
+// Of compressed tokens: their count, and the last state of each of four blocks.
+inline constexpr size_t kFewestCompressedBytes = sizeof(uint32_t) + 4 * sizeof(uint64_t);
+
 constexpr size_t storedBytes(size_t payloadBytes, bool martingale) {
   return kHeaderBytes + payloadBytes + (martingale ? sizeof(double) : 0);
 }

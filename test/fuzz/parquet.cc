@@ -23,7 +23,7 @@ std::optional<test::Scanned> scanned(const parquet::Footer& footer, const parque
   test::numberColumns(plan, totals.ids());
   Tally tally(query, totals);
   Asker asker(query, tally, nullptr);
-  Rows rows(query, asker);
+  Rows rows(query, &asker);
   const std::atomic<bool> isStopped = false;
   parquet::GroupReader reader(
       query, totals.ids(), rows, [](Bytes, MutableBytes) { return false; }, isStopped);

@@ -1,5 +1,5 @@
 // A writer for each format.
-import type { Cell, Result } from './result.js';
+import { type Cell, type LineOf, type Result, Slot } from './result.js';
 import type { Sink } from './streams.js';
 import { writeCsv, writeTsv } from './tables.js';
 import { json } from './text.js';
@@ -27,7 +27,18 @@ function writeLines({ table, records = table }: Result, sink: Sink): void {
   // Most cells of a column that is not a key or a sketch repeat the one above.
   const above: Cell[] = [];
   const fields: string[] = [];
-  for (const page of records.pages()) {
+  const piecesOf = (cell: Cell): (string | Slot)[] =>
+    cell instanceof Slot ? (cell.isText ? ['"', cell, '"'] : [cell]) : [json(cell)];
+  const lineOf: LineOf = (row) => [
+    '{',
+    ...row.flatMap((cell, i) => (cell === undefined ? [] : [',', names[i], ...piecesOf(cell)])).slice(1),
+    '}\n',
+  ];
+  for (const page of records.printed?.(lineOf) ?? records.pages()) {
+    if (page instanceof Uint8Array) {
+      sink.write(page);
+      continue;
+    }
     let text = '';
     for (const row of page) {
       let line = '';

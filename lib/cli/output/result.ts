@@ -4,10 +4,23 @@ import type { Sink } from './streams.js';
 /** Undefined is left empty, or left out. */
 export type Cell = string | number | boolean | object | undefined;
 
+/** Stands for a cell that differs from row to row, and needs no escaping. */
+export class Slot {
+  constructor(
+    readonly number: number,
+    readonly isText: boolean,
+  ) {}
+}
+
+/** How a format writes a row that has slots among its cells. */
+export type LineOf = (row: Cell[]) => (string | Slot)[];
+
 export interface Table {
   heading: string[];
   /** A page at a time, because millions of rows do not fit in JavaScript's heap. It can be called more than once. */
   pages(): Iterable<Cell[][]>;
+  /** The same, but that most pages come already written, which is several times as fast. */
+  printed?(lineOf: LineOf): Iterable<Cell[][] | Uint8Array>;
 }
 
 export interface Result {

@@ -1,5 +1,5 @@
 // Tables as text: aligned for a person, and else with tabs or commas.
-import type { Cell, Table } from './result.js';
+import { type Cell, type LineOf, Slot, type Table } from './result.js';
 import type { Sink } from './streams.js';
 import { csvCell, defused, separated, tableCell, whole } from './text.js';
 
@@ -12,7 +12,7 @@ function textOf(cell: Cell): string {
   return typeof cell === 'number' && Number.isInteger(cell) ? whole(cell) : String(cell ?? '');
 }
 
-function writeSeparated({ heading, pages }: Table, mark: string, escaped: (text: string) => string, sink: Sink): void {
+function writeSeparated(table: Table, mark: string, escaped: (text: string) => string, sink: Sink): void {
   const cellOf = (cell: Cell): string => (typeof cell === 'string' ? escaped(cell) : textOf(cell));
   const write = (rows: Cell[][]): void => {
     let text = '';
@@ -20,8 +20,13 @@ function writeSeparated({ heading, pages }: Table, mark: string, escaped: (text:
       for (let i = 0; i < row.length; i++) text += cellOf(row[i]) + (i + 1 < row.length ? mark : '\n');
     sink.write(text);
   };
-  write([heading]);
-  for (const page of pages()) write(page);
+  const lineOf: LineOf = (row) =>
+    row.flatMap((cell, i) => [cell instanceof Slot ? cell : cellOf(cell), i + 1 < row.length ? mark : '\n']);
+  write([table.heading]);
+  for (const page of table.printed?.(lineOf) ?? table.pages()) {
+    if (page instanceof Uint8Array) sink.write(page);
+    else write(page);
+  }
 }
 
 export const writeCsv = (table: Table, sink: Sink): void =>

@@ -1,7 +1,6 @@
 #include "scan/query/selection.h"
 
 #include <bitset>
-#include <numeric>
 
 #include "scan/query/elements.h"
 #include "scan/rows/json_text.h"
@@ -49,7 +48,7 @@ void Selection::start(RowBlock& block, const ReadingPlan& plan, Outcome& outcome
   cleaner_.use(plan);
   cleaner_.forget();
   size_ = block.rowCount;
-  std::iota(rows_.data(), rows_.data() + size_, uint16_t{0});
+  std::ranges::copy(RowBlock::firstRows(size_), rows_.begin());
   for (Coder& labels : labels_) {
     if (labels.isFull()) labels.clear();
   }

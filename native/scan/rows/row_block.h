@@ -24,14 +24,19 @@ struct RowBlock {
   }
 
   Column& column(ColumnIndex index) {
-    if (index >= columns.size()) columns.resize(index + 1);
-    if (columns[index].size() == 0) used.push_back(index);
-    return columns[index];
+    return index < columns.size() && columns[index].size() != 0 ? columns[index] : start(index);
   }
 
   size_t rowCount = 0;
   std::vector<Column> columns;    // by index
   std::vector<ColumnIndex> used;  // those that have values
+
+ private:
+  NUNIQ_NOINLINE Column& start(ColumnIndex index) {
+    if (index >= columns.size()) columns.resize(index + 1);
+    used.push_back(index);
+    return columns[index];
+  }
 };
 
 // A row that is bad. One that is not `skippable` stops the scan.

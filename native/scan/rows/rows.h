@@ -12,7 +12,8 @@ namespace nuniq {
 // is bad. Parquet has no chunk, and its rows are known by their numbers.
 class Rows {
  public:
-  Rows(const Query& query, RowSink& sink) : query_(&query), sink_(&sink), cleaner_(query) {}
+  // Probes need no sink.
+  Rows(const Query& query, RowSink* sink) : query_(&query), sink_(sink), cleaner_(query) {}
 
   // Calls `read`, which adds the rows of `chunk` and returns how many lines it has. Rows whose
   // place in it is below `sampled` are sampled.
