@@ -47,6 +47,10 @@ export function describe(value: unknown): string {
   return Array.isArray(value) ? 'an array' : 'an object';
 }
 
+/** As one word of a command that a message suggests. */
+export const inShell = (text: string): string =>
+  /^[\w.,:=+@/-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+
 /** Puts the file's name in front of an error. */
 export function about<T>(path: string, action: () => T): T {
   try {

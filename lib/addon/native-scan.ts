@@ -103,7 +103,13 @@ export interface Pace {
   blockBytes?: number | undefined;
 }
 
-export type Compression = 'gzip' | 'zstd';
+/** How stored bytes become the text that readers take. */
+export interface Decoding {
+  compression: number;
+  /** What a zip file's directory says of its member's text. */
+  crc?: number;
+  size?: number;
+}
 
 export interface FileRange {
   path: string;
@@ -112,8 +118,9 @@ export interface FileRange {
   endsFile: boolean;
   /** If the file starts otherwise when a lane opens it, another has taken its place. */
   firstBytes: Uint8Array;
-  /** With one, `start` is in its text, and `end` in the file. */
-  compression?: Compression | undefined;
+  /** With one, `start` is in its text, and `storedFrom` and `end` are in the file. */
+  decoding?: Decoding | undefined;
+  storedFrom?: number;
   /** Then `start` and `end` are of row groups. */
   footer?: ParquetFile['footer'];
 }
@@ -159,7 +166,7 @@ export interface StoredDamage {
 /** A file whose plan serves for others like it. */
 export interface ModelPlan {
   plan: ReadingPlan;
-  compression: Compression | undefined;
+  decoding: Decoding | undefined;
   /** All the text before the rows. */
   header: Uint8Array;
   /** Texts that would change the plan if they came near the start. */
@@ -297,8 +304,9 @@ export interface ScanCalls {
   scanClose(scan: ScanHandle): Promise<void>;
   /** Throws whatever is wrong with the query. */
   mayPass(query: Query, cases: { test: number; text: string; bucket: number }[]): boolean[];
-  parquetOpen(path: string, size: number): Promise<ParquetFile>;
-  decoderOpen(compression: Compression): DecoderHandle;
+  parquetOpen(path: string, storedFrom: number, end: number, member: Decoding | undefined): Promise<ParquetFile>;
+  parquetClose(footer: ParquetFile['footer']): void;
+  decoderOpen(decoding: Decoding): DecoderHandle;
   decoderStep(
     decoder: DecoderHandle,
     input: Uint8Array,

@@ -64,6 +64,7 @@ interface Addon extends ScanCalls {
   overlapMethods: Numbers<'ml' | 'inclusion-exclusion'>;
   contents: Numbers<Content>;
   formats: Numbers<'lines' | 'csv' | 'ndjson' | 'log' | 'parquet'>;
+  compressions: Numbers<'none' | 'gzip' | 'zstd' | 'zipStored' | 'zipDeflated'>;
   surpluses: Numbers<'refused' | 'first' | 'last' | 'joined'>;
   buckets: Numbers<'none' | TimeBucket>;
   relations: Numbers<'eq' | 'not' | 'lt' | 'lte' | 'gt' | 'gte'>;

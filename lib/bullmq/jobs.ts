@@ -1,6 +1,6 @@
 // What travels through Redis: jobs, their results, and the reason for a failure.
 import { coded, codeOf, messageOf } from '../errors.js';
-import type { Partition } from '../scan/input/folders.js';
+import type { Member, Partition } from '../scan/input/folders.js';
 import type { CountedPart } from '../scan/query/totals.js';
 import type { ScanOptions } from '../scan/query/types.js';
 import type { ErrorCode } from '../types.js';
@@ -16,6 +16,8 @@ export interface Shard {
   path: string;
   size: number;
   partition: Partition | undefined;
+  /** Then the path and the size are its zip file's. */
+  member?: Member | undefined;
   range?: { start: number; end: number } | undefined;
 }
 

@@ -5,6 +5,7 @@ import type { Job } from 'bullmq';
 import type { Redis } from 'ioredis';
 import { badInput, coded, codeOf, isOurs, messageOf } from '../errors.js';
 import { FileSource, fileError } from '../scan/input/source.js';
+import { MemberSource } from '../scan/input/tables/zip.js';
 import { type Settings, settingsOf } from '../scan/query/settings.js';
 import { Totals } from '../scan/query/totals.js';
 import { scanItems } from '../scan/scan-files.js';
@@ -52,8 +53,10 @@ async function locate(root: string, { name, path, size }: Shard): Promise<string
 }
 
 async function scanShard(root: string, shard: Shard, settings: Settings): Promise<Totals> {
-  const source = await FileSource.open(shard.name, await locate(root, shard));
-  return scanItems([{ name: shard.name, source, range: shard.range, partition: shard.partition }], settings, {
+  const { name, member } = shard;
+  const path = await locate(root, shard);
+  const source = await (member ? MemberSource.open(name, { ...member, archive: path }) : FileSource.open(name, path));
+  return scanItems([{ name, source, range: shard.range, partition: shard.partition }], settings, {
     isShare: true,
   }).finally(() => source.close());
 }

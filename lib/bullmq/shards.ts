@@ -15,7 +15,7 @@ function canCut(layout: Layout, text: Text, settings: Settings): boolean {
   const { quote, escape: mark } = layout.lane;
   if (
     text.storedStart === undefined ||
-    text.compression !== undefined ||
+    text.decoding !== undefined ||
     text.isParquet ||
     doubtfulNames(layout, settings).length > 0
   )
@@ -46,13 +46,15 @@ function rowGroupRanges(sizes: number[], shardBytes: number): { start: number; e
 }
 
 export async function shardsOf(
-  { path: name, size, partition }: FileItem,
+  { path: name, size, partition, member }: FileItem,
   root: string | undefined,
   shardBytes: number,
   settings: Settings,
 ): Promise<Shard[]> {
   if (size === undefined) throw badInput(`${name}: is not a regular file, so workers cannot read it`);
-  const whole = { name, size, partition, path: root === undefined ? resolve(name) : relative(root, name) };
+  const stored = member?.archive ?? name;
+  const whole = { name, size, partition, path: root === undefined ? resolve(stored) : relative(root, stored) };
+  if (member !== undefined) return [{ ...whole, size: member.archiveSize, member }];
   if (size <= shardBytes) return [whole];
   const file = await FileSource.open(name);
   const own = { ...settings, partition };

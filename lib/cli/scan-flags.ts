@@ -2,7 +2,7 @@
 
 import { PRECISIONS } from '../addon/parameters.js';
 import { badInput } from '../errors.js';
-import { FileSource } from '../scan/input/source.js';
+import { FileSource, STANDARD_INPUT } from '../scan/input/source.js';
 import { settingsOf } from '../scan/query/settings.js';
 import type { Totals } from '../scan/query/totals.js';
 import type { ColumnGroups, ColumnSketch, ScanOptions, ScanResult } from '../scan/query/types.js';
@@ -118,7 +118,7 @@ export async function scanFiles(
   const bar = new ProgressBar();
   const settings = { ...settingsOf({ ...options, onProgress: bar.update }), takesLists };
   reserveThreads(settings.threads);
-  const name = 'standard input';
+  const name = STANDARD_INPUT;
   const items = files.map((file): Item => (file === '-' ? { name, source: new FileSource(name, 0) } : file));
   try {
     return await scanItems(items, settings, { mayBlock: true, onListed });

@@ -1,9 +1,20 @@
 // What a scan is to read: its paths, with folders opened and ruled-out files left out.
-import { basename, dirname } from 'node:path';
+import { basename, dirname, relative, sep } from 'node:path';
 import { native } from '../addon/native.js';
 import { badOption } from '../errors.js';
-import { chooser, filesOf, type Partition, partitionOf, type StoredFile, storedFileOf } from './input/folders.js';
-import { type Source, statOrPattern } from './input/source.js';
+import {
+  chooser,
+  type Found,
+  filesOf,
+  noFiles,
+  type Partition,
+  partitionOf,
+  type StoredFile,
+  storedFileOf,
+} from './input/folders.js';
+import { inOrder } from './input/in-order.js';
+import { type StoredSource, statOrPattern } from './input/source.js';
+import { mayBeZip, membersOf } from './input/tables/zip.js';
 import { matchesOf } from './names/names.js';
 import { partsOf } from './names/terms.js';
 import { edited } from './query/question.js';
@@ -12,6 +23,8 @@ import { Notices, noticeOn } from './remarks/notices.js';
 import type { RemarksData } from './remarks/remarks.js';
 import { Sieve, type Sifting } from './remarks/sieve.js';
 
+const ARCHIVES_AT_ONCE = 8;
+
 export interface FileItem extends StoredFile {
   partition: Partition | undefined;
 }
@@ -19,7 +32,7 @@ export interface FileItem extends StoredFile {
 /** One that is already open. */
 export interface Input {
   name: string;
-  source: Source & { bytesRead: number };
+  source: StoredSource;
   /** Only these row groups of a FileSource, or these bytes, which start and end with a line. Its head still decides the plan. */
   range?: { start: number; end: number } | undefined;
   partition?: Partition | undefined;
@@ -51,11 +64,11 @@ export interface Listing {
 /** Neighbours share one partition, since there may be very many. */
 function itemsOf(files: readonly StoredFile[], root?: string): FileItem[] {
   let last: { folder: string; partition: Partition } | undefined;
-  return files.map(({ path, size, identity }) => {
-    if (!path.includes('=')) return { path, size, identity, partition: undefined };
+  return files.map(({ path, size, identity, member }) => {
+    if (!path.includes('=')) return { path, size, identity, member, partition: undefined };
     const folder = dirname(path);
     if (last?.folder !== folder) last = { folder, partition: partitionOf(path, root) };
-    return { path, size, identity, partition: last.partition };
+    return { path, size, identity, member, partition: last.partition };
   });
 }
 
@@ -73,7 +86,7 @@ class Lister {
     this.settings.signal?.throwIfAborted();
     if (typeof given !== 'string') return [given];
     const stats = await statOrPattern(given, this.mayBlock);
-    if (stats !== undefined && !stats.isDirectory()) return itemsOf([storedFileOf(given, stats)]);
+    if (stats !== undefined && !stats.isDirectory()) return this.listFile(storedFileOf(given, stats));
     this.hasWalked = true;
     const { signal, include, exclude } = this.settings;
     const { root, files, skipped } = await filesOf(given, {
@@ -84,8 +97,44 @@ class Lister {
         return isRuledOut(siftings);
       },
     });
+    this.noteSkipped(skipped);
+    return itemsOf(files.some(mayBeZip) ? await this.withMembers(files, root) : files, root);
+  }
+
+  private noteSkipped(skipped: Found['skipped']): void {
     this.notices.add(skipped.map(({ path, why }) => noticeOn(path, `skipped, because ${why}`)));
-    return itemsOf(files, root);
+  }
+
+  private async listFile(file: StoredFile): Promise<FileItem[]> {
+    const { include, exclude } = this.settings;
+    const found = mayBeZip(file) ? await membersOf(file, chooser(include, exclude), this.mayBlock) : undefined;
+    if (found === undefined) return itemsOf([file]);
+    if (found.files.length === 0 && !found.skipped.some(({ why }) => why === 'it is empty'))
+      throw noFiles(file.path, { isPattern: false, include, exclude }, found.skipped);
+    this.hasWalked = true;
+    this.noteSkipped(found.skipped);
+    return itemsOf(found.files, file.path);
+  }
+
+  /** In the place of each zip file. */
+  private async withMembers(files: StoredFile[], root: string): Promise<StoredFile[]> {
+    const { signal, include, exclude } = this.settings;
+    const isChosen = chooser(include, exclude);
+    const all: StoredFile[] = [];
+    await inOrder(files, ARCHIVES_AT_ONCE, {
+      work: async (file) => {
+        signal?.throwIfAborted();
+        const isWanted = (name: string): boolean =>
+          isChosen(`${relative(root, file.path).replaceAll(sep, '/')}/${name}`);
+        return (mayBeZip(file) && (await membersOf(file, isWanted, this.mayBlock))) || { files: [file], skipped: [] };
+      },
+      use: (found) => {
+        for (const file of found.files) all.push(file);
+        this.noteSkipped(found.skipped);
+      },
+      stop() {},
+    });
+    return all;
   }
 
   /** A file that is named is always read. */

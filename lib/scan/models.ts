@@ -65,7 +65,8 @@ export class Models {
   ) {}
 
   /** Of a file that has just been planned. */
-  learn(item: FileItem, layout: Layout, { head, storedStart, compression }: Text, plan: Plan): void {
+  learn(item: FileItem, layout: Layout, { head, storedStart, decoding }: Text, plan: Plan): void {
+    if (item.member !== undefined) return;
     const kind = kindOf(item);
     this.latest.delete(kind);
     // What was skipped still lies before the head's bytes, unless more was read afterwards.
@@ -82,7 +83,7 @@ export class Models {
       layout.format === 'ndjson' ? [...plan.lane.watched.map(({ source }) => String(source)), ...folders] : [];
     const handle = this.lanes.modelOf({
       plan: plan.lane,
-      compression,
+      decoding,
       header: new Uint8Array(head.bytes.buffer, 0, head.offset),
       absent: names.map((name) => `${name.slice(name.lastIndexOf('.') + 1)}"`),
       footer: layout.parquet?.footer,
@@ -91,7 +92,7 @@ export class Models {
   }
 
   for(item: FileItem): Model | undefined {
-    return this.latest.size === 0 ? undefined : this.latest.get(kindOf(item));
+    return this.latest.size === 0 || item.member !== undefined ? undefined : this.latest.get(kindOf(item));
   }
 
   /** Undefined if the file needs a plan of its own. */

@@ -1,11 +1,13 @@
 // Looks at the start of inputs, before the lanes do.
 
+import { native } from '../addon/native.js';
 import { layoutOf } from './formats/detect.js';
 import type { Layout } from './formats/layout.js';
 import { parquetLayout } from './formats/parquet-layout.js';
 import { lackOf, type Need, type Plan, planFor } from './formats/plan.js';
 import { openText, type Text } from './input/decode.js';
-import { FileSource, type Source } from './input/source.js';
+import type { Source } from './input/source.js';
+import { openStored } from './input/tables/zip.js';
 import type { FileItem } from './inputs.js';
 import { unknownColumn } from './names/names.js';
 import { linesHaveNoColumns, type Settings } from './query/settings.js';
@@ -21,20 +23,27 @@ export async function withLayout<T>(
   try {
     const text = await openText(name, opened, settings.encoding);
     if (!text.isParquet) return await use(await layoutOf(name, text, settings), text);
-    return await use(await parquetLayout(name, source, text, settings), text);
+    const layout = await parquetLayout(name, source, text, settings);
+    try {
+      return await use(layout, text);
+    } finally {
+      native.parquetClose(layout.parquet.footer);
+    }
   } finally {
     for (const each of opened.reverse()) await each.close();
   }
 }
 
 async function peek<T>(
-  { path, partition }: FileItem,
+  { path, partition, member }: FileItem,
   settings: Settings,
   use: (layout: Layout, plan: Plan) => T,
 ): Promise<T> {
   settings.signal?.throwIfAborted();
   const own = { ...settings, partition };
-  return withLayout(path, await FileSource.open(path), own, (layout) => use(layout, planFor(path, layout, own, [])));
+  return withLayout(path, await openStored({ path, member }), own, (layout) =>
+    use(layout, planFor(path, layout, own, [])),
+  );
 }
 
 const lackingIn = ({ needs }: Plan): Need[] => needs.filter(({ id }) => id === undefined);

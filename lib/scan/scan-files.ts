@@ -1,6 +1,6 @@
 import { inOrder } from './input/in-order.js';
 import { Turns } from './input/pool.js';
-import { FileSource } from './input/source.js';
+import { openStored } from './input/tables/zip.js';
 import { type FileItem, type Input, listInputs } from './inputs.js';
 import { Lanes } from './lanes.js';
 import { Models } from './models.js';
@@ -58,7 +58,7 @@ export async function scanItems(
     lanes.checkRunning();
     const place = { settings: { ...settings, partition: item.partition }, lanes, number, onRead, isElsewhere };
     if (!('path' in item)) return scanSource(item, place);
-    const source = await FileSource.open(item.path, item.path, mayBlock && areFiles);
+    const source = await openStored(item, mayBlock && areFiles);
     return scanSource(
       { name: item.path, partition: item.partition, source },
       { ...place, onPlanned: (...planned) => items.length > 1 && models.learn(item, ...planned) },

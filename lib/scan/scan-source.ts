@@ -30,21 +30,16 @@ export interface Place {
 /** Undefined if the lanes must be fed. */
 async function fileRangeOf(
   { source, range }: Input,
-  { head, storedStart, compression }: Text,
+  { head, storedStart, decoding }: Text,
 ): Promise<FileRange | undefined> {
-  if (!(source instanceof FileSource) || source.path === undefined || storedStart === undefined) return undefined;
-  const file = {
-    path: resolve(source.path),
-    firstBytes: storedStart,
-    endsFile: range === undefined,
-    compression,
-  };
-  if (range !== undefined) {
-    return { ...file, start: Math.min(Math.max(range.start, head.offset), range.end), end: range.end };
-  }
-  const end = head.atEnd ? undefined : await source.size();
-  // The system's own files hold more than their size says.
-  return end === undefined || end < source.bytesRead ? undefined : { ...file, start: head.offset, end };
+  const extent = storedStart === undefined || (head.atEnd && range === undefined) ? undefined : await source.extent?.();
+  // Lanes decompress only once.
+  if (storedStart === undefined || extent === undefined || (extent.decoding && decoding?.compression)) return undefined;
+  const file = { ...extent, path: resolve(extent.path), start: head.offset, endsFile: range === undefined };
+  // A member's checksum shows whether it has changed.
+  if (extent.decoding) return { ...file, firstBytes: new Uint8Array(), decoding: { ...decoding, ...extent.decoding } };
+  const shard = range && { start: Math.min(Math.max(range.start, head.offset), range.end), end: range.end };
+  return { ...file, ...shard, firstBytes: storedStart, decoding };
 }
 
 const sum = (numbers: number[]): number => numbers.reduce((total, number) => total + number, 0);
@@ -78,10 +73,10 @@ async function read(
 ): Promise<InputResult> {
   const file = await fileRangeOf(input, text);
   if (file !== undefined) {
-    if (file.compression === undefined) onRead(file.start);
+    if (file.decoding === undefined) onRead(file.start);
     return lanes.readFile(number, plan, file);
   }
-  const isAsStored = text.storedStart !== undefined && text.compression === undefined && !text.head.atEnd;
+  const isAsStored = text.storedStart !== undefined && text.decoding === undefined && !text.head.atEnd;
   const descriptor = isAsStored && input.source instanceof FileSource ? await input.source.pipe() : undefined;
   if (descriptor !== undefined) {
     onRead(input.source.bytesRead);
@@ -107,8 +102,8 @@ async function probe(input: Input, text: Text, layout: Layout, names: string[], 
   const plan = { ...emptyPlan(layout), watched, isProbe: true, sampled: 0 };
   const { name, source } = input;
   let outcome: InputResult;
-  if (!text.head.atEnd && source instanceof FileSource && source.path !== undefined && (await source.size())) {
-    const again = { name, source: await FileSource.open(name, source.path) };
+  if (!text.head.atEnd && source.again !== undefined && (await source.extent?.())) {
+    const again = { name, source: await source.again() };
     const unseen = { ...place, onRead() {} };
     outcome = await withLayout(name, again.source, place.settings, (_, same) => read(again, same, plan, unseen));
   } else {

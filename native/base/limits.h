@@ -11,6 +11,7 @@ inline constexpr size_t kMaxKeyBytes = size_t{1} << 20;
 inline constexpr size_t kMaxRecordBytes = size_t{32} << 20;
 inline constexpr size_t kMaxRowValueBytes = size_t{128} << 20;
 inline constexpr size_t kMaxPageBytes = size_t{512} << 20;  // and a Parquet footer's
+inline constexpr size_t kMaxUnpackedBytes = size_t{1} << 30;
 inline constexpr size_t kMaxColumns = 16384;
 inline constexpr int kMaxNesting = 512;
 

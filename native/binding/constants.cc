@@ -4,6 +4,7 @@
 #include "map/key_printer.h"
 #include "overlap/overlap.h"
 #include "overlap/venn/regions.h"
+#include "scan/codecs/stream_decoder.h"
 #include "scan/rows/plan.h"
 #include "scan/text/access_log.h"
 
@@ -39,6 +40,7 @@ void defineConstants(Napi::Object exports) {
   exports.Set("contents", numbersByName(env, kContents));
   exports.Set("formats", numbersByName(env, kFormats));
   exports.Set("encodings", numbersByName(env, kEncodings));
+  exports.Set("compressions", numbersByName(env, kCompressions));
   exports.Set("surpluses", numbersByName(env, kSurpluses));
   exports.Set("buckets", numbersByName(env, kBuckets));
   exports.Set("relations", numbersByName(env, kRelations));

@@ -31,7 +31,9 @@ File::File(const std::string& utf8Path) {
   if (handle_ == INVALID_HANDLE_VALUE) fail(static_cast<int>(GetLastError()));
 }
 
-File::~File() { CloseHandle(handle_); }
+File::~File() {
+  if (!bytes_) CloseHandle(handle_);
+}
 
 size_t File::readSome(uint64_t offset, std::span<char> into) const {
   OVERLAPPED position{};
@@ -53,7 +55,9 @@ File::File(const std::string& utf8Path)
   if (descriptor_ < 0) fail(errno);
 }
 
-File::~File() { close(descriptor_); }
+File::~File() {
+  if (!bytes_) close(descriptor_);
+}
 
 size_t File::readSome(uint64_t offset, std::span<char> into) const {
   for (;;) {
@@ -66,6 +70,10 @@ size_t File::readSome(uint64_t offset, std::span<char> into) const {
 #endif
 
 size_t File::read(uint64_t offset, std::span<char> into) const {
+  if (bytes_) {
+    const std::string_view all(bytes_->data(), bytes_->size());
+    return all.copy(into.data(), into.size(), std::min<uint64_t>(offset, all.size()));
+  }
   size_t total = 0;
   for (size_t count = 1; count != 0 && total < into.size(); total += count)
     count = readSome(offset + total, into.subspan(total));

@@ -1,8 +1,10 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
+#include <vector>
 
 namespace nuniq {
 
@@ -10,6 +12,7 @@ namespace nuniq {
 class File {
  public:
   explicit File(const std::string& utf8Path);
+  explicit File(std::vector<char> bytes) : bytes_(std::move(bytes)) {}
   File(const File&) = delete;
   File& operator=(const File&) = delete;
   ~File();
@@ -22,10 +25,11 @@ class File {
  private:
   size_t readSome(uint64_t offset, std::span<char> into) const;
 
+  std::optional<std::vector<char>> bytes_;  // of one that is only in memory
 #ifdef _WIN32
-  void* handle_;
+  void* handle_ = nullptr;
 #else
-  int descriptor_;
+  int descriptor_ = -1;
 #endif
 };
 

@@ -41,6 +41,7 @@ Input::Input(size_t number, ReadingPlan plan, std::optional<FileRange> file, siz
 }
 
 const File& Input::file() {
+  if (range_->unpacked) return *range_->unpacked;
   const std::lock_guard lock(opening_);
   if (file_) return *file_;
   auto opened = std::make_unique<File>(range_->path);
@@ -65,7 +66,7 @@ std::optional<Model::Match> Input::compare() noexcept {
 
 void Input::endComparing(const std::optional<Model::Match>& match) {
   isLoading_ = false;
-  range_->compression = std::exchange(range_->model, nullptr)->compression;
+  range_->decoding = std::exchange(range_->model, nullptr)->decoding;
   isUnlike_ = isAllTaken_ = !match;
   if (!match) return;
   range_->start = match->start;
@@ -88,7 +89,9 @@ void Input::loadOrThrow(Block& block) {
   if (range_->pipe) return range_->pipe->load(block, isStopped_);
   const File& opened = file();
   if (isSerial()) {
-    if (!stored_) stored_ = std::make_unique<StoredText>(range_->compression, range_->end, range_->start);
+    if (!stored_)
+      stored_ =
+          std::make_unique<StoredText>(range_->decoding, range_->storedFrom, range_->end, range_->start);
     return stored_->load(opened, block);
   }
   opened.readAll(range_->start + block.offset,

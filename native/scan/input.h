@@ -19,10 +19,13 @@ struct FileRange {
   bool endsFile = true;
   // What the plan was made from. If the file starts otherwise, another has taken its place.
   std::string firstBytes;
-  // With one, `start` is in its text, and `end` in the file.
-  Compression compression = Compression::None;
+  // With any, `start` is in its text, and `storedFrom` and `end` are in the file.
+  Decoding decoding;
+  uint64_t storedFrom = 0;
   // Then `start` and `end` are of row groups.
   std::shared_ptr<const parquet::Footer> footer;
+  // Then the path is of no use.
+  std::shared_ptr<const File> unpacked;
   // Then only the path and the end are known, and a lane first finds whether the file is like this one.
   std::shared_ptr<const Model> model;
   // Then nothing else is known.
@@ -49,7 +52,7 @@ class Input {
 
   const parquet::Footer* footer() const { return range_ ? range_->footer.get() : nullptr; }
   // Whether one lane at a time makes its blocks, which are then queued like those of a fed input.
-  bool isSerial() const { return range_ && (range_->compression != Compression::None || range_->pipe); }
+  bool isSerial() const { return range_ && (!range_->decoding.isNone() || range_->pipe); }
   bool isQueued() const { return !isFile() || isSerial(); }
 
   // For lanes at work, with no lock. A failure goes into the block.

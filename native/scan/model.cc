@@ -15,13 +15,13 @@ constexpr size_t kMostHeadBytes = size_t{2} << 20;
 constexpr size_t kHeadLines = 128;
 constexpr size_t kRegularRows = 8;
 
-Block headOf(const File& file, uint64_t size, Compression compression) {
+Block headOf(const File& file, uint64_t size, const Decoding& decoding) {
   for (size_t wanted = kFirstHeadBytes;; wanted *= 2) {
     Block head{.buffer = BlockBuffer(wanted)};
-    if (compression == Compression::None) {
+    if (decoding.isNone()) {
       head.size = file.read(0, head.buffer.room());
     } else {
-      StoredText(compression, size, 0).load(file, head);
+      StoredText(decoding, 0, size, 0).load(file, head);
     }
     const auto* const bytes = reinterpret_cast<const uint8_t*>(head.text().data());
     if (head.size < wanted || wanted == kMostHeadBytes ||
@@ -64,7 +64,7 @@ std::optional<Model::Match> Model::match(const File& file, uint64_t size) const 
   std::array<char, 4> edge{};
   if (size == 0 || file.read(size - 1, edge) != 1) return std::nullopt;
   if (!footer) {
-    const Block head = headOf(file, size, compression);
+    const Block head = headOf(file, size, decoding);
     const auto has = [&](std::string_view text) { return head.text().find(text) != std::string_view::npos; };
     // Zero bytes mean another encoding.
     if (head.ending == Ending::CutOff || !head.text().starts_with(header) || has(std::string(1, '\0')) ||
@@ -72,7 +72,7 @@ std::optional<Model::Match> Model::match(const File& file, uint64_t size) const 
       return std::nullopt;
     const auto startsAlike = plan.dialect.format == Format::Csv ? startsAsTable : startsWithAllColumns;
     if (!startsAlike(head.text().substr(header.size()), plan)) return std::nullopt;
-    return Match{header.size(), size, nullptr, compression == Compression::None ? header.size() : 0};
+    return Match{header.size(), size, nullptr, decoding.isNone() ? header.size() : 0};
   }
   if (std::string_view(edge.data(), file.read(0, edge)) != "PAR1") return std::nullopt;
   const std::shared_ptr own = std::make_unique<const parquet::Footer>(

@@ -21,7 +21,7 @@ struct Model {
   std::optional<Match> match(const File& file, uint64_t size) const;
 
   ReadingPlan plan;
-  Compression compression = Compression::None;
+  Decoding decoding;
   std::string header;               // the text before the rows
   std::vector<std::string> absent;  // texts that would change the plan if they came near the start
   std::shared_ptr<const parquet::Footer> footer;

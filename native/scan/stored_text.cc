@@ -1,5 +1,7 @@
 #include "scan/stored_text.h"
 
+#include "base/limits.h"
+
 namespace nuniq {
 
 namespace {
@@ -13,11 +15,11 @@ size_t StoredText::decode(const File& file, std::span<char> into) {
   while (!damage_ && !room.empty()) {
     damage_ = decoder_->decodeSome(unread_, room);
     if (damage_ || room.empty()) break;
-    if (position_ == fileBytes_) {
+    if (position_ >= end_) {
       damage_ = decoder_->end();
       break;
     }
-    stored_.resize(std::min(kReadBytes, fileBytes_ - position_));
+    stored_.resize(std::min(kReadBytes, end_ - position_));
     file.readAll(position_, stored_);
     position_ += stored_.size();
     unread_ = stored_;
@@ -33,6 +35,18 @@ void StoredText::load(const File& file, Block& block) {
   block.size = decode(file, room);
   block.storedBytes = position_ - before;
   if (damage_ || block.size < room.size()) block.ending = damage_ ? Ending::CutOff : Ending::Complete;
+}
+
+std::unique_ptr<File> unpack(const File& archive, const Decoding& decoding, uint64_t first, uint64_t end) {
+  if (decoding.size > kMaxUnpackedBytes)
+    throw Error(ErrorCode::Limit,
+                "Parquet in a zip file is read in memory, and this is over 1 GiB; unzip it");
+  // One byte more, so that the end is reached and checked.
+  std::vector<char> bytes(decoding.size + 1);
+  StoredText text(decoding, first, end, 0);
+  bytes.resize(text.decode(archive, bytes));
+  if (const std::optional<Damage>& damage = text.damage()) throw Error(ErrorCode::Input, damage->message);
+  return std::make_unique<File>(std::move(bytes));
 }
 
 }  // namespace nuniq

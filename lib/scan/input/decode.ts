@@ -2,12 +2,12 @@
 // Windows-1252 is converted to UTF-8.
 
 import { native } from '../../addon/native.js';
-import type { Compression } from '../../addon/native-scan.js';
-import { badInput } from '../../errors.js';
+import type { Decoding } from '../../addon/native-scan.js';
+import { badInput, inShell } from '../../errors.js';
 import { toUtf8 } from './code-pages.js';
 import { decompress } from './decompress.js';
 import { Head } from './head.js';
-import type { Source } from './source.js';
+import { type Source, STANDARD_INPUT } from './source.js';
 import { ChunkSource } from './stream-source.js';
 
 const MARKS: [mark: string, encoding: string][] = [
@@ -17,7 +17,6 @@ const MARKS: [mark: string, encoding: string][] = [
 ];
 
 const UNREAD_FORMATS: [start: string, name: string][] = [
-  ['PK\x03\x04', 'a zip archive, or an Excel (xlsx) or OpenDocument workbook'],
   ['\xd0\xcf\x11\xe0', 'an Excel (xls) workbook'],
   ['ARROW1\0', 'an Arrow file'],
   ['Obj\x01', 'an Avro file'],
@@ -25,25 +24,45 @@ const UNREAD_FORMATS: [start: string, name: string][] = [
   ['%PDF-', 'a PDF'],
   ['\x28\xb5\x2f\xfd', 'compressed more than once'],
   ['ORC\n', 'an ORC file'],
-  ['\xfd7zXZ', 'compressed with xz'],
-  ['\x04\x22\x4d\x18', 'compressed with LZ4'],
   ['\x1f\x8b', 'compressed more than once'],
   ['\xff\xfe\0\0', 'UTF-32 text'],
   ['\0\0\xfe\xff', 'UTF-32 text'],
 ];
 
-function unreadFormat(head: Buffer): string | undefined {
+const PIPED_FORMATS: [start: string | RegExp, name: string, command: string][] = [
+  ['\xfd7zXZ', 'compressed with xz', 'xz -dc'],
+  [/^BZh\d1AY&SY/, 'compressed with bzip2', 'bzip2 -dc'],
+  ['\x04\x22\x4d\x18', 'compressed with LZ4', 'lz4 -dc'],
+  ['7z\xbc\xaf\x27\x1c', 'a 7z archive', '7z x -so'],
+];
+
+function checkRead(name: string, head: Buffer): void {
   const start = head.toString('latin1', 0, 16);
-  if (/^BZh\d1AY&SY/.test(start)) return 'compressed with bzip2';
-  if (head.toString('latin1', 257, 262) === 'ustar' && head.includes(0)) return 'a tar archive';
-  return UNREAD_FORMATS.find(([magic]) => start.startsWith(magic))?.[1];
+  const startsWith = ([magic]: [string | RegExp, ...string[]]): boolean =>
+    typeof magic === 'string' ? start.startsWith(magic) : magic.test(start);
+  if (start.startsWith('PK\x03\x04')) {
+    const cure = 'a zip file is read from its end, so give its own path, under a name that ends in .zip';
+    throw badInput(`${name}: is a zip archive, or an Excel (xlsx) or OpenDocument workbook; ${cure}`);
+  }
+  const [, packing, unpacking] = PIPED_FORMATS.find(startsWith) ?? [];
+  const isTar =
+    (head.toString('latin1', 257, 262) === 'ustar' && head.includes(0)) ||
+    (packing !== undefined && /\.(tar\.\w+|txz|tbz2?)$/i.test(name));
+  const unread = isTar ? 'a tar archive' : (packing ?? UNREAD_FORMATS.find(startsWith)?.[1]);
+  if (unread === undefined) return;
+  const command = isTar ? 'tar -xOf' : unpacking;
+  const cure =
+    command === undefined
+      ? 'convert it to Parquet, or to lines, CSV or NDJSON in UTF-8'
+      : `pipe it, as in: ${command} ${inShell(name === STANDARD_INPUT ? 'FILE' : name)} | nuniq`;
+  throw badInput(`${name}: is ${unread}, which nuniq does not read; ${cure}`);
 }
 
-function compressionOf(head: Buffer): Compression | undefined {
-  if (head[0] === 0x1f && head[1] === 0x8b) return 'gzip';
+function compressionOf(head: Buffer): number | undefined {
+  if (head[0] === 0x1f && head[1] === 0x8b) return native.compressions.gzip;
   const magic = head.length < 4 ? 0 : head.readUInt32LE();
   // A frame, or a skippable one, as pzstd starts with.
-  return magic === 0xfd2fb528 || magic >>> 4 === 0x184d2a5 ? 'zstd' : undefined;
+  return magic === 0xfd2fb528 || magic >>> 4 === 0x184d2a5 ? native.compressions.zstd : undefined;
 }
 
 // Text may start with the same letters, but has no control bytes after them.
@@ -89,7 +108,8 @@ export class Text {
   warnings: string[] = [];
   /** The first bytes as they are stored, if lanes could get the head's text from those for themselves. */
   storedStart: Buffer | undefined;
-  compression: Compression | undefined = undefined;
+  /** What they would have to do to those. */
+  decoding: Decoding | undefined = undefined;
   isParquet = false;
 
   /** `head` is past any byte-order mark. Whatever needs closing afterwards is added to `opened`. */
@@ -106,17 +126,21 @@ export class Text {
     this.storedStart = undefined;
     this.head = await Head.of(source);
   }
+
+  /** The same, by a step that lanes can take too. */
+  async decode(step: Decoding): Promise<void> {
+    const { storedStart } = this;
+    await this.convert((chunks) => decompress(chunks, step));
+    this.storedStart = storedStart;
+    this.decoding = step;
+  }
 }
 
 /** Of the first of `opened`. `named` is the encoding that the user gave. */
 export async function openText(name: string, opened: Source[], named: string | undefined): Promise<Text> {
   const text = new Text(await Head.of(opened[0]), opened);
   const compression = compressionOf(text.head.bytes);
-  if (compression !== undefined) {
-    const { storedStart } = text;
-    await text.convert((chunks) => decompress(chunks, compression));
-    Object.assign(text, { storedStart, compression });
-  }
+  if (compression !== undefined) await text.decode({ compression });
   if (isParquet(name, text.head.bytes)) {
     if (compression !== undefined) text.storedStart = undefined;
     text.isParquet = true;
@@ -125,12 +149,7 @@ export async function openText(name: string, opened: Source[], named: string | u
   const start = text.head.bytes.subarray(0, 4096);
   if (native.claimedContent(start) !== undefined)
     throw badInput(`${name}: is a saved sketch, not data; see nuniq info and nuniq merge`);
-  const unread = unreadFormat(start);
-  if (unread !== undefined) {
-    throw badInput(
-      `${name}: is ${unread}, which nuniq does not read; convert it to Parquet, or to lines, CSV or NDJSON in UTF-8`,
-    );
-  }
+  checkRead(name, start);
 
   const [mark, marked] = MARKS.find(([bytes]) => start.toString('latin1', 0, bytes.length) === bytes) ?? [''];
   const encoding = marked ?? named ?? unmarkedUtf16(start);

@@ -1,17 +1,14 @@
 // For a head, and for whatever the lanes cannot read from a file for themselves.
 import { native } from '../../addon/native.js';
-import type { Compression } from '../../addon/native-scan.js';
+import type { Decoding } from '../../addon/native-scan.js';
 import { onPool } from './pool.js';
 import { Damage } from './source.js';
 
 const FIRST_BYTES = 32 << 10;
 const STEP_BYTES = 1 << 20;
 
-export async function* decompress(
-  chunks: AsyncIterable<Uint8Array>,
-  compression: Compression,
-): AsyncGenerator<Uint8Array> {
-  const decoder = native.decoderOpen(compression);
+export async function* decompress(chunks: AsyncIterable<Uint8Array>, decoding: Decoding): AsyncGenerator<Uint8Array> {
+  const decoder = native.decoderOpen(decoding);
   let output = Buffer.allocUnsafeSlow(FIRST_BYTES);
   async function* decode(bytes: Uint8Array, isLast: boolean): AsyncGenerator<Uint8Array> {
     // A copy, because the caller could change or transfer its own meanwhile.

@@ -2,6 +2,7 @@
 import { type Dirent, readdir, readdirSync, realpath, type Stats } from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
 import { promisify } from 'node:util';
+import type { Decoding } from '../../addon/native-scan.js';
 import { badInput } from '../../errors.js';
 import { inOrder } from './in-order.js';
 import { anyOf, PathPattern, type PathTest } from './patterns.js';
@@ -44,7 +45,8 @@ export function partitionOf(path: string, root: string | undefined): Partition {
   };
 }
 
-const isHidden = (name: string): boolean => name.startsWith('.') || (name.startsWith('_') && !name.includes('='));
+export const isHidden = (name: string): boolean =>
+  name.startsWith('.') || (name.startsWith('_') && !name.includes('='));
 
 // What writers and file managers leave behind. A pattern that ends in the same way still gets them.
 const NOT_DATA: [name: RegExp, why: string][] = [
@@ -52,6 +54,11 @@ const NOT_DATA: [name: RegExp, why: string][] = [
   [/_\$folder\$$/, 'it only marks a folder'],
   [/^(?:thumbs\.db|desktop\.ini)$/i, "it is a file manager's own"],
 ];
+
+export function whyNotData(name: string, patterns: readonly string[]): string | undefined {
+  const isAskedFor = (mark: string): boolean => patterns.some((one) => one.endsWith(mark));
+  return NOT_DATA.find(([ending]) => ending.exec(name)?.every((mark) => !isAskedFor(mark)))?.[1];
+}
 
 /** Whether a file is to be read, by its path under the folder. */
 export function chooser(include: readonly string[], exclude: readonly string[]): PathTest {
@@ -70,11 +77,21 @@ export interface Walk {
   mayBlock: boolean;
 }
 
+/** Where one lies in its zip file. */
+export interface Member {
+  archive: string;
+  archiveSize: number;
+  offset: number;
+  storedSize: number;
+  decoding: Decoding;
+}
+
 export interface StoredFile {
   path: string;
   /** Undefined unless it is a regular file. */
   size: number | undefined;
   identity: string | undefined;
+  member?: Member | undefined;
 }
 
 export const storedFileOf = (path: string, stats: Stats): StoredFile => ({
@@ -191,7 +208,7 @@ class Walker {
       real: entry.isDirectory() ? join(real, name) : undefined,
       entry,
       isWanted,
-      why: this.whyNotData(name),
+      why: whyNotData(name, [this.given, ...this.how.include]),
     };
   }
 
@@ -199,14 +216,13 @@ class Walker {
   private statOfLink(path: string, isWanted: boolean): Promise<Stats | undefined> {
     return isWanted ? statOf(path) : statOf(path).catch(() => undefined);
   }
-
-  private whyNotData(name: string): string | undefined {
-    const isAskedFor = (mark: string): boolean => [this.given, ...this.how.include].some((one) => one.endsWith(mark));
-    return NOT_DATA.find(([ending]) => ending.exec(name)?.every((mark) => !isAskedFor(mark)))?.[1];
-  }
 }
 
-function noFiles(given: string, { isPattern, include, exclude }: Walk, [first]: Found['skipped']): Error {
+export function noFiles(
+  given: string,
+  { isPattern, include, exclude }: Pick<Walk, 'isPattern' | 'include' | 'exclude'>,
+  [first]: Found['skipped'],
+): Error {
   const what = isPattern ? 'no such file, and none matches it as a pattern' : 'has no files';
   if (first !== undefined) return badInput(`${given}: ${what}, but for the likes of ${first.path}, and ${first.why}`);
   if (include.length + exclude.length > 0)

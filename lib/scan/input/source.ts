@@ -13,13 +13,31 @@ import {
   statSync,
 } from 'node:fs';
 import { getSystemErrorMap, promisify } from 'node:util';
-import type { StoredDamage } from '../../addon/native-scan.js';
+import type { Decoding, StoredDamage } from '../../addon/native-scan.js';
 import { badInput, codeOf, messageOf } from '../../errors.js';
+
+/** Where in a file lanes can read a source's bytes for themselves. */
+export interface Extent {
+  path: string;
+  storedFrom: number;
+  end: number;
+  /** Of a member of a zip file. */
+  decoding?: Decoding;
+}
 
 export interface Source {
   /** Undefined at the end. A chunk may be overwritten by the next. */
   next(): Promise<Uint8Array | undefined>;
   close(): Promise<void> | void;
+  /** Undefined unless it is a regular file, or part of one. */
+  extent?(): Promise<Extent | undefined>;
+  /** The same bytes from their start. Only for one that has an extent. */
+  again?(): Promise<StoredSource>;
+}
+
+export interface StoredSource extends Source {
+  /** As they are stored. */
+  readonly bytesRead: number;
 }
 
 /** The stored bytes stopped making sense partway. What was read before that is good. */
@@ -37,6 +55,8 @@ export function fileError(name: string, cause: unknown): Error {
   const reason = getSystemErrorMap().get((cause as { errno?: number }).errno ?? 0)?.[1] ?? messageOf(cause);
   return badInput(`${name}: ${codeOf(cause) === 'EISDIR' ? 'is a directory' : reason}`, cause);
 }
+
+export const STANDARD_INPUT = 'standard input';
 
 // The first read is small, because lanes usually read the rest for themselves.
 const FIRST_READ_BYTES = 32 << 10;
@@ -96,10 +116,17 @@ export class FileSource implements Source {
     }
   }
 
-  /** Undefined unless it is a regular file. */
-  async size(): Promise<number | undefined> {
+  async extent(): Promise<Extent | undefined> {
+    if (this.path === undefined) return undefined;
     const stats = await this.stats();
-    return stats.isFile() ? stats.size : undefined;
+    // The system's own files hold more than their size says.
+    return stats.isFile() && stats.size >= this.bytesRead
+      ? { path: this.path, storedFrom: 0, end: stats.size }
+      : undefined;
+  }
+
+  again(): Promise<FileSource> {
+    return FileSource.open(this.name, this.path, this.blocks);
   }
 
   /** The descriptor, if it is of a kind that lanes can wait on. */
@@ -118,9 +145,21 @@ export class FileSource implements Source {
     this.position = position;
   }
 
-  async next(): Promise<Buffer | undefined> {
-    const length = this.bytesRead < FIRST_READ_BYTES ? FIRST_READ_BYTES : READ_BYTES;
-    if (this.buffer?.length !== length) this.buffer = Buffer.allocUnsafeSlow(length);
+  /** Fewer only at the end of the file. */
+  async readAt(position: number, length: number): Promise<Buffer> {
+    const bytes = Buffer.allocUnsafe(length);
+    this.seek(position);
+    for (let filled = 0; filled < length; ) {
+      const chunk = await this.next(length - filled);
+      if (chunk === undefined) return bytes.subarray(0, filled);
+      filled += chunk.copy(bytes, filled);
+    }
+    return bytes;
+  }
+
+  async next(most = Infinity): Promise<Buffer | undefined> {
+    const length = Math.min(most, this.bytesRead < FIRST_READ_BYTES ? FIRST_READ_BYTES : READ_BYTES);
+    if (this.buffer === undefined || this.buffer.length < length) this.buffer = Buffer.allocUnsafeSlow(length);
     const { buffer } = this;
     // Once it is closed, the descriptor may be another file's.
     while (!this.isClosed) {

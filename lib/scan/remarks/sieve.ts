@@ -1,7 +1,7 @@
 // What each filter let through, so that a scan in which no row passes can say why.
 import { native } from '../../addon/native.js';
 import type { InputResult, Test } from '../../addon/native-scan.js';
-import { describe } from '../../errors.js';
+import { describe, inShell } from '../../errors.js';
 import { nearestTo } from '../names/nearest.js';
 import { isOrder, type Reading } from '../names/reading.js';
 import { BUCKETS } from '../names/terms.js';
@@ -37,8 +37,7 @@ export const siftingsIn = ({ findings, filteredRows }: InputResult): Sifting[] =
       : [],
   );
 
-const flagFor = (condition: string): string =>
-  `--where ${/^[\w.,:=+@/-]+$/.test(condition) ? condition : `'${condition.replaceAll("'", "'\\''")}'`}`;
+const flagFor = (condition: string): string => `--where ${inShell(condition)}`;
 
 function equalityCure(name: string, operand: string, values: string[]): string | undefined {
   const like = (simplify: (text: string) => unknown): string | undefined =>

@@ -27,9 +27,10 @@ std::string preview(Call call) {
   return previewCsv(asText(bytesOf(call[0])), plan, numberOf<size_t>(call[2]));
 }
 
-Napi::Value describe(Napi::Env env, const std::shared_ptr<const parquet::Footer>& footer) {
+Napi::Value describe(Napi::Env env, const FooterHandle& handle) {
+  const std::shared_ptr<const parquet::Footer>& footer = handle.footer;
   auto object = Napi::Object::New(env);
-  object.Set("footer", wrap(env, FooterHandle{footer}));
+  object.Set("footer", wrap(env, handle));
   object.Set("leaves", arrayOf(env, footer->leaves(), [env](const parquet::Leaf& leaf) {
                auto one = Napi::Object::New(env);
                one.Set("name", leaf.name);
@@ -46,15 +47,23 @@ Napi::Value describe(Napi::Env env, const std::shared_ptr<const parquet::Footer>
   return object;
 }
 
+// Of a file, or of a member of one.
 Napi::Promise openParquet(Call call) {
-  return runAsync(
-      call, [path = call[0].As<Napi::String>().Utf8Value(), size = numberOf<uint64_t>(call[1])]() -> Finish {
-        const File file(path);
-        const std::shared_ptr footer = std::make_unique<const parquet::Footer>(
-            [&](uint64_t offset, MutableBytes into) { file.readAll(offset, into); }, size);
-        return [footer](Napi::Env env) { return describe(env, footer); };
-      });
+  return runAsync(call,
+                  [path = call[0].As<Napi::String>().Utf8Value(), first = numberOf<uint64_t>(call[1]),
+                   end = numberOf<uint64_t>(call[2]), decoding = decodingOf(call[3])]() -> Finish {
+                    const File stored(path);
+                    FooterHandle handle;
+                    if (!decoding.isNone()) handle.unpacked = unpack(stored, decoding, first, end);
+                    const File& file = handle.unpacked ? *handle.unpacked : stored;
+                    handle.footer = std::make_unique<const parquet::Footer>(
+                        [&](uint64_t offset, MutableBytes into) { file.readAll(offset, into); },
+                        handle.unpacked ? decoding.size : end);
+                    return [handle](Napi::Env env) { return describe(env, handle); };
+                  });
 }
+
+void closeParquet(Call call) { unwrap<FooterHandle>(call[0]).unpacked.reset(); }
 
 struct DecoderHandle {
   static constexpr napi_type_tag kTag = {0x6e756e69712d7a73, 0x74642d3000000001};
@@ -64,7 +73,7 @@ struct DecoderHandle {
 };
 
 Napi::Value openDecoder(Call call) {
-  return wrap(call.Env(), DecoderHandle{StreamDecoder::of(compressionOf(call[0]))});
+  return wrap(call.Env(), DecoderHandle{StreamDecoder::of(decodingOf(call[0]))});
 }
 void closeDecoder(Call call) { unwrap<DecoderHandle>(call[0]).decoder.reset(); }
 
@@ -97,6 +106,7 @@ void defineInputs(Napi::Object exports) {
   define<splitJsonArray>(exports, "splitJsonArray");
   define<preview>(exports, "previewCsv");
   define<openParquet>(exports, "parquetOpen");
+  define<closeParquet>(exports, "parquetClose");
   define<openDecoder>(exports, "decoderOpen");
   define<decodeSome>(exports, "decoderStep");
   define<closeDecoder>(exports, "decoderClose");

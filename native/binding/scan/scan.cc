@@ -45,7 +45,7 @@ struct ModelHandle {
 Napi::Value makeModel(Call call) {
   const auto object = call[1].As<Napi::Object>();
   Model model{readingPlanOf(object.Get("plan").As<Napi::Object>(), scanOf(call)),
-              compressionOf(object.Get("compression")), std::string(asText(bytesOf(object.Get("header"))))};
+              decodingOf(object.Get("decoding")), std::string(asText(bytesOf(object.Get("header"))))};
   const auto absent = object.Get("absent").As<Napi::Array>();
   for (uint32_t i = 0; i < absent.Length(); ++i) model.absent.push_back(absent.Get(i).As<Napi::String>());
   if (const Napi::Value footer = object.Get("footer"); !footer.IsUndefined())

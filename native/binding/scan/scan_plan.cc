@@ -186,9 +186,15 @@ ReadingPlan readingPlanOf(Napi::Object object, Scan& scan) {
   return plan;
 }
 
-Compression compressionOf(Napi::Value value) {
-  if (value.IsUndefined()) return Compression::None;
-  return value.As<Napi::String>().Utf8Value() == "gzip" ? Compression::Gzip : Compression::Zstd;
+Decoding decodingOf(Napi::Value value) {
+  if (value.IsUndefined()) return {};
+  const auto object = value.As<Napi::Object>();
+  Decoding decoding{enumOf(object.Get("compression"), kCompressions)};
+  if (object.Get("crc").IsNumber()) {
+    decoding.crc = numberOf<uint32_t>(object.Get("crc"));
+    decoding.size = numberOf<uint64_t>(object.Get("size"));
+  }
+  return decoding;
 }
 
 std::optional<FileRange> fileRangeOf(Napi::Value value) {
@@ -199,13 +205,17 @@ std::optional<FileRange> fileRangeOf(Napi::Value value) {
                                                          std::string(asText(bytesOf(object.Get("taken")))))};
   }
   const Napi::Value footer = object.Get("footer");
+  const Napi::Value storedFrom = object.Get("storedFrom");
+  const FooterHandle parquet = footer.IsUndefined() ? FooterHandle{} : unwrap<FooterHandle>(footer);
   return FileRange{object.Get("path").As<Napi::String>(),
                    numberOf<uint64_t>(object.Get("start")),
                    numberOf<uint64_t>(object.Get("end")),
                    object.Get("endsFile").ToBoolean(),
                    std::string(asText(bytesOf(object.Get("firstBytes")))),
-                   compressionOf(object.Get("compression")),
-                   footer.IsUndefined() ? nullptr : unwrap<FooterHandle>(footer).footer};
+                   decodingOf(object.Get("decoding")),
+                   storedFrom.IsUndefined() ? 0 : numberOf<uint64_t>(storedFrom),
+                   parquet.footer,
+                   parquet.unpacked};
 }
 
 Napi::Value toValue(Napi::Env env, const std::optional<Damage>& damage) {

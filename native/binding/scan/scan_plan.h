@@ -10,6 +10,8 @@ struct FooterHandle {
   static constexpr napi_type_tag kTag = {0x6e756e69712d666f, 0x6f74657200000001};
 
   std::shared_ptr<const parquet::Footer> footer;
+  std::shared_ptr<const File>
+      unpacked;  // dropped on closing, so that its memory does not wait for a collection
 };
 
 template <class Items, class Convert>
@@ -26,7 +28,7 @@ Scan::Pace paceOf(Napi::Object object);
 // Only its dialect and encoding.
 ReadingPlan dialectPlanOf(Napi::Object object);
 ReadingPlan readingPlanOf(Napi::Object object, Scan& scan);
-Compression compressionOf(Napi::Value value);
+Decoding decodingOf(Napi::Value value);
 std::optional<FileRange> fileRangeOf(Napi::Value value);
 
 Napi::Value toValue(Napi::Env env, const std::optional<Damage>& damage);

@@ -138,10 +138,7 @@ bool GzipDecoder::step(size_t wanted) {
 
 std::optional<Damage> GzipDecoder::decodeSome(Bytes& in, MutableBytes& out) {
   for (;;) {
-    const size_t count = std::min(ready_.size(), out.size());
-    std::copy_n(ready_.begin(), count, out.begin());
-    ready_ = ready_.subspan(count);
-    out = out.subspan(count);
+    pour(ready_, out);
     if (out.empty()) return std::nullopt;
     if (damage_) return damage_;
     input_.topUp(in);

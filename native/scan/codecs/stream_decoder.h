@@ -1,14 +1,34 @@
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <optional>
 #include <string>
 
 #include "base/bytes.h"
+#include "base/names.h"
 
 namespace nuniq {
 
-enum class Compression : uint8_t { None, Gzip, Zstd };
+enum class Compression : uint8_t { None, Gzip, Zstd, ZipStored, ZipDeflated };
+
+inline constexpr auto kCompressions = std::to_array<Named<Compression>>({
+    {Compression::None, "none"},
+    {Compression::Gzip, "gzip"},
+    {Compression::Zstd, "zstd"},
+    {Compression::ZipStored, "zipStored"},
+    {Compression::ZipDeflated, "zipDeflated"},
+});
+
+// How stored bytes become the text that readers take.
+struct Decoding {
+  Compression compression = Compression::None;
+  // What a zip file's directory says of its member's text.
+  uint32_t crc = 0;
+  uint64_t size = 0;
+
+  bool isNone() const { return compression == Compression::None; }
+};
 
 // Compressed text stopped making sense partway. What came before that is good.
 struct Damage {
@@ -16,9 +36,17 @@ struct Damage {
   std::string message;
 };
 
+// Moves as much as fits, and leaves the rest of each.
+inline void pour(Bytes& from, MutableBytes& into) {
+  const size_t count = std::min(from.size(), into.size());
+  std::copy_n(from.begin(), count, into.begin());
+  from = from.subspan(count);
+  into = into.subspan(count);
+}
+
 class StreamDecoder {
  public:
-  static std::unique_ptr<StreamDecoder> of(Compression compression);
+  static std::unique_ptr<StreamDecoder> of(const Decoding& decoding);
 
   virtual ~StreamDecoder() = default;
   // Goes on until either is used up, and leaves the rest of each.
