@@ -20,6 +20,8 @@ export interface TablePlan extends Dialect {
   usualSurplus: number;
   /** As it is written, if a row that repeats it is to be noted. */
   header: Uint8Array | undefined;
+  /** JSON whose line ends are not its own. */
+  isSplit?: boolean;
 }
 
 /** A CSV field's position, or a JSON path. */
@@ -105,10 +107,12 @@ export interface Pace {
 
 /** How stored bytes become the text that readers take. */
 export interface Decoding {
-  compression: number;
+  compression?: number;
   /** What a zip file's directory says of its member's text. */
   crc?: number;
   size?: number;
+  /** Puts each row of JSON on a line of its own. */
+  splitsJson?: boolean;
 }
 
 export interface FileRange {
@@ -314,7 +318,6 @@ export interface ScanCalls {
     isLast: boolean,
   ): Promise<{ taken: number; given: number; damage: StoredDamage | undefined }>;
   decoderClose(decoder: DecoderHandle): void;
-  splitJsonArray(bytes: Uint8Array, state: Uint32Array): number;
   wholeRecords(bytes: Uint8Array, dialect: Dialect): number;
   /** PreviewRows, as JSON. */
   previewCsv(bytes: Uint8Array, dialect: Dialect, maxRows: number): string;

@@ -19,7 +19,8 @@ export const READING: FlagGroup = {
   title: 'Reading',
   flags: {
     'column NAME': 'a column, a dotted JSON path, a+b or tags[]; repeatable (default: all)',
-    'format F': 'lines, csv, tsv, ndjson, log or parquet (default: from the file); gzip and zstd are detected',
+    'format F':
+      'lines, csv, tsv, ndjson, json, log or parquet (default: from the file); gzip, zstd and zip are detected',
     'delimiter C': 'or whitespace (default: comma, semicolon, tab or pipe, as the file has it)',
     'header N': 'the header is on line N (default: found)',
     'no-header': 'there is none; columns are 1, 2, 3...',

@@ -70,7 +70,7 @@ export class Models {
     const kind = kindOf(item);
     this.latest.delete(kind);
     // What was skipped still lies before the head's bytes, unless more was read afterwards.
-    if (storedStart === undefined || head.bytes.byteOffset !== head.offset) return;
+    if (storedStart === undefined || decoding?.splitsJson || head.bytes.byteOffset !== head.offset) return;
     const isSure = {
       parquet: () => plan.needs.length === 0,
       csv: () => plan.needs.length === 0 && head.bytes.length > 0 && restsOnHeader(layout, this.settings),

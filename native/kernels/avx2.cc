@@ -308,6 +308,12 @@ NUNIQ_AVX2 NUNIQ_FLATTEN Matches indexJson(const uint8_t* bytes, size_t count, u
   return indexJsonWith(family, bytes, count, out);
 }
 
+NUNIQ_AVX2 NUNIQ_FLATTEN BracketIndex indexBrackets(const uint8_t* bytes, size_t count, JsonStrings& strings,
+                                                    uint16_t* out) {
+  TextFamily family({});
+  return indexBracketsWith(family, bytes, count, strings, out);
+}
+
 NUNIQ_AVX2 NUNIQ_FLATTEN CsvIndex indexRecords(const uint8_t* bytes, size_t count, CsvMarks marks,
                                                uint16_t* fieldEnds, uint16_t* recordEnds) {
   TextFamily family(marks);
@@ -321,9 +327,9 @@ NUNIQ_AVX2 NUNIQ_FLATTEN size_t countLines(const uint8_t* bytes, size_t count) {
   return countLineEndsLoop(bytes, count);
 }
 
-constexpr Kernels kAll = {"avx2",    hashWords,  selectCells, mergeMax,     mergeUltra,
-                          byteRange, findBytes,  narrowAscii, indexRecords, indexJson,
-                          checkUtf8, countLines, encodeUnits, &kAvx2Codecs, hashDecimalsByAvx2};
+constexpr Kernels kAll = {"avx2",     hashWords,   selectCells,  mergeMax,          mergeUltra,    byteRange,
+                          findBytes,  narrowAscii, indexRecords, indexJson,         indexBrackets, checkUtf8,
+                          countLines, encodeUnits, &kAvx2Codecs, hashDecimalsByAvx2};
 
 }  // namespace avx2
 }  // namespace

@@ -217,6 +217,12 @@ NUNIQ_VBMI2 NUNIQ_FLATTEN Matches indexJson(const uint8_t* bytes, size_t count, 
   return indexJsonWith(family, bytes, count, out);
 }
 
+NUNIQ_VBMI2 NUNIQ_FLATTEN BracketIndex indexBrackets(const uint8_t* bytes, size_t count, JsonStrings& strings,
+                                                     uint16_t* out) {
+  TextFamily family({});
+  return indexBracketsWith(family, bytes, count, strings, out);
+}
+
 NUNIQ_VBMI2 NUNIQ_FLATTEN CsvIndex indexCsv(const uint8_t* bytes, size_t count, CsvMarks marks,
                                             uint16_t* fieldEnds, uint16_t* recordEnds) {
   TextFamily family(marks);
@@ -230,8 +236,9 @@ NUNIQ_AVX512 NUNIQ_FLATTEN size_t countLineEnds(const uint8_t* bytes, size_t cou
   return countLineEndsLoop(bytes, count);
 }
 
-constexpr Kernels kAll = {"avx512",  hashWords,   selectCells, mergeMax,  mergeUltra, byteRange,
-                          findBytes, narrowAscii, indexCsv,    indexJson, checkUtf8,  countLineEnds};
+constexpr Kernels kAll = {"avx512",      hashWords, selectCells,  mergeMax, mergeUltra,
+                          byteRange,     findBytes, narrowAscii,  indexCsv, indexJson,
+                          indexBrackets, checkUtf8, countLineEnds};
 
 }  // namespace avx512
 }  // namespace

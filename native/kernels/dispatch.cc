@@ -66,6 +66,7 @@ void addVectorKernels(std::vector<const Kernels*>& found) {
     if (!hasAll(cpuid(7).ecx, {6 /* VBMI2 */})) {
       avx512.indexCsv = kAvx2Kernels.indexCsv;
       avx512.indexJson = kAvx2Kernels.indexJson;
+      avx512.indexBrackets = kAvx2Kernels.indexBrackets;
     }
     avx512.encodeUnits = kAvx2Kernels.encodeUnits;
     avx512.codecs = kAvx2Kernels.codecs;

@@ -4,10 +4,19 @@
 #pragma once
 
 #include <algorithm>
+#include <utility>
 
 #include "kernels/families.h"
 
 namespace nuniq {
+
+// The backslashes that escape the byte after them. `wasEscape` is 1 if the byte before the block is one.
+constexpr uint64_t escapesAmong(uint64_t slashes, uint64_t wasEscape) {
+  constexpr uint64_t kOddBits = 0xaaaaaaaaaaaaaaaa;
+  slashes &= ~wasEscape;
+  // In each run of backslashes, the subtraction marks every other one.
+  return (((slashes << 1 | kOddBits) - slashes) ^ kOddBits) & slashes;
+}
 
 // A stretch of text, as a word of bits for each block of 64 bytes. Word zero is of the block before the
 // stretch.
@@ -18,12 +27,9 @@ class JsonStretch {
   // A Family is as for CSV, with see(64 bytes) for its allAscii(), and within(64 bytes, low, high).
   template <class Family>
   NUNIQ_INLINE void classify(Family& family, const uint8_t* block, size_t i) {
-    constexpr uint64_t kOddBits = 0xaaaaaaaaaaaaaaaa;
     family.see(block);
     const uint64_t wasEscape = escapes_[i - 1] >> 63;
-    const uint64_t slashes = family.within(block, '\\', '\\') & ~wasEscape;
-    // In each run of backslashes, the subtraction marks every other one.
-    const uint64_t escapes = (((slashes << 1 | kOddBits) - slashes) ^ kOddBits) & slashes;
+    const uint64_t escapes = escapesAmong(family.within(block, '\\', '\\'), wasEscape);
     const uint64_t quotes = family.within(block, '"', '"') & ~(escapes << 1 | wasEscape);
     const uint64_t inside = family.prefixXor(quotes) ^ (0 - (inside_[i - 1] >> 63));
     const std::array found = {family.within(block, 0, 31),    family.within(block, ' ', ' '),
@@ -156,6 +162,41 @@ NUNIQ_INLINE Matches indexJsonWith(Family& family, const uint8_t* bytes, size_t 
       found += family.appendMany(stretch.marksOf(i + 1, keyCarry, faults), base + 64 * i, out + found);
   }
   return {found, family.allAscii()};
+}
+
+template <class Family>
+NUNIQ_INLINE BracketIndex indexBracketsWith(Family& family, const uint8_t* bytes, size_t count,
+                                            JsonStrings& strings, uint16_t* out) {
+  uint64_t wasInside = strings.isInside ? 1 : 0;
+  uint64_t wasEscape = strings.isEscaped ? 1 : 0;
+  size_t found = 0;
+  for (size_t base = 0; base < count; base += 64) {
+    const size_t length = std::min<size_t>(64, count - base);
+    const uint8_t* block = bytes + base;
+    std::array<uint8_t, 64> tail;
+    if (length < 64) [[unlikely]] {
+      tail.fill(' ');
+      std::memcpy(tail.data(), std::exchange(block, tail.data()), length);
+    }
+    const uint64_t escapes = escapesAmong(family.within(block, '\\', '\\'), wasEscape);
+    const uint64_t inside =
+        family.prefixXor(family.within(block, '"', '"') & ~(escapes << 1 | wasEscape)) ^ (0 - wasInside);
+    const uint64_t controls = family.within(block, 0, 31);
+    const uint64_t marks =
+        (family.within(block, '{', '{') | family.within(block, '}', '}') | family.within(block, '[', '[') |
+         family.within(block, ']', ']') | family.within(block, ',', ',') | controls) &
+        ~inside;
+    const uint64_t faults = controls & inside;
+    found += family.appendMany(marks & (faults - 1) & ~faults, base, out + found);
+    if (faults != 0) {
+      strings = {true, false};
+      return {found, base + std::countr_zero(faults)};
+    }
+    wasInside = inside >> 63;
+    wasEscape = escapes >> (length - 1) & 1;
+  }
+  strings = {wasInside != 0, wasEscape != 0};
+  return {found, count};
 }
 
 }  // namespace nuniq

@@ -44,6 +44,17 @@ struct CsvMarks {
   uint8_t quote = '"';  // zero for none
 };
 
+// How a stretch of JSON ends, and so how the next starts.
+struct JsonStrings {
+  bool isInside = false;
+  bool isEscaped = false;
+};
+
+struct BracketIndex {
+  size_t count = 0;
+  size_t length = 0;  // of the bytes that it covers
+};
+
 // Where the UTF-8 of some units of UTF-16 lies.
 struct Utf8Run {
   static constexpr size_t kUnits = 8;
@@ -85,6 +96,9 @@ struct Kernels {
   // of each bare value that is not a plain whole number, and a byte of each element where a key could stand.
   // It stops at the first token that may not follow the one before. `count` is at most 65,536.
   Matches (*indexJson)(const uint8_t* bytes, size_t count, uint16_t* out);
+  // The offsets of brackets, commas and control bytes outside the strings of JSON. It stops before a control
+  // byte inside one. `count` is at most 65,536.
+  BracketIndex (*indexBrackets)(const uint8_t* bytes, size_t count, JsonStrings& strings, uint16_t* out);
   bool (*isUtf8)(const uint8_t* bytes, size_t count);
   // LF, CRLF and CR are one each.
   size_t (*countLineEnds)(const uint8_t* bytes, size_t count);

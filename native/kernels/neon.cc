@@ -97,6 +97,12 @@ NUNIQ_FLATTEN Matches indexJson(const uint8_t* bytes, size_t count, uint16_t* ou
   return indexJsonWith(family, bytes, count, out);
 }
 
+NUNIQ_FLATTEN BracketIndex indexBrackets(const uint8_t* bytes, size_t count, JsonStrings& strings,
+                                         uint16_t* out) {
+  TextFamily family({});
+  return indexBracketsWith(family, bytes, count, strings, out);
+}
+
 CsvIndex indexCsv(const uint8_t* bytes, size_t count, CsvMarks marks, uint16_t* fieldEnds,
                   uint16_t* recordEnds) {
   TextFamily family(marks);
@@ -113,6 +119,7 @@ constexpr Kernels kAll = {"neon",
                           portable::narrowAscii,
                           indexCsv,
                           indexJson,
+                          indexBrackets,
                           portable::isUtf8,
                           portable::countLineEnds};
 

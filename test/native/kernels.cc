@@ -222,4 +222,27 @@ TEST(kernelsIndexCsvUpToTheFirstStrayQuote) {
   });
 }
 
+TEST(kernelsIndexBracketsOutsideStrings) {
+  forEachCase([](const Kernels& kernel, size_t count, Random& random) {
+    const std::string_view letters = count % 3 == 0 ? "\"\\\\{}[],: aaaa\xfb\n" : "\"\\\\{}[],: aaaa\xfb";
+    const auto bytes = filled<uint8_t>(count, [&] { return letters[random() % letters.size()]; });
+    JsonStrings strings{random() % 2 == 0, random() % 2 == 0};
+    auto [isInside, isEscaped] = strings;
+    std::vector<uint16_t> expected;
+    size_t at = 0;
+    for (; at < count && !(isInside && bytes[at] == '\n'); ++at) {
+      if (!isInside &&
+          std::string_view("{}[],\n").find(static_cast<char>(bytes[at])) != std::string_view::npos)
+        expected.push_back(static_cast<uint16_t>(at));
+      isInside = isInside != (bytes[at] == '"' && !isEscaped);
+      isEscaped = bytes[at] == '\\' && !isEscaped;
+    }
+    std::vector<uint16_t> marks(count + kKernelSlack);
+    const BracketIndex index = kernel.indexBrackets(bytes.data(), count, strings, marks.data());
+    marks.resize(index.count);
+    CHECK(marks == expected && index.length == at);
+    CHECK(strings.isInside == isInside && strings.isEscaped == (isEscaped && at == count));
+  });
+}
+
 }  // namespace nuniq::test

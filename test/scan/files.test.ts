@@ -117,7 +117,7 @@ describe('bad input is never a count', () => {
     ['a.xlsx', 'PK\x03\x04rest', {}, /xlsx/],
     ['a.lz4', '\x04\x22\x4d\x18rest', {}, /LZ4/],
     ['a.json', '[\n {"a": 1},\n 2\n]', {}, /element 2: the element is not a JSON object/],
-    ['a.json', '{\n "a": 1\n}', {}, /several lines/],
+    ['a.json', '[{"a": 1}] x', {}, /followed by something else/],
     ['a.bin', 'ab\0cdefghijklmnopqrstuvwxyz', {}, /binary/],
     ['a.nuniq', of([1]).toBuffer(), {}, /saved sketch/],
   ])('%s, case %#', async (name, content, options, message) => {

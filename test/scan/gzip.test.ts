@@ -3,6 +3,7 @@ import { createReadStream } from 'node:fs';
 import { constants, crc32, deflateRawSync, gunzipSync, gzipSync } from 'node:zlib';
 import { scan, UltraLogLog } from 'nuniq';
 import { expect, test } from 'vitest';
+import { native } from '../../lib/addon/native';
 import { decompress } from '../../lib/scan/input/decompress';
 import { expectSame, ids, Random, refusal, scratch } from '../support';
 import { scanInBlocks } from '../support/scanning';
@@ -29,7 +30,7 @@ async function inflated(stored, step = stored.length) {
   async function* chunks() {
     for (let at = 0; at < stored.length; at += step) yield stored.subarray(at, at + step);
   }
-  for await (const part of decompress(chunks(), 'gzip')) parts.push(Buffer.from(part));
+  for await (const part of decompress(chunks(), { compression: native.compressions.gzip })) parts.push(Buffer.from(part));
   return Buffer.concat(parts);
 }
 

@@ -26,11 +26,6 @@ function formatOf(file: string, head: Buffer, reading: Reading): Format | 'array
   if (/^\[\s*\{\s*"/.test(start) || (isJson && start.startsWith('['))) return 'array';
   if (/^(csv|tsv|tab|psv)$/.test(kind)) return 'csv';
   if (!isJson && !wantsTable(reading)) return 'lines';
-  if (/^\{[ \t]*[\r\n]\s*"/.test(start)) {
-    throw badInput(
-      `${file}: is JSON spread over several lines; nuniq reads an array of objects, or an object a line, as jq -c writes`,
-    );
-  }
   if (isJson || /^\{\s*["}]/.test(start)) return 'ndjson';
   return namesWanted(reading).length > 0 && !describesCsv(reading) && looksLikeLog(start) ? 'log' : 'csv';
 }
@@ -50,7 +45,7 @@ export async function layoutOf(file: string, text: Text, reading: Reading): Prom
       layout.warnings.push('it is in the Common format, which has no referer or agent');
     }
   } else if (format !== 'lines') {
-    await findJsonLayout(text, layout, format === 'array');
+    await findJsonLayout(text, layout, format === 'array', reading);
   }
   return layout;
 }

@@ -27,7 +27,7 @@ export interface Layout {
   isHeaderless: boolean;
   linesSkipped: number;
   /** What lines are called in messages. */
-  unit: 'line' | 'element' | 'row';
+  unit: 'line' | 'element' | 'object' | 'row';
   /** How it is being read, in a few phrases. */
   guesses: string[];
   warnings: string[];

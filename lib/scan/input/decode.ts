@@ -132,7 +132,7 @@ export class Text {
     const { storedStart } = this;
     await this.convert((chunks) => decompress(chunks, step));
     this.storedStart = storedStart;
-    this.decoding = step;
+    this.decoding = { ...this.decoding, ...step };
   }
 }
 

@@ -4,7 +4,7 @@ import type { Partition } from '../input/folders.js';
 import { matchesOf } from './names.js';
 import { type HasColumn, partsOf, type Term } from './terms.js';
 
-export const FORMATS = ['lines', 'csv', 'tsv', 'ndjson', 'log', 'parquet'] as const;
+export const FORMATS = ['lines', 'csv', 'tsv', 'ndjson', 'json', 'log', 'parquet'] as const;
 
 /** How an input is to be read, and which of its columns. Whatever is undefined is found from the input. */
 export interface Reading {

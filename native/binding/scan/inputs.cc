@@ -2,7 +2,6 @@
 #include "binding/scan/scan_plan.h"
 #include "scan/text/csv_preview.h"
 #include "scan/text/cuts.h"
-#include "scan/text/json_array.h"
 
 namespace nuniq::binding {
 
@@ -11,15 +10,6 @@ namespace {
 double wholeRecords(Call call) {
   const Dialect dialect = dialectPlanOf(call[1].As<Napi::Object>()).dialect;
   return static_cast<double>(wholeRecordBytes(asText(bytesOf(call[0])), dialect));
-}
-
-double splitJsonArray(Call call) {
-  void* const state = elementsOf(call[1], NumberType::Uint32, sizeof(ArraySplitter) / sizeof(uint32_t));
-  const MutableBytes bytes = bytesOf(call[0]);
-  auto splitter = load<ArraySplitter>(state);
-  const size_t length = splitter.rewrite({reinterpret_cast<char*>(bytes.data()), bytes.size()});
-  store(state, splitter);
-  return static_cast<double>(length);
 }
 
 std::string preview(Call call) {
@@ -103,7 +93,6 @@ Napi::Promise decodeSome(Call call) {
 
 void defineInputs(Napi::Object exports) {
   define<wholeRecords>(exports, "wholeRecords");
-  define<splitJsonArray>(exports, "splitJsonArray");
   define<preview>(exports, "previewCsv");
   define<openParquet>(exports, "parquetOpen");
   define<closeParquet>(exports, "parquetClose");

@@ -170,6 +170,7 @@ ReadingPlan dialectPlanOf(Napi::Object object) {
 ReadingPlan readingPlanOf(Napi::Object object, Scan& scan) {
   ReadingPlan plan = dialectPlanOf(object);
   plan.isProbe = object.Get("isProbe").ToBoolean();
+  plan.isSplit = object.Get("isSplit").ToBoolean();
   plan.sampled = numberOf<uint64_t>(object.Get("sampled"));
   plan.width = numberOf<size_t>(object.Get("width"));
   plan.surplus = enumOf(object.Get("surplus"), kSurpluses);
@@ -189,7 +190,9 @@ ReadingPlan readingPlanOf(Napi::Object object, Scan& scan) {
 Decoding decodingOf(Napi::Value value) {
   if (value.IsUndefined()) return {};
   const auto object = value.As<Napi::Object>();
-  Decoding decoding{enumOf(object.Get("compression"), kCompressions)};
+  Decoding decoding{.splitsJson = object.Get("splitsJson").ToBoolean()};
+  if (object.Get("compression").IsNumber())
+    decoding.compression = enumOf(object.Get("compression"), kCompressions);
   if (object.Get("crc").IsNumber()) {
     decoding.crc = numberOf<uint32_t>(object.Get("crc"));
     decoding.size = numberOf<uint64_t>(object.Get("size"));

@@ -26,8 +26,9 @@ struct Decoding {
   // What a zip file's directory says of its member's text.
   uint32_t crc = 0;
   uint64_t size = 0;
+  bool splitsJson = false;
 
-  bool isNone() const { return compression == Compression::None; }
+  bool isNone() const { return compression == Compression::None && !splitsJson; }
 };
 
 // Compressed text stopped making sense partway. What came before that is good.

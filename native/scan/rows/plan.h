@@ -104,6 +104,7 @@ struct ReadingPlan {
   size_t usualSurplus = 0;  // only for speed
   std::string header;       // as it is written, if a row that repeats it is to be noted
   size_t width = 0;         // of a CSV header
+  bool isSplit = false;     // JSON whose line ends are not its own, but were put there as it was decoded
   bool isCareful = false;   // no record takes a fast path, for tests to compare with
 };
 

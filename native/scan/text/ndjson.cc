@@ -1,5 +1,6 @@
 // Reads NDJSON by a vector index of its structure. A line that the index does not vouch for, because it is
 // bad or only unusual, goes to the careful reader.
+#include "scan/text/byte_finder.h"
 #include "scan/text/json_line.h"
 
 namespace nuniq {
@@ -8,11 +9,17 @@ namespace {
 
 class IndexedJson {
  public:
-  IndexedJson(std::string_view text, uint64_t offset, JsonPaths& paths, Rows& rows)
-      : text_(text), offset_(offset), paths_(&paths), rows_(&rows), careful_(text, offset, paths, rows) {}
+  IndexedJson(std::string_view text, uint64_t offset, const ReadingPlan& plan, JsonPaths& paths, Rows& rows)
+      : plan_(&plan),
+        text_(text),
+        offset_(offset),
+        paths_(&paths),
+        rows_(&rows),
+        careful_(text, offset, paths, rows.cleaner()) {}
 
   // Returns how many lines there are.
-  uint64_t readAll(const Dialect& dialect) {
+  uint64_t readAll() {
+    const Dialect& dialect = plan_->dialect;
     uint64_t lines = 0;
     for (size_t at = 0; at < text_.size(); ++lines) {
       const char* const start = text_.data() + at;
@@ -20,7 +27,7 @@ class IndexedJson {
       while (next_ != end_ && base_ + *next_ < start) ++next_;
       if (next_ == end_) index(at);
       if (next_ == end_ || *start != '{' || dialect.isComment(text_.substr(at)) || !readLine()) {
-        at = careful_.readLine(at, dialect);
+        at = readCarefully(at, dialect);
         continue;
       }
       paths_->commitRow(start, allAscii_, *rows_);
@@ -36,6 +43,54 @@ class IndexedJson {
   static constexpr int kMaxDepth = 63;
 
   size_t placeOf(const char* byte) const { return byte - text_.data(); }
+
+  // Adds the line's rows, or says what is wrong with them. Returns where the next line starts.
+  NUNIQ_NOINLINE size_t readCarefully(size_t start, const Dialect& dialect) {
+    careful_.moveTo(start);
+    careful_.skipWord(kByteOrderMark);
+    if (dialect.isComment(text_.substr(careful_.position()))) careful_.moveTo(findLineEnd(text_, start));
+    for (size_t end = 0;;) {
+      const char first = careful_.peekPastBlanks();
+      const size_t opened = careful_.position();
+      paths_->startRow();
+      const bool valid = first == '{' && careful_.readObject(paths_->root(), 1) && endsRow();
+      const size_t reached = careful_.position();
+      end = findLineEnd(text_, std::max(end, reached));
+      checkRecordSize(end - start);
+      if (valid) {
+        paths_->commitRow(text_.data() + start, false, *rows_);
+      } else if (first == '{') {
+        rows_->badRow(Fault::Syntax, reached == end ? "the line ends before its JSON does"
+                                                    : "the line is not valid JSON at byte " +
+                                                          std::to_string(reached - start + 1));
+      } else if (!isLineEnd(first)) {
+        rows_->badRow(Fault::Syntax, "the line is not a JSON object");
+      }
+      const size_t next = valid ? reached : afterSeam(std::max(opened + 1, reached) - 1, end);
+      if (next == end) return afterLineEnd(text_, end);
+      careful_.moveTo(next);
+    }
+  }
+
+  // A string that was cut off hides the rows after it from the splitter. Valid JSON has these bytes nowhere
+  // else.
+  size_t afterSeam(size_t from, size_t end) const {
+    const size_t seam = plan_->isSplit ? text_.substr(0, end).find("}{\"", from) : end;
+    return seam < end ? seam + 1 : end;
+  }
+
+  // After an object: whether the line ends, or another object follows.
+  bool endsRow() {
+    if (isLineEnd(careful_.peekPastBlanks())) return true;
+    if (careful_.text().substr(careful_.position()).starts_with("\xef\xbb\xbf{"))
+      careful_.skipWord(kByteOrderMark);
+    return careful_.peek() == '{';
+  }
+
+  bool readLeafAt(const char* value, Node* node, int depth) {
+    careful_.moveTo(placeOf(value));
+    return careful_.readValue(node, depth);
+  }
 
   // Of whole lines only.
   NUNIQ_NOINLINE void index(size_t from) {
@@ -68,7 +123,7 @@ class IndexedJson {
     return {start, quote};
   }
 
-  // Leaves the key's node in `child_` if its value is an object.
+  // Leaves the key's node in `child_` if its value is an object or an array.
   NUNIQ_NOINLINE bool readMember(Node& parent, const uint16_t* colon, int depth) {
     std::string_view key = keyBefore(before(base_ + *colon));
     if (!allAscii_ && !rows_->cleaner().toUtf8(key)) return true;
@@ -77,13 +132,13 @@ class IndexedJson {
     const char* value = base_ + *colon + 1;
     while (*value == ' ') ++value;
     paths_->enter(*node, offset_ + placeOf(value));
-    if (*value == '{') {
+    if (*value == '{' || *value == '[') {
       child_ = node;
     } else if (*value == '"' && base_[colon[1]] != '\\') {
       const std::string_view rest(value + 1, base_ + colon[1]);
       node->value = {rest.substr(0, rest.find('"'))};
     } else {
-      return careful_.readLeafAt(placeOf(value), node, depth);
+      return readLeafAt(value, node, depth);
     }
     return true;
   }
@@ -95,7 +150,7 @@ class IndexedJson {
   // Of a number or a word, from any of its bytes.
   NUNIQ_NOINLINE bool checkBare(const char* byte, bool isInObject) {
     while (!isBeforeValue(byte[-1])) --byte;
-    if ((isInObject && *before(byte) != ':') || !careful_.readLeafAt(placeOf(byte), nullptr, 0)) return false;
+    if ((isInObject && *before(byte) != ':') || !readLeafAt(byte, nullptr, 0)) return false;
     const char after = text_[careful_.position()];
     return after == ',' || after == '}' || after == ']' || after == ' ';
   }
@@ -118,15 +173,17 @@ class IndexedJson {
       } else if ((*at | 0x20) == '{') {
         if (depth == kMaxDepth || (isInObject && *before(at) != ':')) return false;
         objects = objects << 1 | static_cast<uint64_t>(*at == '{');
-        outer_[depth++] = {node, at};
-        node = std::exchange(child_, nullptr);
+        outer_[depth++] = {node, child_, at};
+        node = *at == '{' ? child_ : nullptr;
+        child_ = nullptr;
       } else if ((*at | 0x20) == '}') {
         if (isInObject != (*at == '}')) return false;
         objects >>= 1;
         if (--depth == 0) break;
-        if (node != nullptr && node->isWanted)
-          node->value = {{outer_[depth].start, at + 1}, Spelling::JsonTree};
-        node = outer_[depth].node;
+        const auto [parent, closed, start] = outer_[depth];
+        if (closed != nullptr && (closed->isWanted || !isInObject))
+          closed->value = {{start, at + 1}, Spelling::JsonTree};
+        node = parent;
       } else if (!checkOther(mark, isInObject)) {
         return false;
       }
@@ -148,9 +205,11 @@ class IndexedJson {
 
   struct Outer {
     Node* node;
-    const char* start;  // of what was opened in it
+    Node* opened;  // in it
+    const char* start;
   };
 
+  const ReadingPlan* plan_;
   std::string_view text_;
   uint64_t offset_;
   JsonPaths* paths_;
@@ -167,16 +226,16 @@ class IndexedJson {
 
 class NdjsonReader final : public Reader {
  public:
-  NdjsonReader(const ReadingPlan& plan, ColumnIds& ids) : dialect_(&plan.dialect), paths_(plan, ids) {}
+  NdjsonReader(const ReadingPlan& plan, ColumnIds& ids) : plan_(&plan), paths_(plan, ids) {}
 
   uint64_t read(std::string_view chunk, uint64_t offset, Rows& rows) override {
-    return IndexedJson(chunk, offset, paths_, rows).readAll(*dialect_);
+    return IndexedJson(chunk, offset, *plan_, paths_, rows).readAll();
   }
 
   void addSightings(Sightings& all) const override { paths_.addSightings(all); }
 
  private:
-  const Dialect* dialect_;
+  const ReadingPlan* plan_;
   JsonPaths paths_;
 };
 
