@@ -47,6 +47,7 @@ bool startsWithAllColumns(std::string_view rows, const ReadingPlan& whole) {
   const std::string_view line = rows.substr(0, findLineEnd(rows, 0));
   ReadingPlan plan{whole.dialect, whole.encoding};
   plan.columns = whole.columns;
+  plan.unnested = whole.unnested;
   plan.isProbe = true;
   const Query query;
   ColumnIds ids;
@@ -55,7 +56,7 @@ bool startsWithAllColumns(std::string_view rows, const ReadingPlan& whole) {
   const Report report = block.collect(line, 0, plan, [&] { return reader->read(line, 0, block); });
   Sightings sighted;
   reader->addSightings(sighted);
-  return !report.failure && sighted.size() == plan.columns.size();
+  return !report.failure && sighted.size() == plan.columns.size() + plan.unnested.size();
 }
 
 }  // namespace

@@ -25,6 +25,7 @@ Napi::Value describe(Napi::Env env, const FooterHandle& handle) {
                auto one = Napi::Object::New(env);
                one.Set("name", leaf.name);
                one.Set("isList", leaf.isList);
+               if (!leaf.map.empty()) one.Set("map", leaf.map);
                one.Set("kind", nameOf(leaf.kind, parquet::kKindNames));
                one.Set("width", leaf.width);
                one.Set("digits", leaf.digits);

@@ -22,14 +22,25 @@ std::string textOf(Napi::Value value) { return value.As<Napi::String>(); }
 // Its source is a CSV field's position, or a JSON path.
 WantedColumn columnOf(Napi::Object column) {
   const Napi::Value source = column.Get("source");
-  return {textOf(column.Get("id")), source.IsString() ? 0 : numberOf<size_t>(source),
-          source.IsString() ? textOf(source) : "", column.Get("isKey").ToBoolean()};
+  const Napi::Value text = column.Get("text");
+  return {textOf(column.Get("id")),
+          source.IsString() ? 0 : numberOf<size_t>(source),
+          source.IsString() ? textOf(source) : "",
+          column.Get("isKey").ToBoolean(),
+          column.Get("isOfElements").ToBoolean(),
+          text.IsString() ? textOf(text).size() : 0};
+}
+
+std::vector<std::string> textsOf(Napi::Value array) {
+  std::vector<std::string> texts;
+  forEachOf(array, [&](Napi::Value text) {
+    texts.push_back(text.IsString() ? textOf(text) : std::string(asText(bytesOf(text))));
+  });
+  return texts;
 }
 
 Test testOf(Napi::Object filter, const Clock& clock) {
-  std::vector<std::string> operands;
-  forEachOf(filter.Get("operands"), [&](Napi::Value operand) { operands.push_back(textOf(operand)); });
-  return {enumOf(filter.Get("relation"), kRelations), std::move(operands), clock};
+  return {enumOf(filter.Get("relation"), kRelations), textsOf(filter.Get("operands")), clock};
 }
 
 Question questionOf(Napi::Object object, Scan& scan) {
@@ -123,7 +134,7 @@ Query queryOf(Napi::Object object) {
   query.isGrouped = object.Get("isGrouped").ToBoolean();
   query.isUnion = object.Get("isUnion").ToBoolean();
   query.countsIntegers = object.Get("integers").ToBoolean();
-  forEachOf(object.Get("nulls"), [&](Napi::Value text) { query.nulls.push_back(textOf(text)); });
+  query.nulls = textsOf(object.Get("nulls"));
   query.skipBadRows = object.Get("skipBadRows").ToBoolean();
   query.maxGroups = numberOf<size_t>(object.Get("maxGroups"));
   query.salt = numberOf<uint64_t>(object.Get("salt"));
@@ -183,6 +194,12 @@ ReadingPlan readingPlanOf(Napi::Object object, Scan& scan) {
   plan.constants = listOf(object.Get("constants"), [&](Napi::Object constant) {
     return Constant{scan.totals().ids().indexOf(textOf(constant.Get("id"))), textOf(constant.Get("text"))};
   });
+  plan.unnested = listOf(object.Get("unnested"), columnOf);
+  plan.digs = listOf(object.Get("digs"), [&ids = scan.totals().ids()](Napi::Object dig) {
+    const Napi::Value keys = dig.Get("keys");
+    return Dig{ids.indexOf(textOf(dig.Get("id"))), textOf(dig.Get("path")), textOf(dig.Get("name")),
+               keys.IsString() ? std::optional(ids.indexOf(textOf(keys))) : std::nullopt};
+  });
   plan.question = questionOf(object, scan);
   return plan;
 }
@@ -196,6 +213,13 @@ Decoding decodingOf(Napi::Value value) {
   if (object.Get("crc").IsNumber()) {
     decoding.crc = numberOf<uint32_t>(object.Get("crc"));
     decoding.size = numberOf<uint64_t>(object.Get("size"));
+  }
+  if (const auto wrapper = object.Get("wrapper").As<Napi::Object>(); wrapper.IsObject()) {
+    decoding.wrapper = {textOf(wrapper.Get("array")), textsOf(wrapper.Get("names")),
+                        textsOf(wrapper.Get("doubtful")), textsOf(wrapper.Get("arounds")),
+                        wrapper.Get("givesAround").ToBoolean()};
+    if (const Napi::Value bytes = wrapper.Get("wholeBytes"); bytes.IsNumber())
+      decoding.wrapper->wholeBytes = numberOf<uint64_t>(bytes);
   }
   return decoding;
 }

@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "scan/codecs/gzip_decoder.h"
 #include "scan/codecs/json_splitter.h"
+#include "scan/codecs/wrapper_cutter.h"
 #include "scan/codecs/zip_decoder.h"
 #include "scan/codecs/zstd_decoder.h"
 
@@ -55,6 +56,7 @@ std::unique_ptr<StreamDecoder> StreamDecoder::of(const Decoding& decoding) {
     all = all ? std::make_unique<Chain>(std::move(all), std::move(next)) : std::move(next);
   };
   if (decoding.splitsJson) add(std::make_unique<JsonSplitter>());
+  if (decoding.wrapper) add(std::make_unique<WrapperCutter>(*decoding.wrapper));
   if (!all) throw Error(ErrorCode::InvalidOption, "there is nothing to decode");
   return all;
 }

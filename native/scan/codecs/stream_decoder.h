@@ -20,6 +20,19 @@ inline constexpr auto kCompressions = std::to_array<Named<Compression>>({
     {Compression::ZipDeflated, "zipDeflated"},
 });
 
+// An object of JSON that holds an array of any length. All names are dotted paths.
+struct Wrapper {
+  std::string array;
+  std::vector<std::string> names;  // that are wanted
+  // Of those, the ones that elements may lack, and so may not come after them.
+  std::vector<std::string> doubtful;
+  // For each of the first long objects, all of its members that the names need, if a pass before has found
+  // them.
+  std::vector<std::string> arounds;
+  bool givesAround = false;                 // this is that pass, and its text is a line for each of those
+  uint64_t wholeBytes = uint64_t{4} << 20;  // an object is cut only past this
+};
+
 // How stored bytes become the text that readers take.
 struct Decoding {
   Compression compression = Compression::None;
@@ -27,8 +40,9 @@ struct Decoding {
   uint32_t crc = 0;
   uint64_t size = 0;
   bool splitsJson = false;
+  std::optional<Wrapper> wrapper;  // in JSON that is split
 
-  bool isNone() const { return compression == Compression::None && !splitsJson; }
+  bool isNone() const { return compression == Compression::None && !splitsJson && !wrapper; }
 };
 
 // Compressed text stopped making sense partway. What came before that is good.

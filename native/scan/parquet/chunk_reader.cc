@@ -177,8 +177,10 @@ void ChunkReader::read(Column& out, std::span<const uint16_t> rows) {
   readMoments(*leaf_, stored, rows, out.moments.data());
 }
 
-void ChunkReader::readElements(std::span<std::string_view> out, uint32_t* repetitions) {
+void ChunkReader::readElements(std::span<std::string_view> out, uint32_t* repetitions, bool* areElements) {
   const size_t present = readLevels(out.size());
+  for (size_t i = 0; i < out.size(); ++i)
+    areElements[i] = present == out.size() || levels_[i] >= leaf_->elementDefinition;
   repetitions_.read({repetitions, out.size()});
   readStored(out.first(present));
   if (!isCoded()) speller_.spell(*leaf_, out.first(present));

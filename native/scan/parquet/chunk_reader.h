@@ -24,8 +24,9 @@ class ChunkReader {
     passed_ += count;
   }
 
-  // For lists. A null is empty, and a repetition of zero starts a row.
-  void readElements(std::span<std::string_view> out, uint32_t* repetitions);
+  // For lists. A null is empty, and a repetition of zero starts a row. An empty list has a null that is no
+  // element.
+  void readElements(std::span<std::string_view> out, uint32_t* repetitions, bool* areElements);
   // Leaves out nulls, and dictionary entries that it has given before, which it counts in `repeats`.
   void readDistinct(size_t count, Column& out);
 

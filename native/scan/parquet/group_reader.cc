@@ -61,7 +61,9 @@ void GroupReader::Readers::fetch(Column& column, std::span<const uint16_t> rows)
 
 void GroupReader::readGroup(const Footer& footer, size_t rowGroup, const ReadingPlan& plan) {
   const uint64_t rowCount = footer.rowGroups()[rowGroup].rows;
-  if (rowCount == 0) return;
+  const bool unnests = !plan.unnested.empty();
+  const auto isOfElements = [](const WantedColumn& column) { return column.isOfElements; };
+  if (rowCount == 0 || unnests != std::any_of(plan.columns.begin(), plan.columns.end(), isOfElements)) return;
   std::vector<bool> isWanted(footer.leaves().size());
   for (const WantedColumn& column : plan.columns) isWanted.at(column.field) = true;
   const std::vector<Chunk> chunks = footer.chunksOf(rowGroup, isWanted);
@@ -69,15 +71,21 @@ void GroupReader::readGroup(const Footer& footer, size_t rowGroup, const Reading
   wanted_.clear();
   for (const WantedColumn& column : plan.columns) {
     const Leaf& leaf = footer.leaves()[column.field];
-    if (leaf.unread != nullptr) throw Error(ErrorCode::InvalidOption, "it has a column that cannot be read");
+    if (leaf.unread != nullptr || (column.isOfElements && !leaf.isList))
+      throw Error(ErrorCode::InvalidOption, "it has a column that cannot be read");
     const ColumnIndex index = ids_->indexOf(column.id);
-    const bool needsText = query_->isUnion || !query_->nulls.empty() || !isOnlyTime(index, leaf, question);
-    wanted_.push_back({index, &leaf, &chunks[column.field], !needsText});
+    const bool needsText =
+        unnests || query_->isUnion || !query_->nulls.empty() || !isOnlyTime(index, leaf, question);
+    wanted_.push_back({index, &leaf, &chunks[column.field], !needsText, column.isOfElements});
   }
-  if (isRuledOut(plan, rowCount)) return rows_->passOver(rowCount);
-  const bool needsRows =
-      !question.fields.empty() || query_->isUnion || query_->countsIntegers || !query_->nulls.empty();
-  if (!wanted_.empty() && needsRows) return readTogether(rowCount);
+  if (isRuledOut(plan, rowCount)) {
+    // Rows that are not read may well have what a path looks for.
+    for (const Dig& dig : plan.digs) ++rows_->findings().of(Topic::Reached, dig.column).count;
+    return rows_->passOver(rowCount);
+  }
+  const bool needsRows = unnests || !plan.digs.empty() || !question.fields.empty() || query_->isUnion ||
+                         query_->countsIntegers || !query_->nulls.empty();
+  if (!wanted_.empty() && needsRows) return readTogether(rowCount, unnests);
   // Nothing ties a value to its row, so one page is in memory at a time, however many columns there are.
   for (const Wanted& wanted : wanted_) readAlone(wanted, rowCount);
   rows_->addAlike(rowCount);
@@ -85,6 +93,8 @@ void GroupReader::readGroup(const Footer& footer, size_t rowGroup, const Reading
 
 bool GroupReader::isRuledOut(const ReadingPlan& plan, uint64_t rowCount) const {
   for (const Filter& filter : plan.question.filters) {
+    const auto isDug = [&](const Dig& dig) { return dig.column == filter.part.field; };
+    if (std::any_of(plan.digs.begin(), plan.digs.end(), isDug)) continue;
     for (const Wanted& wanted : wanted_) {
       if (wanted.index != filter.part.field ||
           !rulesOut(filter, *wanted.leaf, *wanted.chunk, query_->clock, rows_->cleaner()))
@@ -112,7 +122,7 @@ GroupReader::Readers& GroupReader::open(const Wanted& wanted, size_t slot, uint6
   readers.chunk.open(*wanted.leaf, *wanted.chunk, storage_, wanted.isOnlyTime);
   readers.group = this;
   readers.leaf = wanted.leaf;
-  readers.list.open();
+  readers.list.open(wanted.isOfElements);
   return readers;
 }
 
@@ -127,9 +137,8 @@ void GroupReader::readAlone(const Wanted& wanted, uint64_t rowCount) {
   }
 }
 
-void GroupReader::fill(const Wanted& wanted, Readers& readers, size_t count) {
+void GroupReader::fill(const Wanted& wanted, Readers& readers, size_t count, Column& column) {
   const Leaf& leaf = *wanted.leaf;
-  Column& column = rows_->block().column(wanted.index);
   column.isUtf8 = leaf.isList ? leaf.kind > Kind::Text : readers.chunk.isKnownUtf8();
   readers.unfetched = leaf.isList ? 0 : count;
   if (leaf.isList) return readers.list.read(count, column);
@@ -138,7 +147,7 @@ void GroupReader::fill(const Wanted& wanted, Readers& readers, size_t count) {
   column.source = &readers;
 }
 
-void GroupReader::readTogether(uint64_t rowCount) {
+void GroupReader::readTogether(uint64_t rowCount, bool unnests) {
   for (size_t i = 0; i < wanted_.size(); ++i) open(wanted_[i], i, rowCount);
   for (uint64_t left = rowCount;;) {
     checkRunning();
@@ -152,12 +161,20 @@ void GroupReader::readTogether(uint64_t rowCount) {
       count = std::min(count, available);
     }
     if (left == 0) return;
+    if (unnests) elements_.clear(wanted_.size());
     for (size_t i = 0; i < wanted_.size(); ++i) {
-      blamed_ = wanted_[i].leaf;
-      fill(wanted_[i], *readers_[i], count);
+      const Wanted& wanted = wanted_[i];
+      blamed_ = wanted.leaf;
+      fill(wanted, *readers_[i], count,
+           unnests ? elements_.hold(i, wanted.index, wanted.isOfElements)
+                   : rows_->block().column(wanted.index));
     }
-    rows_->endRows(count, false);
-    rows_->flush();
+    if (unnests) {
+      elements_.addTo(*rows_, rowCount - left);
+    } else {
+      rows_->endRows(count, false);
+      rows_->flush();
+    }
     for (size_t i = 0; i < wanted_.size(); ++i) readers_[i]->chunk.passOver(readers_[i]->unfetched);
     left -= count;
   }

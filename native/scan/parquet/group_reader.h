@@ -2,6 +2,7 @@
 
 #include <atomic>
 
+#include "scan/parquet/element_rows.h"
 #include "scan/parquet/list_reader.h"
 #include "scan/rows/column_ids.h"
 #include "scan/rows/rows.h"
@@ -27,6 +28,7 @@ class GroupReader {
     const Leaf* leaf;
     const Chunk* chunk;
     bool isOnlyTime;  // the question never needs its text
+    bool isOfElements;
   };
 
   struct Readers final : ColumnSource {
@@ -46,8 +48,8 @@ class GroupReader {
   bool isRuledOut(const ReadingPlan& plan, uint64_t rowCount) const;
   Readers& open(const Wanted& wanted, size_t slot, uint64_t rowCount);
   void readAlone(const Wanted& wanted, uint64_t rowCount);
-  void readTogether(uint64_t rowCount);
-  void fill(const Wanted& wanted, Readers& readers, size_t count);
+  void readTogether(uint64_t rowCount, bool unnests);
+  void fill(const Wanted& wanted, Readers& readers, size_t count, Column& column);
   void checkRunning() const;
 
   const Query* query_;
@@ -57,6 +59,7 @@ class GroupReader {
   Storage storage_;
   std::vector<Wanted> wanted_;
   std::vector<std::unique_ptr<Readers>> readers_;
+  ElementRows elements_;
   size_t rowGroup_ = 0;
   const Leaf* blamed_ = nullptr;
 };

@@ -7,7 +7,8 @@ namespace nuniq::parquet {
 // Gathers a list column's values into whole rows. They are copied, because a row may span pages.
 class ListReader {
  public:
-  void open() {
+  void open(bool takesOnlyElements) {
+    takesOnlyElements_ = takesOnlyElements;
     text_.clear();
     ends_.clear();
     rowStarts_.clear();
@@ -25,18 +26,19 @@ class ListReader {
       if (held() > kMaxRowValueBytes) throw Error(ErrorCode::Limit, "it has a list of more than 128 MiB");
       std::array<uint32_t, RowBlock::kMaxRows> repetitions;
       std::array<std::string_view, RowBlock::kMaxRows> values;
-      chunk.readElements({values.data(), count}, repetitions.data());
+      std::array<bool, RowBlock::kMaxRows> areElements;
+      chunk.readElements({values.data(), count}, repetitions.data(), areElements.data());
       require(!rowStarts_.empty() || repetitions[0] == 0, "a list has no start");
       for (size_t i = 0; i < count; ++i) {
         if (repetitions[i] == 0) rowStarts_.push_back(ends_.size());
-        ends_.push_back(text_.append(values[i]).size());
+        if (areElements[i] || !takesOnlyElements_) ends_.push_back(text_.append(values[i]).size());
         if (text_.size() > kMaxPageBytes) throw Error(ErrorCode::Limit, "it has a list of more than 128 MiB");
       }
     }
     return rowStarts_.size() - 1;
   }
 
-  // Each row has a value at least, which may be a null.
+  // Unless it takes only elements, each row has a value at least, which may be a null.
   void read(size_t rows, Column& out) {
     givenRows_ = rows;
     for (size_t row = 0, value = 0, start = 0; row < rows; ++row) {
@@ -55,7 +57,7 @@ class ListReader {
   void dropGiven() {
     if (givenRows_ == 0) return;
     const size_t values = startOf(givenRows_);
-    const size_t bytes = ends_[values - 1];
+    const size_t bytes = values == 0 ? 0 : ends_[values - 1];
     const auto drop = [](std::vector<size_t>& positions, size_t count, size_t shift) {
       positions.erase(positions.begin(), positions.begin() + static_cast<ptrdiff_t>(count));
       for (size_t& position : positions) position -= shift;
@@ -69,6 +71,7 @@ class ListReader {
   std::vector<size_t> ends_;       // of each value, in the text
   std::vector<size_t> rowStarts_;  // among the values
   size_t givenRows_ = 0;
+  bool takesOnlyElements_ = false;
 };
 
 }  // namespace nuniq::parquet

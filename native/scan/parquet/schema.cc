@@ -153,21 +153,36 @@ class Walker {
     return isElement ? 1 : 2;
   }
 
-  void walk(Leaf leaf, size_t depth, int unnamed) {
+  bool isMap(const Element& element) const {
+    return element.group == Group::Map && !element.isRepeated() && element.children == 1 && !rest_.empty() &&
+           rest_[0].isRepeated() && rest_[0].children == 2;
+  }
+
+  // `role` is what the element is called in a map, whatever its writer named it.
+  void walk(Leaf leaf, size_t depth, int unnamed, std::string_view role = {}) {
     const Element& element = take();
+    const bool isEntry = role == "entry";
     if (leaf.unread == nullptr) {
-      if (unnamed == 0) leaf.name.append(depth == 0 ? "" : ".").append(element.name);
+      if (unnamed == 0) leaf.name.append(depth == 0 ? "" : ".").append(role.empty() ? element.name : role);
+      if (element.group == Group::Map && !isEntry) {
+        if (leaf.map.empty()) leaf.map = leaf.name;
+        if (leaf.isList || !isMap(element))
+          leaf.unread = leaf.isList ? "a map within a list or a map" : "a map of no known form";
+      }
       if (element.isRepeated()) leaf.name += "[]";
-      if (element.isRepeated() && std::exchange(leaf.isList, true)) leaf.unread = "a list within a list";
-      if (element.group == Group::Map) leaf.unread = "a map";
+      if (element.isRepeated() && std::exchange(leaf.isList, true))
+        leaf.unread = leaf.map.empty() ? "a list within a list" : "a list within a map";
       if (element.group == Group::Variant) leaf.unread = "a variant";
     }
     if (depth > kMaxDepth || leaf.name.size() > kMaxNameBytes)
       throw Error(ErrorCode::Limit,
                   "a column is nested more than 100 deep, or its path is longer than 4,096 bytes");
     leaf.maxDefinition += element.repetition == 0 ? 0 : 1;
-    const int below = std::max(unnamed - 1, unnamedUnder(element));
-    for (uint64_t left = element.children; left > 0; --left) walk(leaf, depth + 1, below);
+    if (element.isRepeated()) leaf.elementDefinition = leaf.maxDefinition;
+    const bool hasEntries = !isEntry && isMap(element);
+    const int below = hasEntries ? 1 : std::max(unnamed - 1, unnamedUnder(element));
+    for (uint64_t i = 0; i < element.children; ++i)
+      walk(leaf, depth + 1, below, hasEntries ? "entry" : (isEntry ? (i == 0 ? "key" : "value") : ""));
     if (element.children > 0 || !element.type) return;
     setType(element, leaf);
     leaves_.push_back(std::move(leaf));

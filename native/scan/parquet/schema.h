@@ -46,6 +46,7 @@ struct Leaf {
   bool operator==(const Leaf&) const = default;
 
   std::string name;              // a dotted path, with [] after a list
+  std::string map;               // the path of the map that it is in. That is a list, of `key` and `value`.
   const char* unread = nullptr;  // what it is part of, if that cannot be read
   Physical physical = Physical::ByteArray;
   Kind kind = Kind::Binary;
@@ -53,6 +54,7 @@ struct Leaf {
   int digits = 0;    // after the point, in a decimal or a time
   bool isZoned = false;
   uint8_t maxDefinition = 0;
+  uint8_t elementDefinition = 0;  // from this level on, its list has an element
   bool isList = false;
   bool hasTypeOrder = false;  // whether its statistics go by its logical type
 };

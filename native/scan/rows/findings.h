@@ -26,6 +26,8 @@ enum class Topic : uint8_t {
   Counted,
   StoredBucket,
   StoredZone,
+  // The values that a path reached inside a column, and the keys of its first rows that had none.
+  Reached,
 };
 
 inline constexpr auto kTopics = std::to_array<Named<Topic>>({
@@ -41,6 +43,7 @@ inline constexpr auto kTopics = std::to_array<Named<Topic>>({
     {Topic::Counted, "counted"},
     {Topic::StoredBucket, "storedBucket"},
     {Topic::StoredZone, "storedZone"},
+    {Topic::Reached, "reached"},
 });
 
 class Findings {

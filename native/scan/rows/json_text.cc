@@ -23,6 +23,10 @@ std::optional<uint32_t> escapedUnit(std::string_view text) {
 
 // Takes one escape, or a surrogate pair of them, off the front.
 uint32_t takeEscape(std::string_view& text) {
+  if (text.starts_with("\\\"")) {
+    text.remove_prefix(2);
+    return '"';
+  }
   const size_t length = jsonEscapeLength(text);
   const std::optional<uint32_t> unit = escapedUnit(text);
   const uint32_t point =
@@ -54,14 +58,23 @@ size_t jsonEscapeLength(std::string_view text) {
   return escapedUnit(text) ? 6 : 0;
 }
 
-void unescapeJson(std::string_view text, std::string& out) {
+static void unescapeBelow(uint32_t limit, std::string_view text, std::string& out) {
   while (!text.empty()) {
     const std::string_view plain = text.substr(0, text.find('\\'));
     out += plain;
     text.remove_prefix(plain.size());
-    if (!text.empty()) appendUtf8(takeEscape(text), out);
+    if (text.empty()) return;
+    const char* const escape = text.data();
+    if (const uint32_t point = takeEscape(text); point < limit) {
+      appendUtf8(point, out);
+    } else {
+      out.append(escape, text.data());
+    }
   }
 }
+
+void unescapeJson(std::string_view text, std::string& out) { unescapeBelow(UINT32_MAX, text, out); }
+void unescapeAscii(std::string_view text, std::string& out) { unescapeBelow(0x80, text, out); }
 
 void appendJsonString(std::string_view text, std::string& out) {
   const auto needsEscape = [](char byte) {
@@ -93,7 +106,7 @@ void compactJson(std::string_view text, std::string& out) {
       continue;
     }
     if (text[0] == '"') inString = !inString;
-    if (inString || (text[0] != ' ' && text[0] != '\t')) out += text[0];
+    if (inString || static_cast<uint8_t>(text[0]) > ' ') out += text[0];
     text.remove_prefix(1);
   }
 }

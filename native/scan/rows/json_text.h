@@ -21,6 +21,10 @@ size_t jsonEscapeLength(std::string_view text);
 // `text` is the inside of a string.
 void unescapeJson(std::string_view text, std::string& out);
 
+// The same, but that escapes of what is not ASCII stay, since the bytes around them may not be UTF-8. They
+// mean the same inside the JSON that such a string holds.
+void unescapeAscii(std::string_view text, std::string& out);
+
 // With its quotes.
 void appendJsonString(std::string_view text, std::string& out);
 

@@ -81,6 +81,17 @@ struct WantedColumn {
   size_t field = 0;    // CSV, access logs, and Parquet's leaves
   std::string path;    // NDJSON
   bool isKey = false;  // and so is not among the columns that are found
+  // In NDJSON, its path goes through arrays. In Parquet, its list is the one whose elements are the rows.
+  bool isOfElements = false;
+  size_t textAt = 0;  // in NDJSON, how much of its path names a text that must hold JSON
+};
+
+// A column of a table whose values are replaced by what a path reaches inside them.
+struct Dig {
+  ColumnIndex column = 0;
+  std::string path;
+  std::string name;                 // for messages
+  std::optional<ColumnIndex> keys;  // if its values are a map's
 };
 
 // A column that has one value throughout an input.
@@ -96,6 +107,9 @@ struct ReadingPlan {
   std::vector<WantedColumn> columns;
   bool findsColumns = false;  // all of NDJSON's too, each with an id made of its path
   std::vector<Constant> constants;
+  std::vector<Dig> digs;
+  // The arrays whose elements are the rows. Each is inside the elements of the one before.
+  std::vector<WantedColumn> unnested;
   Question question;
   std::vector<WantedColumn> watched;  // NDJSON paths that are only reported if they are met
   bool isProbe = false;               // nothing is counted
@@ -104,8 +118,9 @@ struct ReadingPlan {
   size_t usualSurplus = 0;  // only for speed
   std::string header;       // as it is written, if a row that repeats it is to be noted
   size_t width = 0;         // of a CSV header
-  bool isSplit = false;     // JSON whose line ends are not its own, but were put there as it was decoded
-  bool isCareful = false;   // no record takes a fast path, for tests to compare with
+  bool isSplit = false;    // JSON whose line ends are not its own, but were put there as it was decoded. A CR
+                           // then ends a piece of a long record.
+  bool isCareful = false;  // no record takes a fast path, for tests to compare with
 };
 
 }  // namespace nuniq

@@ -53,7 +53,13 @@ void Rows::noteAt(Note note, uint64_t place) {
   if (noted.count++ == 0) noted.firstLine = lineOf(place);
 }
 
+uint64_t Rows::placeOf(size_t row) const {
+  if (!isNumbered()) return starts_[row] - chunk_.data();
+  return firstRow_ + (offsets_.empty() ? row : offsets_[row]);
+}
+
 uint64_t Rows::lineOf(uint64_t place) const {
+  if (plan_->isSplit) return std::count(chunk_.data(), chunk_.data() + place, '\n');
   return isNumbered() ? place : kernels().countLineEnds(bytesOf(chunk_), place);
 }
 
@@ -118,9 +124,14 @@ void Rows::sample(ColumnIndex index, size_t values) {
   sampleValues(column.texts().first(values), index, isFolded, report_.findings);
 }
 
-void Rows::sampleRows() {
+size_t Rows::sampledRows() const {
   size_t rows = 0;
   while (rows < block_.rowCount && placeOf(rows) < sampled_) ++rows;
+  return rows;
+}
+
+void Rows::sampleRows() {
+  const size_t rows = sampledRows();
   if (rows == 0) return;
   for (const ColumnIndex index : block_.used) {
     const std::vector<uint16_t>& own = block_.columns[index].rows;
@@ -151,6 +162,10 @@ void Rows::settle() {
 }
 
 void Rows::makeFinal() {
+  for (const Dig& dig : plan_->digs) {
+    needText(block_.columns.at(dig.column));
+    digger_.digColumn(dig, block_, sampledRows(), outcome_);
+  }
   const bool isUtf8 = !isNumbered() && isUtf8Throughout();
   for (const ColumnIndex index : block_.used) clean(index, isUtf8);
   for (const Constant& constant : plan_->constants) {
@@ -191,13 +206,23 @@ void Rows::addAlike(uint64_t count) {
   for (uint64_t* rows : {&report_.rows, &report_.filteredRows, &report_.badRows}) *rows *= count;
 }
 
+void Rows::addUncounted(const std::function<void()>& add) {
+  flush();
+  const std::pair before{report_.rows, report_.filteredRows};
+  add();
+  flush();
+  std::tie(report_.rows, report_.filteredRows) = before;
+}
+
 void Rows::clear() {
   for (const ColumnIndex index : block_.used) block_.columns[index].clear();
   block_.used.clear();
   block_.rowCount = 0;
   outcome_ = {};
   allAscii_ = true;
+  offsets_ = {};
   cleaner_.forget();
+  digger_.forget();
 }
 
 }  // namespace nuniq

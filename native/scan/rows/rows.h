@@ -2,8 +2,8 @@
 
 #include <functional>
 
+#include "scan/rows/digger.h"
 #include "scan/rows/report.h"
-#include "scan/rows/text_cleaner.h"
 
 namespace nuniq {
 
@@ -13,7 +13,7 @@ namespace nuniq {
 class Rows {
  public:
   // Probes need no sink.
-  Rows(const Query& query, RowSink* sink) : query_(&query), sink_(sink), cleaner_(query) {}
+  Rows(const Query& query, RowSink* sink) : query_(&query), sink_(sink), cleaner_(query), digger_(cleaner_) {}
 
   // Calls `read`, which adds the rows of `chunk` and returns how many lines it has. Rows whose
   // place in it is below `sampled` are sampled.
@@ -38,6 +38,13 @@ class Rows {
   void endValues(bool areFirst);
   // Rows that have nothing but the plan's constants.
   void addAlike(uint64_t count);
+  // For rows that are only more of a record that is counted elsewhere.
+  void addUncounted(const std::function<void()>& add);
+  // In Parquet, for a block of elements: each is of the row that is so many after `first`.
+  void placeRows(uint64_t first, std::span<const uint16_t> offsets) {
+    firstRow_ = first;
+    offsets_ = offsets;
+  }
   // Rows that are known to fail a filter.
   void passOver(uint64_t count) { report_.filteredRows += count; }
 
@@ -65,6 +72,7 @@ class Rows {
   bool isVerbatim(ColumnIndex index) const;
   bool edits(ColumnIndex index) const { return cleaner_.edits() && !isVerbatim(index); }
   void sample(ColumnIndex index, size_t values);
+  size_t sampledRows() const;
   void sampleRows();
   void needText(Column& column);
   void makeFinal();
@@ -72,7 +80,7 @@ class Rows {
   void settle();
   void clear();
   bool isNumbered() const { return plan_->dialect.format == Format::Parquet; }
-  uint64_t placeOf(size_t row) const { return isNumbered() ? firstRow_ + row : starts_[row] - chunk_.data(); }
+  uint64_t placeOf(size_t row) const;
   std::optional<uint64_t> blamedPlace() const;
   void noteAt(Note note, uint64_t place);
   uint64_t lineOf(uint64_t place) const;
@@ -81,6 +89,7 @@ class Rows {
   const Query* query_;
   RowSink* sink_;
   TextCleaner cleaner_;
+  Digger digger_;
 
   std::string_view chunk_;
   uint64_t sampled_ = 0;
@@ -92,6 +101,7 @@ class Rows {
 
   RowBlock block_;
   uint64_t firstRow_ = 0;  // of the block, in the chunk
+  std::span<const uint16_t> offsets_;
   size_t capacity_ = RowBlock::kMaxRows;
   std::array<const char*, RowBlock::kMaxRows> starts_{};
   Outcome outcome_;

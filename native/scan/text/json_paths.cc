@@ -24,12 +24,16 @@ std::string idOf(std::string_view path) {
 JsonPaths::JsonPaths(const ReadingPlan& plan, ColumnIds& ids) : ids_(&ids), discovers_(plan.findsColumns) {
   if (discovers_) root_.endings = UINT64_MAX;
   for (const WantedColumn& column : plan.columns) {
-    wanted_.push_back({&require(column.path), ids.indexOf(column.id), &column.id});
-    Node& node = *wanted_.back().node;
+    Node& node = *require(column.path).back();
+    (column.isOfElements ? lists_ : wanted_).push_back({&node, ids.indexOf(column.id), &column.id});
+    if (column.isOfElements && node.elements == nullptr) node.elements = &elements_.emplace_back();
     node.isWanted = true;
     node.isKey = node.isKey || column.isKey;
   }
-  for (const WantedColumn& column : plan.watched) watched_.emplace_back(&require(column.path), &column.id);
+  for (const auto* columns : {&plan.watched, &plan.unnested}) {
+    for (const WantedColumn& column : *columns)
+      watched_.emplace_back(require(column.path).back(), &column.id);
+  }
 }
 
 JsonPaths::Node* JsonPaths::search(Node& parent, std::string_view key) {
@@ -63,19 +67,19 @@ JsonPaths::Node& JsonPaths::link(Node& parent, std::string_view key) {
 }
 
 // A dot may separate two keys or be part of one, so every way to split the path leads to its node.
-JsonPaths::Node& JsonPaths::require(const std::string& path) {
-  std::vector<std::pair<Node*, size_t>> parents = {{&root_, 0}};
-  for (size_t end = 0;; ++end) {
+std::vector<JsonPaths::Node*> JsonPaths::require(std::string_view path) {
+  std::vector<Node*> nodes;
+  for (size_t end = 0; end <= path.size(); ++end) {
     end = std::min(path.find('.', end), path.size());
-    Node* node = nullptr;
-    for (const auto& [parent, start] : parents) {
-      const std::string_view key = std::string_view(path).substr(start, end - start);
-      node = follow(*parent, key);
-      if (node == nullptr) node = &link(*parent, key);
-    }
-    if (end == path.size() && node != nullptr) return *node;
-    parents.emplace_back(node, end + 1);
+    const auto under = [&](Node& parent, size_t start) {
+      const std::string_view key = path.substr(start, end - start);
+      Node* const node = follow(parent, key);
+      return node != nullptr ? node : &link(parent, key);
+    };
+    for (Node* parent : nodes) under(*parent, parent->path.size() + 1);
+    nodes.push_back(under(root_, 0));
   }
+  return nodes;
 }
 
 // A repeated key replaces all that the earlier one held, as in JSON.parse.
@@ -89,14 +93,27 @@ void JsonPaths::forgetBelow(const Node& node) {
   }
 }
 
-inline void JsonPaths::addValues(Rows& rows) {
+NUNIQ_NOINLINE void JsonPaths::addElements(RowBlock& block) {
+  // Each element of one array may bring all of another.
+  constexpr size_t kEnoughValues = size_t{1} << 16;
+  for (const Wanted& list : lists_) {
+    Column& column = block.column(list.column);
+    if (!hasValue(*list.node)) list.node->elements->assign(1, {});
+    for (const RawValue& value : *list.node->elements) column.add(value);
+    column.rows.resize(column.size(), static_cast<uint16_t>(block.rowCount));
+    isBlockLong_ = isBlockLong_ || column.size() > kEnoughValues;
+  }
+}
+
+inline void JsonPaths::addValues(Rows& rows, size_t ownNodes) {
   RowBlock& block = rows.block();
   const auto valueOf = [this](const Node* node) {
     return node->row == row_ ? node->value.value_or(RawValue{}) : RawValue{};
   };
   for (const Wanted& wanted : wanted_) block.column(wanted.column).add(valueOf(wanted.node));
+  if (!lists_.empty()) addElements(block);
   if (!discovers_) return;
-  for (Node* node : entered_) {
+  for (Node* node : std::span(entered_).first(ownNodes)) {
     if (!node->value || node->isKey) continue;
     if (!node->column) node->column = ids_->indexOf(idOf(node->path));
     Column& column = block.column(*node->column);
@@ -105,16 +122,17 @@ inline void JsonPaths::addValues(Rows& rows) {
   }
 }
 
-void JsonPaths::commitRow(const char* start, bool allAscii, Rows& rows) {
+void JsonPaths::commitRow(const char* start, bool allAscii, Rows& rows, size_t ownNodes) {
   const auto isNew = [](const Node* node) { return node->firstSeen == 0 && node->value; };
   // A column counts as met only in a good row, and a block of one row shows whether this is.
   const bool hasNew = std::any_of(entered_.begin(), entered_.end(), isNew);
   if (hasNew) rows.flush();
   const uint64_t before = rows.goodRows();
-  addValues(rows);
+  addValues(rows, ownNodes);
   *rows.starts() = start;
   rows.endRows(1, allAscii);
-  if (!hasNew) return;
+  if (!hasNew && !isBlockLong_) return;
+  isBlockLong_ = false;
   rows.flush();
   for (Node* node : entered_) {
     if (isNew(node) && rows.goodRows() > before) node->firstSeen = node->position;
@@ -122,8 +140,10 @@ void JsonPaths::commitRow(const char* start, bool allAscii, Rows& rows) {
 }
 
 void JsonPaths::addSightings(Sightings& all) const {
-  for (const Wanted& wanted : wanted_) {
-    if (wanted.node->firstSeen != 0) all.push_back({*wanted.id, wanted.node->firstSeen});
+  for (const auto* columns : {&wanted_, &lists_}) {
+    for (const Wanted& wanted : *columns) {
+      if (wanted.node->firstSeen != 0) all.push_back({*wanted.id, wanted.node->firstSeen});
+    }
   }
   for (const auto& [node, id] : watched_) {
     if (node->firstSeen != 0) all.push_back({*id, node->firstSeen});

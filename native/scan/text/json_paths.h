@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <unordered_map>
 
 #include "base/bytes.h"
@@ -36,12 +37,18 @@ class JsonPaths {
     uint64_t row = 0;
     uint64_t position = 0;
     std::optional<RawValue> value;
+    std::vector<RawValue>* elements = nullptr;  // all of its values, if its path goes through arrays
   };
 
   JsonPaths(const ReadingPlan& plan, ColumnIds& ids);
 
   Node& root() { return root_; }
-  bool discovers() const { return discovers_; }
+  // The node of a path, after those of each start of it that ends at a dot.
+  std::vector<Node*> require(std::string_view path);
+  // Those that the row has, in their order.
+  const std::vector<Node*>& entered() const { return entered_; }
+  bool hasEntered(const Node& node) const { return node.row == row_; }
+  bool hasValue(const Node& node) const { return hasEntered(node) && node.value; }
   void addSightings(Sightings& all) const;
 
   // Null if nothing under this key is wanted.
@@ -73,7 +80,8 @@ class JsonPaths {
     node.position = position;
     node.value.reset();
   }
-  void commitRow(const char* start, bool allAscii, Rows& rows);
+  // Where all fields are counted, only the first `ownNodes` that were entered are columns.
+  void commitRow(const char* start, bool allAscii, Rows& rows, size_t ownNodes);
 
  private:
   struct Wanted {
@@ -85,9 +93,9 @@ class JsonPaths {
   static constexpr size_t kMaxSearchedEdges = 8;
 
   Node* search(Node& parent, std::string_view key);
-  void addValues(Rows& rows);
+  void addValues(Rows& rows, size_t ownNodes);
+  void addElements(RowBlock& block);
   Node& link(Node& parent, std::string_view key);
-  Node& require(const std::string& path);
   void forgetBelow(const Node& node);
 
   ColumnIds* ids_;
@@ -96,6 +104,9 @@ class JsonPaths {
   std::unordered_map<std::string, Node> nodes_;
   size_t pathBytes_ = 0;
   std::vector<Wanted> wanted_;
+  std::vector<Wanted> lists_;
+  std::deque<std::vector<RawValue>> elements_;
+  bool isBlockLong_ = false;
   std::vector<std::pair<Node*, const std::string*>> watched_;
   std::vector<Node*> entered_;
   uint64_t row_ = 0;

@@ -1,7 +1,8 @@
 // Reads NDJSON by a vector index of its structure. A line that the index does not vouch for, because it is
 // bad or only unusual, goes to the careful reader.
 #include "scan/text/byte_finder.h"
-#include "scan/text/json_line.h"
+#include "scan/text/json_path_reader.h"
+#include "scan/text/json_rows.h"
 
 namespace nuniq {
 
@@ -9,12 +10,14 @@ namespace {
 
 class IndexedJson {
  public:
-  IndexedJson(std::string_view text, uint64_t offset, const ReadingPlan& plan, JsonPaths& paths, Rows& rows)
+  IndexedJson(std::string_view text, uint64_t offset, const ReadingPlan& plan, JsonPaths& paths,
+              JsonRows& records, Rows& rows)
       : plan_(&plan),
         text_(text),
         offset_(offset),
         paths_(&paths),
         rows_(&rows),
+        records_(&records),
         careful_(text, offset, paths, rows.cleaner()) {}
 
   // Returns how many lines there are.
@@ -30,10 +33,12 @@ class IndexedJson {
         at = readCarefully(at, dialect);
         continue;
       }
-      paths_->commitRow(start, allAscii_, *rows_);
-      at = afterLineEnd(text_, placeOf(base_ + *next_++));
+      const size_t end = placeOf(base_ + *next_++);
+      pieces_ += isPiece(end) ? 1 : 0;
+      addRecord(start, end, allAscii_);
+      at = afterLineEnd(text_, end);
     }
-    return lines;
+    return lines - pieces_;
   }
 
  private:
@@ -43,6 +48,15 @@ class IndexedJson {
   static constexpr int kMaxDepth = 63;
 
   size_t placeOf(const char* byte) const { return byte - text_.data(); }
+
+  // Whether the line that ends here is a piece of a long record, and not its last.
+  bool isPiece(size_t end) const { return plan_->isSplit && end < text_.size() && text_[end] == '\r'; }
+
+  void addRecord(const char* start, size_t end, bool allAscii) {
+    if (!isPiece(end) || !plan_->unnested.empty()) [[likely]]
+      return records_->add(start, allAscii);
+    rows_->addUncounted([&] { records_->add(start, allAscii); });
+  }
 
   // Adds the line's rows, or says what is wrong with them. Returns where the next line starts.
   NUNIQ_NOINLINE size_t readCarefully(size_t start, const Dialect& dialect) {
@@ -58,7 +72,7 @@ class IndexedJson {
       end = findLineEnd(text_, std::max(end, reached));
       checkRecordSize(end - start);
       if (valid) {
-        paths_->commitRow(text_.data() + start, false, *rows_);
+        addRecord(text_.data() + start, end, false);
       } else if (first == '{') {
         rows_->badRow(Fault::Syntax, reached == end ? "the line ends before its JSON does"
                                                     : "the line is not valid JSON at byte " +
@@ -67,8 +81,10 @@ class IndexedJson {
         rows_->badRow(Fault::Syntax, "the line is not a JSON object");
       }
       const size_t next = valid ? reached : afterSeam(std::max(opened + 1, reached) - 1, end);
-      if (next == end) return afterLineEnd(text_, end);
       careful_.moveTo(next);
+      if (next < end) continue;
+      pieces_ += isPiece(end) ? 1 : 0;
+      return afterLineEnd(text_, end);
     }
   }
 
@@ -214,10 +230,12 @@ class IndexedJson {
   uint64_t offset_;
   JsonPaths* paths_;
   Rows* rows_;
-  JsonLineReader careful_;
+  JsonRows* records_;
+  JsonPathReader<false> careful_;
   const char* base_ = nullptr;
   const uint16_t* next_ = nullptr;
   const uint16_t* end_ = nullptr;
+  uint64_t pieces_ = 0;
   bool allAscii_ = true;
   Node* child_ = nullptr;
   std::array<Outer, kMaxDepth> outer_;
@@ -226,10 +244,12 @@ class IndexedJson {
 
 class NdjsonReader final : public Reader {
  public:
-  NdjsonReader(const ReadingPlan& plan, ColumnIds& ids) : plan_(&plan), paths_(plan, ids) {}
+  NdjsonReader(const ReadingPlan& plan, ColumnIds& ids)
+      : plan_(&plan), paths_(plan, ids), records_(plan, paths_) {}
 
   uint64_t read(std::string_view chunk, uint64_t offset, Rows& rows) override {
-    return IndexedJson(chunk, offset, *plan_, paths_, rows).readAll();
+    records_.use(rows);
+    return IndexedJson(chunk, offset, *plan_, paths_, records_, rows).readAll();
   }
 
   void addSightings(Sightings& all) const override { paths_.addSightings(all); }
@@ -237,6 +257,7 @@ class NdjsonReader final : public Reader {
  private:
   const ReadingPlan* plan_;
   JsonPaths paths_;
+  JsonRows records_;
 };
 
 }  // namespace
