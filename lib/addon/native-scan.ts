@@ -32,6 +32,20 @@ export interface ReadColumn {
   id: string;
   source: FieldSource;
   isKey?: boolean;
+  /** In JSON, its path goes through arrays. In Parquet, its list is the one whose elements are the rows. */
+  isOfElements?: boolean;
+  /** The start of its path, if that is a string which must hold JSON. */
+  text?: string | undefined;
+}
+
+/** A table's column whose values give way to what a path reaches inside them. */
+export interface Dig {
+  id: string;
+  path: string;
+  /** For messages. */
+  name: string;
+  /** The id of the keys, if the values are a map's. */
+  keys: string | undefined;
 }
 
 /** What is made of the column with this id. */
@@ -62,6 +76,9 @@ export interface ReadingPlan extends TablePlan, Question {
   columns: ReadColumn[];
   findsColumns: boolean;
   constants: { id: string; text: string }[];
+  digs: Dig[];
+  /** The arrays whose elements are the rows. Each is inside the elements of the one before. */
+  unnested: ReadColumn[];
   watched: ReadColumn[];
   /** How many of its first bytes are sampled, or in Parquet rows. */
   sampled: number;
@@ -105,6 +122,16 @@ export interface Pace {
   blockBytes?: number | undefined;
 }
 
+/** An object that holds an array of any length. native/scan/codecs/stream_decoder.h has the details. */
+export interface Wrapper {
+  array: string;
+  names: string[];
+  doubtful: string[];
+  arounds: Uint8Array[];
+  givesAround: boolean;
+  wholeBytes: number | undefined;
+}
+
 /** How stored bytes become the text that readers take. */
 export interface Decoding {
   compression?: number;
@@ -113,6 +140,7 @@ export interface Decoding {
   size?: number;
   /** Puts each row of JSON on a line of its own. */
   splitsJson?: boolean;
+  wrapper?: Wrapper;
 }
 
 export interface FileRange {
@@ -148,8 +176,8 @@ export interface ColumnType {
 
 export interface ParquetFile {
   footer: { readonly footer: unique symbol };
-  /** `unread` says what one is, if it cannot be read. */
-  leaves: (ColumnType & { name: string; isList: boolean; unread?: string })[];
+  /** `unread` says what one is, if it cannot be read. A map is a list of `key` and `value`, which have its path. */
+  leaves: (ColumnType & { name: string; isList: boolean; map?: string; unread?: string })[];
   /** Of each row group. */
   rows: number[];
   bytes: number[];
@@ -212,7 +240,8 @@ export type Topic =
   | 'failed'
   | 'counted'
   | 'storedBucket'
-  | 'storedZone';
+  | 'storedZone'
+  | 'reached';
 
 export interface Finding {
   topic: Topic;

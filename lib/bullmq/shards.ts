@@ -2,22 +2,23 @@
 import { relative, resolve } from 'node:path';
 import { badInput } from '../errors.js';
 import type { Layout } from '../scan/formats/layout.js';
-import { doubtfulNames } from '../scan/formats/plan.js';
 import type { Text } from '../scan/input/decode.js';
 import { FileSource } from '../scan/input/source.js';
 import type { FileItem } from '../scan/inputs.js';
 import { withLayout } from '../scan/peek.js';
+import { doubtfulNames } from '../scan/plan/planner.js';
 import type { Settings } from '../scan/query/settings.js';
 import type { Shard } from './jobs.js';
 
 // Only where every line end ends a record, and the head alone says what to count.
-function canCut(layout: Layout, text: Text, settings: Settings): boolean {
+function canCut(file: string, layout: Layout, text: Text, settings: Settings): boolean {
   const { quote, escape: mark } = layout.lane;
   if (
     text.storedStart === undefined ||
     text.decoding !== undefined ||
     text.isParquet ||
-    doubtfulNames(layout, settings).length > 0
+    layout.isLong ||
+    doubtfulNames(file, layout, settings).length > 0
   )
     return false;
   return layout.format !== 'csv' || (quote === '' && mark === '');
@@ -61,7 +62,7 @@ export async function shardsOf(
   return withLayout(name, file, own, async (layout, text) => {
     if (layout.parquet !== undefined)
       return rowGroupRanges(layout.parquet.bytes, shardBytes).map((range) => ({ ...whole, range }));
-    if (!canCut(layout, text, own)) return [whole];
+    if (!canCut(name, layout, text, own)) return [whole];
     const shards: Shard[] = [];
     for (let start = 0, end = 0; start < size; start = end) {
       end = await nextLineStart(file, start + shardBytes, size);

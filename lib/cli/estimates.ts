@@ -2,7 +2,7 @@
 import { native } from '../addon/native.js';
 import { type Detail, type RankedKey, RankedKeys, type Ranking, type Stencil } from '../map/ranking.js';
 import type { SketchMap } from '../map/sketch-map.js';
-import { STORED_FIELDS } from '../scan/formats/plan.js';
+import { STORED_FIELDS } from '../scan/plan/plan.js';
 import type { Bounds, TimeBucket } from '../types.js';
 import type { Form } from './output/formats.js';
 import { type Cell, type LineOf, type Result, Slot, type Table } from './output/result.js';

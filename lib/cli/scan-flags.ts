@@ -19,6 +19,7 @@ export const READING: FlagGroup = {
   title: 'Reading',
   flags: {
     'column NAME': 'a column, a dotted JSON path, a+b or tags[]; repeatable (default: all)',
+    'unnest PATH': 'each element of this array is a row, in JSON or Parquet',
     'format F':
       'lines, csv, tsv, ndjson, json, log or parquet (default: from the file); gzip, zstd and zip are detected',
     'delimiter C': 'or whitespace (default: comma, semicolon, tab or pipe, as the file has it)',
@@ -73,6 +74,7 @@ export function scanOptions(args: Args): ScanOptions {
     by: by.length > 0 ? by : undefined,
     where: where.length > 0 ? filtersOf(where) : undefined,
     union: args.text('union'),
+    unnest: args.text('unnest'),
     timeZone: args.text('time-zone'),
     timeFormat: args.text('time-format'),
     format: args.text('format') as ScanOptions['format'],
@@ -132,7 +134,12 @@ export async function scanFiles(
 export function refuseUnused(scans: readonly Totals[]): void {
   const [flag] = unusedIn(scans.map(({ remarks }) => remarks.usage).reduce(joinUsage, {}));
   if (flag === undefined) return;
-  const needed = { '--time-format': 'has times as text', '--comment': 'is text', '--encoding': 'is text' }[flag];
+  const needed = {
+    '--time-format': 'has times as text',
+    '--comment': 'is text',
+    '--encoding': 'is text',
+    '--unnest': 'is JSON or Parquet',
+  }[flag];
   throw new UsageError(`${flag} does not apply, since no input ${needed ?? 'is CSV or other delimited text'}`);
 }
 

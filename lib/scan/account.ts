@@ -2,9 +2,9 @@
 import type { Fault, InputResult, Problem } from '../addon/native-scan.js';
 import { badInput, coded, describe, withGuesses } from '../errors.js';
 import { FORMAT_NAMES, type Layout } from './formats/layout.js';
-import { lackOf, type Plan, WATCHED } from './formats/plan.js';
 import { nameOf } from './names/names.js';
 import { termsOf } from './names/reading.js';
+import { lackOf, type Plan, UNNESTED, WATCHED } from './plan/plan.js';
 import type { Settings } from './query/settings.js';
 import type { Part } from './query/totals.js';
 import type { CensusData } from './remarks/census.js';
@@ -87,6 +87,10 @@ function rowNotices({ file, layout, outcome }: Account, name: string): Notice[] 
 
 export function checkNoFailure(name: string, layout: Layout, { failure }: InputResult): void {
   if (failure === undefined) return;
+  if (layout.format === 'ndjson' && failure.message.startsWith('a record is longer')) {
+    const cure = `if it wraps an array of rows, name that with --unnest${layout.isLong || layout.lane.isSplit ? '' : ', and give --format json'}`;
+    failure.message += `; ${cure}`;
+  }
   if (failure.line !== undefined) throw coded(failure.code, `${name}: ${explain(failure, layout, true)}`);
   // With a cause where the storage is at fault, which may pass.
   if (failure.code === 'ERR_NUNIQ_INPUT') throw badInput(`${name}: ${failure.message}`, new Error(failure.message));
@@ -104,14 +108,24 @@ function checkNoLateName({ file, outcome }: Account): void {
 }
 
 function censusOf({ file, start, layout, plan, outcome }: Account, settings: Settings): CensusData {
-  const unmet = plan.needs.filter(({ id }) => id === undefined || !outcome.sighted.includes(id));
+  const isMet = (id: string): boolean =>
+    outcome.sighted.includes(id) ||
+    outcome.findings.some(({ topic, subject, count }) => topic === 'reached' && subject === id && count > 0);
+  const unmet = plan.needs.filter(({ id }) => id === undefined || !isMet(id));
+  // With no array there are no rows, and so no other name can be missed.
+  const noArray = unmet.filter(({ term }) => term === UNNESTED);
   const isBlank = layout.format === 'csv' && layout.lane.width === 0;
-  const terms = isBlank ? [] : termsOf(settings).map(({ name }) => name);
+  const asked = [...termsOf(settings).map(({ name }) => name), ...(plan.lane.unnested.length > 0 ? [UNNESTED] : [])];
+  const terms = isBlank ? [] : asked;
   const { findsColumns, fields } = plan.lane;
   const listed = settings.columns.length > 0 ? [] : plan.columns.flatMap(({ name }) => name ?? []);
-  const paths = findsColumns ? outcome.sighted.filter((id) => !fields.includes(id)).map(nameOf) : listed;
-  const lacks = unmet.map((need) => lackOf(file, need, layout, settings));
-  const facts = { file, isShard: start !== undefined, rows: outcome.rows + outcome.filteredRows, paths, lacks };
+  const isColumn = (id: string): boolean => !fields.includes(id) && !id.startsWith(UNNESTED);
+  const paths = findsColumns ? outcome.sighted.filter(isColumn).map(nameOf) : listed;
+  const lacks = (noArray.length > 0 ? noArray : unmet).map((need) =>
+    lackOf(file, need, layout, plan, settings, outcome.findings),
+  );
+  const rows = noArray.length > 0 ? Number(layout.names.length > 0) : outcome.rows + outcome.filteredRows;
+  const facts = { file, isShard: start !== undefined, rows, paths, lacks };
   return {
     found: terms.filter((name) => !unmet.some(({ term }) => term === name)),
     clashing: [],

@@ -2,13 +2,14 @@
 import { extname, resolve } from 'node:path';
 import type { ModelHandle } from '../addon/native-scan.js';
 import { partOf } from './account.js';
-import { extensionOf, type Layout } from './formats/layout.js';
-import { doubtfulNames, type Plan, planFor } from './formats/plan.js';
+import { extensionOf, hasPlainNames, type Layout } from './formats/layout.js';
 import type { Text } from './input/decode.js';
 import { type FileItem, isRuledOut, siftFolders } from './inputs.js';
 import type { Lanes } from './lanes.js';
 import { isPosition } from './names/names.js';
 import { namesWanted } from './names/reading.js';
+import type { Plan } from './plan/plan.js';
+import { doubtfulNames, planFor } from './plan/planner.js';
 import type { Settings } from './query/settings.js';
 import type { Part } from './query/totals.js';
 
@@ -28,32 +29,29 @@ const kindOf = ({ path, partition }: FileItem): string =>
   ]);
 
 /** Whether nothing but the header decided the layout, given rows that are as wide as it. */
-function restsOnHeader(
-  { format, lane, names, firstField, linesSkipped, warnings }: Layout,
-  settings: Settings,
-): boolean {
+function restsOnHeader(layout: Layout, settings: Settings): boolean {
+  const { format, lane, firstField, linesSkipped, warnings } = layout;
   const wanted = namesWanted(settings);
-  const isPlain = (name: string | undefined): boolean => /^[\p{L}_@$][^,;|\t]*$/u.test(name ?? '');
   const isFirstLine = format === 'csv' && linesSkipped === 1 && firstField === 0 && warnings.length === 0;
   const hasUsualMarks = lane.escape === '' && lane.comment === '' && !lane.splitsWords;
   return (
     isFirstLine &&
     hasUsualMarks &&
     settings.extraFields === undefined &&
-    names.length > 1 &&
-    names.every(isPlain) &&
+    hasPlainNames(layout) &&
     wanted.length > 0 &&
     !wanted.some(isPosition)
   );
 }
 
 /** Whether the plan of NDJSON holds for any file that has its columns under the same names. */
-function restsOnNames(layout: Layout, { lane, warnings }: Plan, settings: Settings): boolean {
+function restsOnNames(file: string, layout: Layout, { lane, warnings }: Plan, settings: Settings): boolean {
   const { columns = {}, walked = {} } = settings.partition ?? {};
   // A file's own column wins over these folders, even if its name is only similar.
   const hasWeakFolders = lane.constants.length > 0 && Object.keys(columns).some((name) => !Object.hasOwn(walked, name));
-  const isExact = warnings.length + layout.warnings.length + doubtfulNames(layout, settings).length === 0;
-  return isExact && !hasWeakFolders && !lane.findsColumns && lane.comment === '';
+  const isExact = warnings.length + layout.warnings.length + doubtfulNames(file, layout, settings).length === 0;
+  const restsOnValues = lane.columns.some(({ text }) => text !== undefined);
+  return isExact && !restsOnValues && !hasWeakFolders && !lane.findsColumns && lane.comment === '';
 }
 
 export class Models {
@@ -72,9 +70,9 @@ export class Models {
     // What was skipped still lies before the head's bytes, unless more was read afterwards.
     if (storedStart === undefined || decoding?.splitsJson || head.bytes.byteOffset !== head.offset) return;
     const isSure = {
-      parquet: () => plan.needs.length === 0,
+      parquet: () => plan.needs.every(({ id }) => id !== undefined),
       csv: () => plan.needs.length === 0 && head.bytes.length > 0 && restsOnHeader(layout, this.settings),
-      ndjson: () => restsOnNames(layout, plan, { ...this.settings, partition: item.partition }),
+      ndjson: () => restsOnNames(item.path, layout, plan, { ...this.settings, partition: item.partition }),
     }[layout.format as string];
     if (!isSure?.()) return;
     const folders =
@@ -99,7 +97,7 @@ export class Models {
   async read({ path, size = 0, partition }: FileItem, number: number, model: Model): Promise<Part | undefined> {
     const { handle, layout } = model;
     const settings = partition === undefined ? this.settings : { ...this.settings, partition };
-    if (partition && isRuledOut(siftFolders(partition.columns, settings, layout.names.map(String)))) return undefined;
+    if (partition && isRuledOut(siftFolders(partition.columns, settings, model.plan.names))) return undefined;
     const own = model.plan.lane.constants.length > 0 ? planFor(path, layout, settings, []) : undefined;
     const outcome = await this.lanes.readLike(number, handle, resolve(path), size, own?.lane);
     if (outcome.isUnlike) return undefined;

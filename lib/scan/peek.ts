@@ -4,12 +4,13 @@ import { native } from '../addon/native.js';
 import { layoutOf } from './formats/detect.js';
 import type { Layout } from './formats/layout.js';
 import { parquetLayout } from './formats/parquet-layout.js';
-import { lackOf, type Need, type Plan, planFor } from './formats/plan.js';
 import { openText, type Text } from './input/decode.js';
 import type { Source } from './input/source.js';
 import { openStored } from './input/tables/zip.js';
 import type { FileItem } from './inputs.js';
 import { unknownColumn } from './names/names.js';
+import { lackOf, type Need, type Plan } from './plan/plan.js';
+import { planFor } from './plan/planner.js';
 import { linesHaveNoColumns, type Settings } from './query/settings.js';
 
 /** Closes the source. */
@@ -77,7 +78,7 @@ export async function checkNames(
   for (const need of lackingIn(plan)) {
     if (await isElsewhere(need.term)) continue;
     if (settings.format === 'lines') throw linesHaveNoColumns();
-    throw unknownColumn(lackOf(file, need, layout, settings));
+    throw unknownColumn(lackOf(file, need, layout, plan, settings));
   }
 }
 

@@ -30,7 +30,8 @@ async function inflated(stored, step = stored.length) {
   async function* chunks() {
     for (let at = 0; at < stored.length; at += step) yield stored.subarray(at, at + step);
   }
-  for await (const part of decompress(chunks(), { compression: native.compressions.gzip })) parts.push(Buffer.from(part));
+  for await (const part of decompress(chunks(), { compression: native.compressions.gzip }))
+    parts.push(Buffer.from(part));
   return Buffer.concat(parts);
 }
 

@@ -232,7 +232,6 @@ describe('nesting', async () => {
 
   test.each([
     ['m', /is a map/],
-    ['m.k', /is a map/],
     ['deep[]', /list within a list/],
     ['l', /no column "l"; the columns are .*"l\[\]"/],
   ])('naming %s is an error', async (columns, message) => {

@@ -17,3 +17,7 @@ export const outcomeOf = (scanning) =>
     }),
     ({ code, message }) => ({ code, message }),
   );
+
+/** By name. Small counts are exact once they are rounded. */
+export const countsOf = ({ columns }) =>
+  Object.fromEntries(columns.map(({ name, sketch }) => [name, Math.round(sketch.estimate())]));

@@ -15,8 +15,10 @@ import {
   chooseEscapes,
   widthOf,
 } from './csv-dialect.js';
-import { isAllNumbers, median, roleOf } from './csv-rows.js';
+import { isAllNumbers, median, previewOf, roleOf } from './csv-rows.js';
 import { bareLayout, extensionOf, type Layout, SAMPLE_BYTES, wholeLines } from './layout.js';
+
+const SAMPLED_VALUES = 200;
 
 interface Table extends Candidate {
   /** Where its rows' offsets and lines count from. */
@@ -211,6 +213,8 @@ export async function findCsvLayout(file: string, text: Text, layout: Layout, re
   if (reading.header === false) withoutHeader(layout, table, reading);
   else head.skip(withHeader(file, layout, table, reading));
   about(file, () => native.checkColumnCount(lane.width));
+  const rows = head.bytes;
+  layout.valuesOf = (field) => previewOf(rows, lane, SAMPLED_VALUES).map(({ cells }) => cells[field] ?? '');
   if (layout.isHeaderless) layout.names = Array.from({ length: lane.width }, () => undefined);
   return layout;
 }

@@ -1,17 +1,8 @@
-import { native } from '../../addon/native.js';
 import type { Text } from '../input/decode.js';
 import type { Reading } from '../names/reading.js';
-import { isNotOneALine, parsed } from './json-start.js';
+import { type Inside, insideOf, pathsOf } from './json-names.js';
+import { firstObject, isNotOneALine, parsed } from './json-start.js';
 import { type Layout, SAMPLE_BYTES, wholeLines } from './layout.js';
-
-function collectPaths(value: unknown, path: string | undefined, depth: number, into: Set<string>): void {
-  if (path !== undefined) into.add(path);
-  if (typeof value !== 'object' || value === null || Array.isArray(value) || depth > 32) return;
-  for (const [key, inner] of Object.entries(value)) {
-    if (into.size < native.limits.columns)
-      collectPaths(inner, path === undefined ? key : `${path}.${key}`, depth + 1, into);
-  }
-}
 
 const SAMPLED_LINES = 200;
 // Each costs a look at all that follows it.
@@ -32,8 +23,13 @@ async function firstRows({ head }: Text, layout: Layout, maySplit: boolean): Pro
   if (maySplit && !head.bytes.includes('\n') && isNotOneALine(head.bytes.toString())) return undefined;
   while (!head.bytes.includes('\n', 30_000) && (await head.readMore(SAMPLE_BYTES)));
   if (maySplit && !head.bytes.includes('\n') && isNotOneALine(head.bytes.toString())) return undefined;
+  const start = head.bytes.subarray(Math.max(head.bytes.indexOf('{'), 0));
+  if (!head.atEnd && start.length > SAMPLE_BYTES / 2 && !start.includes('\n') && !start.includes('\r')) {
+    layout.isLong = true;
+    return [parsed(firstObject(start.toString()).json)];
+  }
   const lines = await wholeLines(head, layout.lane);
-  const sample = lines.toString('utf8', 0, Math.max(lines.indexOf('\n', 32768), 0) || 1 << 20);
+  const sample = lines.toString('utf8', 0, Math.max(lines.indexOf('\n', 32768), 0) || SAMPLE_BYTES);
   const rows: unknown[] = [];
   let faults = 0;
   for (const { 0: line, index } of sample.matchAll(/[^\r\n]+/g)) {
@@ -51,7 +47,7 @@ export async function findJsonLayout(text: Text, layout: Layout, isArray: boolea
   let rows = isArray || reading.format === 'json' ? undefined : await firstRows(text, layout, true);
   if (rows === undefined) await splitJson(text, layout, isArray ? 'element' : 'object');
   rows ??= (await firstRows(text, layout, false)) ?? [];
-  const paths = new Set<string>();
-  for (const row of rows) collectPaths(row, undefined, 0, paths);
-  layout.names = [...paths];
+  layout.names = pathsOf(rows);
+  let inside: Inside | undefined;
+  layout.inside = () => (inside ??= insideOf(rows));
 }

@@ -5,6 +5,7 @@ import type { Dialect, ParquetFile, TablePlan } from '../../addon/native-scan.js
 import type { Text } from '../input/decode.js';
 import type { Head } from '../input/head.js';
 import type { Reading } from '../names/reading.js';
+import type { Inside } from './json-names.js';
 
 export type Format = keyof typeof native.formats;
 
@@ -31,8 +32,20 @@ export interface Layout {
   /** How it is being read, in a few phrases. */
   guesses: string[];
   warnings: string[];
+  /** Whether the first row of JSON goes on past the sample. */
+  isLong?: boolean;
+  /** Of the first rows of JSON. */
+  inside?(): Inside;
+  /** A field's first values, in delimited text. */
+  valuesOf?(field: number): string[];
   parquet?: ParquetFile & { path: string; size: number };
 }
+
+export const shownNames = ({ names }: Layout): string[] => names.map((name, position) => name ?? String(position + 1));
+
+/** Whether there are several, and none looks like a value or holds a delimiter. */
+export const hasPlainNames = ({ names }: Layout): boolean =>
+  names.length > 1 && names.every((name) => /^\s*[\p{L}_@$][^,;|\t]*$/u.test(name ?? ''));
 
 export const extensionOf = (file: string): string =>
   /\.(\w+)$/.exec(file.replace(/\.(gz|gzip|zst|zstd)$/i, ''))?.[1].toLowerCase() ?? '';

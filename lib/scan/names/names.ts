@@ -47,9 +47,13 @@ export interface Lack {
   /** Those that it has; and how it was read, if that may be why. */
   names: string[];
   guesses: string | undefined;
+  /** Whose elements have it, if there are several. */
+  arrays?: string[];
 }
 
-export function unknownColumn({ file, wanted, flag, names, guesses }: Lack): Error {
+export function unknownColumn({ file, wanted, flag, names, guesses, arrays = [] }: Lack): Error {
+  if (arrays.length > 0)
+    return badInput(`${file}: ${describe(wanted)} is in the elements of ${listed(arrays)}; choose one with --unnest`);
   checkBucketIn(wanted, (name) => matchesOf(name, names).length > 0);
   const parts = wanted.split(/\s*[,;|\t ]\s*/);
   const has = (part: string): boolean => matchesOf(part.replace(/:\w+$|\[\]$/, ''), names).length > 0;

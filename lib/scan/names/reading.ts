@@ -17,6 +17,8 @@ export interface Reading {
   tests: Test[];
   /** Whether the one column holds sketches. */
   isUnion: boolean;
+  /** The path of the array whose elements are the rows. */
+  unnest: string | undefined;
   delimiter: string | undefined;
   header: number | false | undefined;
   /** Empty for none. */
@@ -63,4 +65,7 @@ export const describesCsv = ({ delimiter, quote, escape: mark, extraFields }: Re
   delimiter !== undefined || (quote !== '"' && quote !== '') || typeof mark === 'string' || extraFields !== undefined;
 
 export const wantsTable = (reading: Reading): boolean =>
-  namesWanted(reading).length > 0 || reading.header !== undefined || describesCsv(reading);
+  namesWanted(reading).length > 0 ||
+  reading.header !== undefined ||
+  describesCsv(reading) ||
+  reading.unnest !== undefined;

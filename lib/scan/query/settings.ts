@@ -33,7 +33,7 @@ export interface Settings extends Reading, Question, Pick<ScanOptions, 'signal' 
 
 const QUESTION_NAMES = ['columns', 'by', 'where', 'union', 'integers', 'nulls', 'timeZone', 'timeFormat'];
 const DIALECT_NAMES = ['delimiter', 'header', 'quotes', 'quote', 'escape', 'comment', 'extraFields'];
-const READING_NAMES = ['format', ...QUESTION_NAMES, ...DIALECT_NAMES, 'encoding', 'trim', 'ignoreCase'];
+const READING_NAMES = ['format', 'unnest', ...QUESTION_NAMES, ...DIALECT_NAMES, 'encoding', 'trim', 'ignoreCase'];
 /** The options that decide the result, and so can be sent to another machine. */
 export const SHAREABLE_NAMES = [
   ...SETTING_NAMES,
@@ -83,6 +83,11 @@ function checkTimeFormat(format: unknown): string {
   throw invalidOption('timeFormat', "a pattern of strptime's codes, such as '%d/%m/%Y', or 'excel'", format, TypeError);
 }
 
+function checkUnnest(path: unknown): string {
+  if (typeof path === 'string' && /^(?!\[\]).{1,4096}$/s.test(path)) return path.replace(/\[\]$/, '');
+  throw invalidOption('unnest', "the path of an array, such as 'items' or 'orders[].items'", path, TypeError);
+}
+
 function checkPatterns(option: string, value: unknown): string[] {
   const patterns = checkTexts(option, value);
   const bad = patterns.find((pattern) => pattern === '' || pattern.length > 4096);
@@ -108,6 +113,7 @@ export function settingsOf(options: ScanOptions): Settings {
       SETTING_NAMES.filter((name) => options[name] !== undefined).map((name) => [name, options[name]]),
     ),
     format: given(options.format, (format) => checkChoice('format', format, FORMATS)),
+    unnest: given(options.unnest, checkUnnest),
     ...questionOf(options, editing),
     ...editing,
     timeFormat: given(options.timeFormat, checkTimeFormat),

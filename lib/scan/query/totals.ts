@@ -8,8 +8,8 @@ import { type AnySketch, fromBuffer, handleOn } from '../../sketch/any-sketch.js
 import { SketchState } from '../../sketch/sketch-state.js';
 import { union } from '../../sketch/union.js';
 import type { TimeBucket } from '../../types.js';
-import type { PlannedColumn } from '../formats/plan.js';
 import { idOf } from '../names/names.js';
+import type { PlannedColumn } from '../plan/plan.js';
 import { checkNoWarning, Remarks, type RemarksData } from '../remarks/remarks.js';
 import type { Settings } from './settings.js';
 import type { ColumnGroups, ColumnSketch, ScanResult } from './types.js';

@@ -30,6 +30,8 @@ export interface ScanOptions extends SketchSettings {
   by?: ScanKey | readonly ScanKey[] | undefined;
   /** Counts only the rows that meet all of these conditions. */
   where?: ScanFilter | readonly ScanFilter[] | undefined;
+  /** In JSON or Parquet, makes a row of each element of this array. A name is looked up in the element, and then in the record around it. */
+  unnest?: string | undefined;
   /** In place of `columns`: merges the stored sketches that this column holds. */
   union?: string | undefined;
   /** Counts values as 64-bit whole numbers, so that `7`, `7.0` and `7e0` are all `add(7)`. Anything else is a bad row. */

@@ -66,7 +66,11 @@ export function readSample(
     const { subject, topic } = finding;
     if (typeof subject === 'string') samples.set(subject, { ...samples.get(subject), [topic]: finding });
   }
-  const sources = new Map(lane.columns.map(({ id, source }) => [id, Number(source)]));
+  const sources = new Map(
+    lane.columns
+      .filter(({ id }) => !lane.digs.some((dig) => dig.id === id && dig.keys === undefined))
+      .map(({ id, source }) => [id, Number(source)]),
+  );
   const [styles, warnings] = [[] as Style[], new Set<string>()];
   for (const { id, name, role } of lane.sampled === 0 ? [] : usesOf(lane, samples.keys(), reading)) {
     const sample = samples.get(id) ?? {};

@@ -27,6 +27,7 @@ export function usageOf(layout: Layout, lane: ReadingPlan, reading: Reading, isE
     [quote === '' ? '--no-quotes' : '--quote', quote === '"' ? undefined : quote, quote === '' ? isPlain : isDelimited],
     ['--escape', mark, mark === false ? isPlain : isDelimited],
     ['--extra-fields', extraFields, isDelimited],
+    ['--unnest', reading.unnest, lane.unnested.length > 0],
     ['--comment', comment, isText],
     ['--encoding', encoding, isText],
     ['--time-format', timeFormat, timeFormat !== undefined && readsTextAsTime(layout, lane, reading)],

@@ -1,0 +1,53 @@
+// What a question may have meant, where an input has arrays of objects.
+import type { PlannedPart, ReadingPlan } from '../../addon/native-scan.js';
+import { describe, inShell } from '../../errors.js';
+import type { Layout } from '../formats/layout.js';
+import { type Reading, termsOf } from '../names/reading.js';
+import { partsOf } from '../names/terms.js';
+import { Catalog } from './catalog.js';
+import { arraysIn } from './unnesting.js';
+
+/** The names that are asked for, and that the catalog gives no sign of. */
+export function lackingIn(catalog: Catalog, reading: Reading): string[] {
+  const columns = termsOf(reading).flatMap((term) => partsOf(term, catalog.has).map(({ column }) => column));
+  return columns.filter((name) => !catalog.has(name) && (catalog.isJson || catalog.locate(name) === undefined));
+}
+
+/** The arrays of objects that have all the names which the records lack. */
+export function arraysMeant(
+  file: string,
+  layout: Layout,
+  reading: Reading,
+  plain: Catalog,
+  exact: readonly string[],
+): string[] {
+  if (reading.unnest !== undefined || !(plain.isJson || layout.parquet !== undefined)) return [];
+  const inArrays = plain.entries.filter(
+    ({ path, position }) =>
+      path.includes('[].') &&
+      (layout.parquet?.leaves[position].map ?? layout.parquet?.leaves[position].unread) === undefined,
+  );
+  const lacking = inArrays.length === 0 ? [] : lackingIn(plain, reading);
+  if (lacking.length === 0 || lacking.some((name) => name.includes('[]'))) return [];
+  return [...new Set(inArrays.map(({ path }) => arraysIn(path)[0]))].filter((array) => {
+    const catalog = new Catalog(file, layout, reading, exact, array);
+    return lacking.every((name) => catalog.has(name) || (!catalog.isJson && catalog.locate(name) !== undefined));
+  });
+}
+
+export const takenArray = (name: string, array: string): string =>
+  `only the elements of ${describe(array)} have ${describe(name)}, so each was taken as a row; give --unnest ${inShell(array)} to say so`;
+
+/** Each filter looks at all of an array's elements by itself, which is seldom what was meant. */
+export function sharedArrayWarnings({ filters, key, compounds }: ReadingPlan): string[] {
+  const arrayOf = ({ name, isList }: PlannedPart): string | undefined =>
+    isList && name.includes('[].') ? name.slice(0, name.indexOf('[].')) : undefined;
+  const parts = [...filters.map(({ part }) => part), ...key, ...compounds.flatMap((one) => one.parts)].map(arrayOf);
+  const shared = parts
+    .slice(0, filters.length)
+    .filter((array, i) => array !== undefined && parts.includes(array, i + 1));
+  return [...new Set(shared as string[])].map(
+    (array) =>
+      `a row passes a filter on ${describe(array)} if any one element does, and then all of its elements count; to filter each element by itself, give --unnest ${inShell(array)}`,
+  );
+}
