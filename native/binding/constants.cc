@@ -5,8 +5,8 @@
 #include "overlap/overlap.h"
 #include "overlap/venn/regions.h"
 #include "scan/codecs/stream_decoder.h"
+#include "scan/logs/access_log.h"
 #include "scan/rows/plan.h"
-#include "scan/text/access_log.h"
 
 namespace nuniq::binding {
 
@@ -45,6 +45,9 @@ void defineConstants(Napi::Object exports) {
   exports.Set("buckets", numbersByName(env, kBuckets));
   exports.Set("relations", numbersByName(env, kRelations));
   exports.Set("lineSlots", numbersByName(env, kLineSlots));
+  exports.Set("holdings", numbersByName(env, kHoldings));
+  exports.Set("portions", numbersByName(env, kPortions));
+  exports.Set("escapings", numbersByName(env, kEscapings));
   exports.Set("logFields", numbersByName(env, kLogFields));
   exports.Set("errorCodes", numbersByName(env, kErrorCodes));
   exports.Set("batchEntries", objectOf(env, {{kNumberEntry, "number"},

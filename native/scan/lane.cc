@@ -15,6 +15,7 @@ Report Lane::read(Input& input, Block& block) {
     const std::optional<Seams::Chunk> chunk = input.seams().join(block, spill_);
     if (!chunk) return {};
     Reader& reader = input.readerOf(number_, *ids_);
+    reader.follow(chunk->heading);
     const uint64_t sampled = input.plan().sampled - std::min(input.plan().sampled, chunk->offset);
     return rows_.collect(chunk->text, sampled, input.plan(),
                          [&] { return reader.read(chunk->text, chunk->offset, rows_); });

@@ -41,13 +41,15 @@ bool startsAsTable(std::string_view rows, const ReadingPlan& plan) {
   return rows.find('\\') == std::string_view::npos;
 }
 
-// A name that is on the first line wins over any that is only like it.
+// The first line must be good. In NDJSON, a name that is on it wins over any that is only like it.
 bool startsWithAllColumns(std::string_view rows, const ReadingPlan& whole) {
-  if (!rows.starts_with("{\"")) return false;
+  const bool isJson = whole.dialect.format == Format::Ndjson;
+  if (isJson && !rows.starts_with("{\"")) return false;
   const std::string_view line = rows.substr(0, findLineEnd(rows, 0));
-  ReadingPlan plan{whole.dialect, whole.encoding};
-  plan.columns = whole.columns;
-  plan.unnested = whole.unnested;
+  ReadingPlan plan = whole;
+  plan.watched.clear();
+  plan.constants.clear();
+  plan.question = {};
   plan.isProbe = true;
   const Query query;
   ColumnIds ids;
@@ -56,7 +58,9 @@ bool startsWithAllColumns(std::string_view rows, const ReadingPlan& whole) {
   const Report report = block.collect(line, 0, plan, [&] { return reader->read(line, 0, block); });
   Sightings sighted;
   reader->addSightings(sighted);
-  return !report.failure && sighted.size() == plan.columns.size() + plan.unnested.size();
+  if (report.failure) return false;
+  if (!isJson) return report.filteredRows == 1 && report.notes[static_cast<size_t>(Note::Ragged)].count == 0;
+  return sighted.size() == plan.columns.size() + plan.unnested.size();
 }
 
 }  // namespace

@@ -1,5 +1,6 @@
 #include "scan/seams.h"
 
+#include "scan/logs/headed_log.h"
 #include "scan/text/cuts.h"
 
 namespace nuniq {
@@ -31,7 +32,25 @@ std::optional<Seams::Rest> Seams::takeBefore(uint64_t block) {
   return std::move(rests_.extract(block).mapped());
 }
 
+bool Seams::passHeading(uint64_t block, Chunk& chunk) {
+  const std::optional<std::string_view> own = lastHeadingIn(chunk.text);
+  std::unique_lock lock(mutex_);
+  changed_.wait(lock, [&] { return block == 0 || abandoned_ < block || headings_.contains(block); });
+  if (abandoned_ < block) return false;
+  if (block > 0) chunk.heading = std::move(headings_.extract(block).mapped());
+  headings_.emplace(block + 1, own.value_or(chunk.heading));
+  changed_.notify_all();
+  return true;
+}
+
 std::optional<Seams::Chunk> Seams::join(const Block& block, std::string& spill) {
+  std::optional<Chunk> chunk = cut(block, spill);
+  if (chunk && dialect_.format == Format::HeadedLog && !passHeading(block.number, *chunk))
+    return std::nullopt;
+  return chunk;
+}
+
+std::optional<Seams::Chunk> Seams::cut(const Block& block, std::string& spill) {
   const std::string_view own = block.text();
   const LocalCut local = block.ending == Ending::More ? findLocalCut(own, dialect_) : LocalCut{};
   if (local.certain) leave(block.number, {std::string(own.substr(*local.certain))});

@@ -16,6 +16,7 @@ class Seams {
   struct Chunk {
     std::string_view text;  // in the block's buffer, or in `spill`
     uint64_t offset = 0;
+    std::string heading;  // in a headed log, the last one in the chunks before
   };
 
   explicit Seams(Dialect dialect) : dialect_(std::move(dialect)) {}
@@ -30,6 +31,9 @@ class Seams {
     size_t nextTry = 0;  // a long record is searched again only when it has doubled
   };
 
+  std::optional<Chunk> cut(const Block& block, std::string& spill);
+  // False if an earlier block was abandoned.
+  bool passHeading(uint64_t block, Chunk& chunk);
   void leave(uint64_t block, Rest rest);
   std::optional<Rest> takeBefore(uint64_t block);
 
@@ -37,6 +41,7 @@ class Seams {
   std::mutex mutex_;
   std::condition_variable changed_;
   std::unordered_map<uint64_t, Rest> rests_;  // by the block that they are for
+  std::unordered_map<uint64_t, std::string> headings_;
   uint64_t abandoned_ = UINT64_MAX;
 };
 

@@ -39,6 +39,20 @@ std::vector<std::string> textsOf(Napi::Value array) {
   return texts;
 }
 
+LogTemplate templateOf(Napi::Object object) {
+  const auto fieldOf = [](Napi::Object field) {
+    return LogTemplate::Field{textOf(field.Get("name")), enumOf(field.Get("holds"), kHoldings),
+                              numberOf<size_t>(field.Get("leastBytes")), textOf(field.Get("after"))};
+  };
+  const auto sourceOf = [](Napi::Object source) {
+    return LogTemplate::Source{numberOf<size_t>(source.Get("field")),
+                               enumOf(source.Get("portion"), kPortions)};
+  };
+  return {textOf(object.Get("start")), listOf(object.Get("fields"), fieldOf),
+          numberOf<size_t>(object.Get("required")), listOf(object.Get("columns"), sourceOf),
+          enumOf(object.Get("escaping"), kEscapings)};
+}
+
 Test testOf(Napi::Object filter, const Clock& clock) {
   return {enumOf(filter.Get("relation"), kRelations), textsOf(filter.Get("operands")), clock};
 }
@@ -188,6 +202,9 @@ ReadingPlan readingPlanOf(Napi::Object object, Scan& scan) {
   plan.usualSurplus = numberOf<size_t>(object.Get("usualSurplus"));
   if (const Napi::Value header = object.Get("header"); !header.IsUndefined())
     plan.header = asText(bytesOf(header));
+  if (const Napi::Value form = object.Get("template"); form.IsObject())
+    plan.logTemplate = templateOf(form.As<Napi::Object>());
+  if (const Napi::Value unset = object.Get("unset"); unset.IsArray()) plan.unset = textsOf(unset);
   plan.columns = listOf(object.Get("columns"), columnOf);
   plan.watched = listOf(object.Get("watched"), columnOf);
   plan.findsColumns = object.Get("findsColumns").ToBoolean();

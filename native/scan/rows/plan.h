@@ -9,11 +9,12 @@
 
 #include "base/limits.h"
 #include "base/parameters.h"
+#include "scan/question/log_template.h"
 #include "scan/question/question.h"
 
 namespace nuniq {
 
-enum class Format : uint8_t { Lines, Csv, Ndjson, Log, Parquet };
+enum class Format : uint8_t { Lines, Csv, Ndjson, Log, Parquet, HeadedLog };
 
 inline constexpr auto kFormats = std::to_array<Named<Format>>({
     {Format::Lines, "lines"},
@@ -21,6 +22,7 @@ inline constexpr auto kFormats = std::to_array<Named<Format>>({
     {Format::Ndjson, "ndjson"},
     {Format::Log, "log"},
     {Format::Parquet, "parquet"},
+    {Format::HeadedLog, "headedLog"},
 });
 
 // With `Either`, a value that is not valid UTF-8 is read as Windows-1252.
@@ -79,7 +81,7 @@ struct Query {
 struct WantedColumn {
   std::string id;
   size_t field = 0;    // CSV, access logs, and Parquet's leaves
-  std::string path;    // NDJSON
+  std::string path;    // NDJSON, and headed logs
   bool isKey = false;  // and so is not among the columns that are found
   // In NDJSON, its path goes through arrays. In Parquet, its list is the one whose elements are the rows.
   bool isOfElements = false;
@@ -116,8 +118,10 @@ struct ReadingPlan {
   uint64_t sampled = 0;  // how many of its first bytes are sampled, or in Parquet rows of the first row group
   Surplus surplus = Surplus::Refused;
   size_t usualSurplus = 0;  // only for speed
-  std::string header;       // as it is written, if a row that repeats it is to be noted
-  size_t width = 0;         // of a CSV header
+  std::string header;  // as it is written, if a row that repeats it is to be noted; or a log's first heading
+  LogTemplate logTemplate;         // with no fields for the Common and Combined formats
+  std::vector<std::string> unset;  // what this input writes for an empty value
+  size_t width = 0;                // of a CSV header
   bool isSplit = false;    // JSON whose line ends are not its own, but were put there as it was decoded. A CR
                            // then ends a piece of a long record.
   bool isCareful = false;  // no record takes a fast path, for tests to compare with

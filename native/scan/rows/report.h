@@ -9,7 +9,7 @@
 namespace nuniq {
 
 // What is wrong with a row, so that the host can name the cure.
-enum class Fault : uint8_t { Other, Quote, Width, Encoding, Syntax, Time, Integer };
+enum class Fault : uint8_t { Other, Quote, Width, Encoding, Syntax, Time, Integer, Template };
 
 inline constexpr auto kFaults = std::to_array<Named<Fault>>({
     {Fault::Other, "other"},
@@ -19,6 +19,7 @@ inline constexpr auto kFaults = std::to_array<Named<Fault>>({
     {Fault::Syntax, "syntax"},
     {Fault::Time, "time"},
     {Fault::Integer, "integer"},
+    {Fault::Template, "template"},
 });
 
 struct Problem {
@@ -30,13 +31,14 @@ struct Problem {
 };
 
 // Rows that were read, though perhaps not as their writer meant.
-enum class Note : uint8_t { Ragged, RepeatedHeader, SwallowedRows, NotArray };
+enum class Note : uint8_t { Ragged, RepeatedHeader, SwallowedRows, NotArray, LacksField };
 
 inline constexpr auto kNotes = std::to_array<Named<Note>>({
     {Note::Ragged, "ragged"},  // of another width than the header, but with no value out of place
     {Note::RepeatedHeader, "repeatedHeader"},
     {Note::SwallowedRows, "swallowedRows"},  // the lines of a quoted field look like rows
     {Note::NotArray, "notArray"},            // where elements are asked for
+    {Note::LacksField, "lacksField"},        // under a heading that does not name one that is wanted
 });
 
 struct Noted {

@@ -24,10 +24,12 @@ class TextCleaner : public TextArena {
   bool toUtf8(std::string_view& text);
   void unspell(std::string_view& text, Spelling spelling);
   void edit(std::string_view& text);
-  bool hasNulls() const { return !query_->nulls.empty(); }
+  bool hasNulls() const { return !query_->nulls.empty() || !plan_->unset.empty(); }
   void dropIfNull(std::string_view& text) const {
-    for (const std::string& null : query_->nulls) {
-      if (text == null) text = {};
+    for (const auto* nulls : {&query_->nulls, &plan_->unset}) {
+      for (const std::string& null : *nulls) {
+        if (text == null) text = {};
+      }
     }
   }
 

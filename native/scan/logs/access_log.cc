@@ -1,9 +1,11 @@
-// The Common and Combined formats of Apache and nginx. Whatever follows their fields is ignored.
+// The Common and Combined formats of Apache and nginx. Whatever follows their fields is ignored. They are no
+// template, since a line may also start with a site's name or with a proxy's list of addresses.
 //
 //   host ident user [time] "method path protocol" status bytes "referer" "agent"
-#include "scan/text/access_log.h"
+#include "scan/logs/access_log.h"
 
 #include "base/utf8.h"
+#include "scan/logs/request.h"
 #include "scan/text/byte_finder.h"
 #include "scan/text/reader.h"
 
@@ -43,20 +45,11 @@ class LogLine {
     return at_;
   }
 
-  // Junk has none of the three parts.
   void splitRequest() {
-    at(LogField::Method) = at(LogField::Path) = at(LogField::Protocol) = {};
-    std::string_view rest = request_.text;
-    const std::string_view method = takeWord(rest);
-    const auto isToken = [](char byte) { return (byte >= 'A' && byte <= 'Z') || byte == '-' || byte == '_'; };
-    const size_t space = rest.rfind(' ');
-    const bool hasProtocol = space != kNotFound && rest.substr(space).starts_with(" HTTP/");
-    if (method.empty() || !std::all_of(method.begin(), method.end(), isToken) ||
-        !(hasProtocol || rest.starts_with('/')))
-      return;
-    at(LogField::Method) = {method};
-    at(LogField::Path) = {hasProtocol ? rest.substr(0, space) : rest, request_.spelling};
-    if (hasProtocol) at(LogField::Protocol) = {rest.substr(space + 1), request_.spelling};
+    const Request request(request_);
+    at(LogField::Method) = request.method;
+    at(LogField::Path) = request.target;
+    at(LogField::Protocol) = request.protocol;
   }
 
   RawValue operator[](size_t field) const { return values_[field].text == "-" ? RawValue{} : values_[field]; }
@@ -180,7 +173,7 @@ class LogReader final : public Reader {
 
 }  // namespace
 
-std::unique_ptr<Reader> logReader(const ReadingPlan& plan, ColumnIds& ids) {
+std::unique_ptr<Reader> accessLogReader(const ReadingPlan& plan, ColumnIds& ids) {
   if (plan.width != kLogFields.size()) throw Error(ErrorCode::InvalidOption, "the plan is not for a log");
   return std::make_unique<LogReader>(plan, ids);
 }
