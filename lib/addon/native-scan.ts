@@ -14,12 +14,24 @@ export interface Dialect {
   trim: boolean;
 }
 
+/** native/scan/question/log_template.h says what these mean. */
+export interface LogTemplate {
+  start: string;
+  fields: { name: string; holds: number; leastBytes: number; after: string }[];
+  required: number;
+  columns: { field: number; portion: number }[];
+  escaping: number;
+}
+
 export interface TablePlan extends Dialect {
   width: number;
   surplus: number;
   usualSurplus: number;
-  /** As it is written, if a row that repeats it is to be noted. */
+  /** As it is written, if a row that repeats it is to be noted; or a log's first heading. */
   header: Uint8Array | undefined;
+  template?: LogTemplate;
+  /** What this input writes for an empty value. */
+  unset?: string[];
   /** JSON whose line ends are not its own. */
   isSplit?: boolean;
 }
@@ -214,7 +226,7 @@ export interface DecoderHandle {
   readonly decoder: unique symbol;
 }
 
-export type Fault = 'other' | 'quote' | 'width' | 'encoding' | 'syntax' | 'time' | 'integer';
+export type Fault = 'other' | 'quote' | 'width' | 'encoding' | 'syntax' | 'time' | 'integer' | 'template';
 
 type Noted = [count: number, firstLine: number];
 
@@ -261,6 +273,7 @@ export interface InputResult {
   repeatedHeader?: Noted;
   swallowedRows?: Noted;
   notArray?: Noted;
+  lacksField?: Noted;
   findings: Finding[];
   legacyValues: number;
   firstBadRow: Problem | undefined;

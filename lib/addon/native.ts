@@ -63,13 +63,18 @@ interface Addon extends ScanCalls {
   methods: Numbers<string>;
   overlapMethods: Numbers<'ml' | 'inclusion-exclusion'>;
   contents: Numbers<Content>;
-  formats: Numbers<'lines' | 'csv' | 'ndjson' | 'log' | 'parquet'>;
+  formats: Numbers<'lines' | 'csv' | 'ndjson' | 'log' | 'parquet' | 'headedLog'>;
   compressions: Numbers<'none' | 'gzip' | 'zstd' | 'zipStored' | 'zipDeflated'>;
   surpluses: Numbers<'refused' | 'first' | 'last' | 'joined'>;
   buckets: Numbers<'none' | TimeBucket>;
   relations: Numbers<'eq' | 'not' | 'lt' | 'lte' | 'gt' | 'gte'>;
   lineSlots: Numbers<'keyPart' | 'estimate' | 'lower' | 'upper' | 'sketch'>;
   logFields: Numbers<string>;
+  holdings: Numbers<'number' | 'word' | 'words' | 'request' | 'inQuotes' | 'quotable' | 'anything'>;
+  portions: Numbers<
+    'whole' | 'method' | 'target' | 'path' | 'protocol' | 'address' | 'port' | 'beforeSlash' | 'fromSlash' | 'inUtc'
+  >;
+  escapings: Numbers<'default' | 'json' | 'none'>;
   encodings: Numbers<string>;
   batchEntries: Numbers<'number' | 'word' | 'hash' | 'bytes'>;
   limits: Numbers<'minPrecision' | 'maxPrecision' | 'keyBytes' | 'recordBytes' | 'columns' | 'sets' | 'zoneYear'>;

@@ -18,6 +18,7 @@ function canCut(file: string, layout: Layout, text: Text, settings: Settings): b
     text.decoding !== undefined ||
     text.isParquet ||
     layout.isLong ||
+    layout.isHeaded ||
     doubtfulNames(file, layout, settings).length > 0
   )
     return false;

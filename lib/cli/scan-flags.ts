@@ -22,7 +22,8 @@ export const READING: FlagGroup = {
     'unnest PATH': 'each element of this array is a row, in JSON or Parquet',
     'format F':
       'lines, csv, tsv, ndjson, json, log or parquet (default: from the file); gzip, zstd and zip are detected',
-    'delimiter C': 'or whitespace (default: comma, semicolon, tab or pipe, as the file has it)',
+    'log-format TEXT': "an nginx log_format, as in '$remote_addr [$time_local] $status'",
+    'delimiter C': 'or \\t, \\x01 or whitespace (default: comma, semicolon, tab or pipe, as the file has it)',
     'header N': 'the header is on line N (default: found)',
     'no-header': 'there is none; columns are 1, 2, 3...',
     'no-quotes': 'a quote is an ordinary character',
@@ -61,6 +62,13 @@ export const SKETCH: FlagGroup = {
   },
 };
 
+/** Of a character that is hard to type. Hive spells byte 1 in octal, and Spark as Unicode. */
+function unspelt(mark: string): string {
+  if (mark === '\\t' || mark === 'tab') return '\t';
+  const [, hex, octal] = /^\\(?:(?:x|u00)([\da-f]{2})|([0-7]{3}))$/i.exec(mark) ?? [];
+  return (hex ?? octal) === undefined ? mark : String.fromCharCode(Number.parseInt(hex ?? octal, hex ? 16 : 8));
+}
+
 /** The library checks the values. */
 export function scanOptions(args: Args): ScanOptions {
   const [by, where] = [args.all('by'), args.all('where')];
@@ -78,7 +86,8 @@ export function scanOptions(args: Args): ScanOptions {
     timeZone: args.text('time-zone'),
     timeFormat: args.text('time-format'),
     format: args.text('format') as ScanOptions['format'],
-    delimiter: delimiter === '\\t' || delimiter === 'tab' ? '\t' : delimiter,
+    logFormat: args.text('log-format'),
+    delimiter: delimiter && unspelt(delimiter),
     header: args.flag('no-header') ? false : args.number('header'),
     quotes: !args.flag('no-quotes'),
     quote: args.text('quote'),
@@ -138,6 +147,7 @@ export function refuseUnused(scans: readonly Totals[]): void {
     '--time-format': 'has times as text',
     '--comment': 'is text',
     '--encoding': 'is text',
+    '--log-format': 'is text',
     '--unnest': 'is JSON or Parquet',
   }[flag];
   throw new UsageError(`${flag} does not apply, since no input ${needed ?? 'is CSV or other delimited text'}`);

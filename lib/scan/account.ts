@@ -29,6 +29,7 @@ const LAYOUT_CURES: Partial<Record<Fault, string[]>> = {
   width: ['--extra-fields', '--delimiter', '--header'],
   encoding: ['--encoding'],
   syntax: ['--format'],
+  template: ['--log-format'],
 };
 const VALUE_CURES: Partial<Record<Fault, string[]>> = { time: ['--time-format'], integer: ['--null'] };
 
@@ -44,8 +45,9 @@ function explain({ line = 0, message, fault, isSkippable }: Problem, layout: Lay
   return flags === undefined ? cause : withGuesses(cause, layout.guesses.join(', '), flags);
 }
 
-function rowNotices({ file, layout, outcome }: Account, name: string): Notice[] {
-  const { badRows, firstBadRow, ragged, repeatedHeader, swallowedRows, notArray, legacyValues, hasGrown } = outcome;
+function rowNotices({ file, layout, plan, outcome }: Account, name: string): Notice[] {
+  const { badRows, firstBadRow, ragged, repeatedHeader, swallowedRows, notArray, lacksField, legacyValues, hasGrown } =
+    outcome;
   const some = ([rows, line]: [number, number], noun: string, say: (some: string) => string, reason = ''): Notice =>
     noticeOn(file, say(`${counted(rows, noun)}, the first at ${placeOf(layout, line)}`) + reason, {
       kind: say(noun),
@@ -79,6 +81,13 @@ function rowNotices({ file, layout, outcome }: Account, name: string): Notice[] 
         'row',
         (rows) => `${rows}, had no array where its elements were asked for; the value counts as one element`,
       ),
+    lacksField &&
+      plan.needs.every(({ id }) => outcome.sighted.includes(id ?? '')) &&
+      some(
+        lacksField,
+        'row',
+        (rows) => `${rows}, came under a list of fields that lacks a named column; it is empty there`,
+      ),
     legacyValues > 0 &&
       noticeOn(file, 'some text is not UTF-8 and was read as Windows-1252; name the encoding if it is another'),
     hasGrown && noticeOn(file, 'it grew while it was read; only the rows that were whole at the start are counted'),
@@ -109,8 +118,9 @@ function checkNoLateName({ file, outcome }: Account): void {
 
 function censusOf({ file, start, layout, plan, outcome }: Account, settings: Settings): CensusData {
   const isMet = (id: string): boolean =>
-    outcome.sighted.includes(id) ||
-    outcome.findings.some(({ topic, subject, count }) => topic === 'reached' && subject === id && count > 0);
+    plan.lane.digs.some((dig) => dig.id === id)
+      ? outcome.findings.some(({ topic, subject, count }) => topic === 'reached' && subject === id && count > 0)
+      : outcome.sighted.includes(id);
   const unmet = plan.needs.filter(({ id }) => id === undefined || !isMet(id));
   // With no array there are no rows, and so no other name can be missed.
   const noArray = unmet.filter(({ term }) => term === UNNESTED);

@@ -3,6 +3,7 @@ import { extname, resolve } from 'node:path';
 import type { ModelHandle } from '../addon/native-scan.js';
 import { partOf } from './account.js';
 import { extensionOf, hasPlainNames, type Layout } from './formats/layout.js';
+import { wantsCombined } from './formats/log-layout.js';
 import type { Text } from './input/decode.js';
 import { type FileItem, isRuledOut, siftFolders } from './inputs.js';
 import type { Lanes } from './lanes.js';
@@ -72,6 +73,11 @@ export class Models {
     const isSure = {
       parquet: () => plan.needs.every(({ id }) => id !== undefined),
       csv: () => plan.needs.length === 0 && head.bytes.length > 0 && restsOnHeader(layout, this.settings),
+      log: () =>
+        head.bytes.length > 0 &&
+        plan.lane.digs.length === 0 &&
+        !(layout.lane.template === undefined && !layout.isHeaded && wantsCombined(this.settings)) &&
+        (layout.isHeaded || plan.needs.length === 0),
       ndjson: () => restsOnNames(item.path, layout, plan, { ...this.settings, partition: item.partition }),
     }[layout.format as string];
     if (!isSure?.()) return;

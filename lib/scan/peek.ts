@@ -53,8 +53,9 @@ const lackingIn = ({ needs }: Plan): Need[] => needs.filter(({ id }) => id === u
 export function searchIn(files: readonly FileItem[], settings: Settings): (term: string) => Promise<boolean> {
   const searches = new Map<string, Promise<boolean>>();
   async function search(term: string): Promise<boolean> {
-    const mayHave = ({ format }: Layout, plan: Plan): boolean =>
+    const mayHave = ({ format, isHeaded }: Layout, plan: Plan): boolean =>
       format === 'ndjson' ||
+      isHeaded ||
       (plan.columns.length > 0 &&
         !(format === 'lines' && settings.takesLists) &&
         !lackingIn(plan).some((need) => need.term === term));

@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import { Readable } from 'node:stream';
+import { scan } from 'nuniq';
 import { sha } from '.';
 
 const { runScan } = createRequire(import.meta.url)('../../dist/rooms/scanner.js').modules['scan/door'];
@@ -21,3 +22,9 @@ export const outcomeOf = (scanning) =>
 /** By name. Small counts are exact once they are rounded. */
 export const countsOf = ({ columns }) =>
   Object.fromEntries(columns.map(({ name, sketch }) => [name, Math.round(sketch.estimate())]));
+
+/** The values of a column, in order, with '' if it is ever empty. */
+export async function valuesOf(input, column, options) {
+  const { columns } = await scan(input, { columns: column, by: column, ...options });
+  return [...columns[0].groups.keys()].sort();
+}

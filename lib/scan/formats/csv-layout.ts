@@ -15,6 +15,7 @@ import {
   chooseEscapes,
   widthOf,
 } from './csv-dialect.js';
+import { isFlowLog, rescueOf } from './csv-rescue.js';
 import { isAllNumbers, median, previewOf, roleOf } from './csv-rows.js';
 import { bareLayout, extensionOf, type Layout, SAMPLE_BYTES, wholeLines } from './layout.js';
 
@@ -56,7 +57,8 @@ async function findTable(file: string, head: Head, { lane }: Layout, clues: Clue
     const candidates = candidatesOf(all.subarray(place.start), dialect, clues);
     if (candidates.some(({ isShort }) => isShort) && (await head.readMore(place.start + SAMPLE_BYTES))) continue;
     const warnings: string[] = [];
-    let chosen = chooseDelimiter(file, candidates, clues, warnings);
+    const rescue = rescueOf(all.subarray(place.start), dialect, candidates, clues, reading, warnings);
+    let chosen = rescue ?? chooseDelimiter(file, candidates, clues, warnings);
     if (comments !== undefined && chosen.rows.length > 0) {
       place = tableStart(all, comments, chosen, clues.hasNames, reading.comment !== undefined);
     }
@@ -206,6 +208,7 @@ export async function findCsvLayout(file: string, text: Text, layout: Layout, re
   Object.assign(lane, table.dialect, { comment: lane.comment });
   if (table.rows.length === 0) return layout;
   if (isList(file, table, reading)) return listLayout(text, table, reading);
+  if (reading.delimiter === undefined && isFlowLog(table)) lane.unset = ['-'];
   layout.guesses.push(...guessesOf(layout));
   layout.warnings.push(...table.warnings);
   if (lane.escape !== '' && reading.escape === undefined)

@@ -7,13 +7,13 @@ import type { Head } from '../input/head.js';
 import type { Reading } from '../names/reading.js';
 import type { Inside } from './json-names.js';
 
-export type Format = keyof typeof native.formats;
+export type Format = Exclude<keyof typeof native.formats, 'headedLog'>;
 
 export const FORMAT_NAMES: Record<Format, string> = {
   lines: 'lines',
   csv: 'CSV',
   ndjson: 'NDJSON',
-  log: 'an access log',
+  log: 'a log',
   parquet: 'Parquet',
 };
 
@@ -32,6 +32,10 @@ export interface Layout {
   /** How it is being read, in a few phrases. */
   guesses: string[];
   warnings: string[];
+  /** How many of the names are counted when none is named, if not all. */
+  listed?: number;
+  /** Whether it is a log that names its fields, and may name others further down. */
+  isHeaded?: boolean;
   /** Whether the first row of JSON goes on past the sample. */
   isLong?: boolean;
   /** Of the first rows of JSON. */

@@ -1,6 +1,7 @@
 import { native } from '../../addon/native.js';
 import type { Test } from '../../addon/native-scan.js';
 import type { Partition } from '../input/folders.js';
+import type { LogForm } from '../logs/template.js';
 import { matchesOf } from './names.js';
 import { type HasColumn, partsOf, type Term } from './terms.js';
 
@@ -19,6 +20,7 @@ export interface Reading {
   isUnion: boolean;
   /** The path of the array whose elements are the rows. */
   unnest: string | undefined;
+  logForm: LogForm | undefined;
   delimiter: string | undefined;
   header: number | false | undefined;
   /** Empty for none. */

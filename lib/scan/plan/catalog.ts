@@ -67,7 +67,7 @@ export class Catalog {
     return this.exact.includes(wanted) || matchesOf(this.rooted(wanted), this.names).length > 0;
   }
 
-  /** Undefined if a table lacks it. JSON may have any name further down. */
+  /** Undefined if a table lacks it. JSON and headed logs may have any name further down. */
   locate(typed: string): Location | undefined {
     const wanted = this.rooted(typed);
     if (this.exact.includes(typed)) return this.inJson(wanted, true);
@@ -78,15 +78,17 @@ export class Catalog {
     if (entry !== undefined)
       return this.inTable(entry, isPosition(wanted) && !this.isOwn(wanted) ? wanted : entry.name);
     const inward = inwardOf(wanted, this.layout, this.reading, this.entries, (name) => this.entryFor(name));
+    if (inward === undefined && this.layout.isHeaded)
+      return { source: wanted, name: wanted, isList: false, isOfElements: false };
     if (inward === undefined) return this.checkNoMap(wanted);
     const holder = this.inTable(inward.holder, inward.name);
     return { ...holder, isList: inward.path.includes('[]') || (holder.isList && inward.keys === undefined), inward };
   }
 
-  inTable({ position, level }: Entry, name: string): Location {
+  inTable({ path, position, level }: Entry, name: string): Location {
     const isOfElements = level !== undefined;
     const isList = this.layout.parquet?.leaves[position].isList === true && !isOfElements;
-    return { source: this.layout.firstField + position, name, isList, isOfElements };
+    return { source: this.layout.isHeaded ? path : this.layout.firstField + position, name, isList, isOfElements };
   }
 
   rooted(name: string): string {

@@ -96,12 +96,13 @@ class Planner {
   addAllColumns(): void {
     const { catalog, plan } = this;
     const { lane } = plan;
-    lane.findsColumns = catalog.isJson;
+    lane.findsColumns = catalog.isJson || this.layout.isHeaded === true;
     const folders = this.reading.partition?.walked ?? {};
-    if (!catalog.isJson) this.addAllFields(folders);
+    if (!lane.findsColumns) this.addAllFields(folders);
     for (const [name, constant] of Object.entries(folders)) {
       if (catalog.isJson) lane.columns.push({ id: `\nfolder ${name}`, source: name, isKey: true });
       if (catalog.isJson) lane.fields.push(`\nfolder ${name}`);
+      if (this.layout.isHeaded) lane.watched.push({ id: `\nfolder ${name}`, source: name });
       if (this.keyFolders.has(name)) continue;
       plan.columns.push({ name });
       this.read(idOf(name), { constant });
@@ -115,9 +116,9 @@ class Planner {
   private addAllFields(folders: object): void {
     const { catalog, layout, plan } = this;
     const keys = plan.lane.columns.filter(({ isKey }) => isKey).map(({ source }) => source);
-    const entries = catalog.entries.filter(
-      ({ level, isAlias }) => !isAlias && (level !== undefined) === !!catalog.unnesting,
-    );
+    const entries = catalog.entries
+      .slice(0, layout.listed)
+      .filter(({ level, isAlias }) => !isAlias && (level !== undefined) === !!catalog.unnesting);
     const uses = new Map<string, number>();
     for (const { name } of entries) uses.set(name.trim(), (uses.get(name.trim()) ?? 0) + 1);
     for (const entry of entries) {
@@ -133,7 +134,9 @@ class Planner {
       } else if (unread !== undefined) {
         this.warn(`passed over the column ${describe(own)}, which is ${unread}`);
       } else {
-        const isOptional = layout.format === 'log' || (layout.names[position] === undefined && !layout.isHeaderless);
+        const isOptional =
+          (layout.format === 'log' && this.reading.logForm === undefined) ||
+          (layout.names[position] === undefined && !layout.isHeaderless);
         plan.columns.push({ name, isOptional });
         if (location.isList) this.addElements(location);
         else this.read(idOf(name), location);
@@ -257,7 +260,7 @@ class Planner {
       this.warn(`there is no column ${describe(wanted)}; took ${describe(origin.name)} for it`);
       this.watch(wanted);
     }
-    if (catalog.isJson || origin.inward !== undefined) plan.needs.push({ term, wanted, id });
+    if (catalog.isJson || this.layout.isHeaded || origin.inward !== undefined) plan.needs.push({ term, wanted, id });
   }
 }
 

@@ -17,7 +17,7 @@ export interface Inward {
 
 /** So that a mistyped name stays one, and is not taken for a file of bad rows. */
 function mayHoldJson({ position }: Entry, layout: Layout, { nulls }: Reading): boolean {
-  if (layout.format === 'lines') return false;
+  if (layout.format === 'lines' || (layout.format === 'log' && !layout.lane.template && !layout.isHeaded)) return false;
   if (layout.parquet !== undefined) return /^(text|bytes)$/.test(layout.parquet.leaves[position].kind);
   const values = layout.valuesOf?.(layout.firstField + position) ?? [];
   const filled = values.map((value) => value.trim()).filter((value) => !['', 'null', ...nulls].includes(value));

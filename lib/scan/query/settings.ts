@@ -7,6 +7,7 @@ import { badOption, invalidOption } from '../../errors.js';
 import { randomSalt } from '../../map/map-state.js';
 import type { SketchSettings } from '../../types.js';
 import { checkEncoding } from '../input/code-pages.js';
+import { nginxForm } from '../logs/nginx.js';
 import { describesCsv, FORMATS, type Reading, wantsTable } from '../names/reading.js';
 import { lowerCaseTable } from './lower-case.js';
 import { editingOf, type Question, questionOf, readsTimes } from './question.js';
@@ -33,7 +34,16 @@ export interface Settings extends Reading, Question, Pick<ScanOptions, 'signal' 
 
 const QUESTION_NAMES = ['columns', 'by', 'where', 'union', 'integers', 'nulls', 'timeZone', 'timeFormat'];
 const DIALECT_NAMES = ['delimiter', 'header', 'quotes', 'quote', 'escape', 'comment', 'extraFields'];
-const READING_NAMES = ['format', 'unnest', ...QUESTION_NAMES, ...DIALECT_NAMES, 'encoding', 'trim', 'ignoreCase'];
+const READING_NAMES = [
+  'format',
+  'logFormat',
+  'unnest',
+  ...QUESTION_NAMES,
+  ...DIALECT_NAMES,
+  'encoding',
+  'trim',
+  'ignoreCase',
+];
 /** The options that decide the result, and so can be sent to another machine. */
 export const SHAREABLE_NAMES = [
   ...SETTING_NAMES,
@@ -113,6 +123,7 @@ export function settingsOf(options: ScanOptions): Settings {
       SETTING_NAMES.filter((name) => options[name] !== undefined).map((name) => [name, options[name]]),
     ),
     format: given(options.format, (format) => checkChoice('format', format, FORMATS)),
+    logForm: given(options.logFormat, nginxForm),
     unnest: given(options.unnest, checkUnnest),
     ...questionOf(options, editing),
     ...editing,
@@ -136,7 +147,12 @@ export function settingsOf(options: ScanOptions): Settings {
   if (settings.format === 'lines' && wantsTable({ ...settings, by: [], filtered: [] })) {
     throw linesHaveNoColumns();
   }
-  if (settings.format === 'log' && (describesCsv(settings) || settings.header !== undefined)) {
+  if (settings.logForm !== undefined && (settings.format ?? 'log') !== 'log')
+    throw invalidOption('format', "'log', or left out, where logFormat is given", settings.format);
+  if (
+    (settings.format === 'log' || settings.logForm !== undefined) &&
+    (describesCsv(settings) || settings.header !== undefined)
+  ) {
     throw badOption("format 'log' has no delimiter or header");
   }
   const unused = (['timeZone', 'timeFormat'] as const).find(

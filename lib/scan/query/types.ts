@@ -21,6 +21,8 @@ export type ScanFilter = Readonly<
 export interface ScanOptions extends SketchSettings {
   /** By default from the file's extension; failing that, a table or an access log if columns are named, and else lines. */
   format?: 'lines' | 'csv' | 'tsv' | 'ndjson' | 'json' | 'log' | 'parquet' | undefined;
+  /** An nginx `log_format`. Each of its variables is a column, and `-` is empty. */
+  logFormat?: string | undefined;
   /**
    * Header names, or dotted paths in JSON. All columns by default. `['user', 'product']` or `'user+product'` is one value
    * of several columns, and `'tags[]'` the elements of an array.

@@ -28,6 +28,7 @@ export function usageOf(layout: Layout, lane: ReadingPlan, reading: Reading, isE
     ['--escape', mark, mark === false ? isPlain : isDelimited],
     ['--extra-fields', extraFields, isDelimited],
     ['--unnest', reading.unnest, lane.unnested.length > 0],
+    ['--log-format', reading.logForm, isText],
     ['--comment', comment, isText],
     ['--encoding', encoding, isText],
     ['--time-format', timeFormat, timeFormat !== undefined && readsTextAsTime(layout, lane, reading)],
