@@ -5,6 +5,7 @@ import { firstObject, isNotOneALine, parsed } from './json-start.js';
 import { type Layout, SAMPLE_BYTES, wholeLines } from './layout.js';
 
 const SAMPLED_LINES = 200;
+const SAMPLED_OF_LONG = 256 << 10;
 // Each costs a look at all that follows it.
 const EXAMINED_FAULTS = 4;
 
@@ -26,7 +27,7 @@ async function firstRows({ head }: Text, layout: Layout, maySplit: boolean): Pro
   const start = head.bytes.subarray(Math.max(head.bytes.indexOf('{'), 0));
   if (!head.atEnd && start.length > SAMPLE_BYTES / 2 && !start.includes('\n') && !start.includes('\r')) {
     layout.isLong = true;
-    return [parsed(firstObject(start.toString()).json)];
+    return [parsed(firstObject(start.toString('utf8', 0, SAMPLED_OF_LONG)).json)];
   }
   const lines = await wholeLines(head, layout.lane);
   const sample = lines.toString('utf8', 0, Math.max(lines.indexOf('\n', 32768), 0) || SAMPLE_BYTES);

@@ -79,11 +79,14 @@ void JsonSplitter::takeBetweenRows(size_t at) {
 
 void JsonSplitter::rewrite(std::string_view text, std::span<const uint16_t> marks) {
   window_ = text;
+  char* const flat = window_.data();
   copied_ = 0;
   for (const size_t at : marks) {
     if (depth_ == 0) {
       takeBetweenRows(at);
-    } else if (text[at] != ',') {
+    } else if (const char mark = text[at]; mark == ',' || mark == '\n') {
+      flat[at] = mark == ',' ? ',' : ' ';
+    } else {
       takeInRow(at);
     }
   }

@@ -9,15 +9,6 @@ namespace nuniq {
 
 namespace {
 
-bool hasOnlyJsonEscapes(std::string_view text) {
-  for (size_t at = text.find('\\'); at != std::string_view::npos;) {
-    const size_t length = jsonEscapeLength(text.substr(at));
-    if (length == 0) return false;
-    at = text.find('\\', at + length);
-  }
-  return true;
-}
-
 std::string_view withoutSite(std::string_view url) {
   const size_t scheme = url.starts_with('/') ? std::string_view::npos : url.find("://");
   return scheme == std::string_view::npos ? url : url.substr(std::min(url.find('/', scheme + 3), url.size()));
@@ -104,8 +95,7 @@ class TemplateLogReader final : public Reader {
     text = portionOf(text, source.portion, rows.cleaner());
     const Escaping escaping = hasEscapes ? plan_->logTemplate.escaping : Escaping::None;
     if (escaping == Escaping::Default) return {text, Spelling::LogEscapes};
-    return {text,
-            escaping == Escaping::Json && hasOnlyJsonEscapes(text) ? Spelling::JsonEscapes : Spelling::Plain};
+    return {text, escaping == Escaping::Json ? Spelling::JsonEscapes : Spelling::Plain};
   }
 
   const ReadingPlan* plan_;

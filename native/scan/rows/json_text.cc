@@ -4,6 +4,7 @@
 #include <charconv>
 #include <optional>
 
+#include "base/bytes.h"
 #include "base/utf8.h"
 
 namespace nuniq {
@@ -22,7 +23,7 @@ std::optional<uint32_t> escapedUnit(std::string_view text) {
 }
 
 // Takes one escape, or a surrogate pair of them, off the front.
-uint32_t takeEscape(std::string_view& text) {
+inline uint32_t takeEscape(std::string_view& text) {
   if (text.starts_with("\\\"")) {
     text.remove_prefix(2);
     return '"';
@@ -54,23 +55,30 @@ void appendEscaped(uint32_t point, std::string& out) {
 }  // namespace
 
 size_t jsonEscapeLength(std::string_view text) {
-  if (text.size() >= 2 && kEscapeLetters.find(text[1]) != std::string::npos) return 2;
+  if (text.size() >= 2 && (text[1] == '"' || kEscapeLetters.find(text[1]) != std::string::npos)) return 2;
   return escapedUnit(text) ? 6 : 0;
 }
 
+// No escape is shorter than what it stands for. JSON inside a string has one every few bytes.
 static void unescapeBelow(uint32_t limit, std::string_view text, std::string& out) {
+  const size_t before = out.size();
+  out.resize(before + text.size());
+  char* end = out.data() + before;
   while (!text.empty()) {
-    const std::string_view plain = text.substr(0, text.find('\\'));
-    out += plain;
-    text.remove_prefix(plain.size());
-    if (text.empty()) return;
-    const char* const escape = text.data();
-    if (const uint32_t point = takeEscape(text); point < limit) {
-      appendUtf8(point, out);
-    } else {
-      out.append(escape, text.data());
+    size_t plain = text[0] == '\\' ? 0 : 1;
+    *end = text[0];
+    if (plain != 0 && text.size() >= 8) {
+      std::memcpy(end, text.data(), 8);
+      plain = std::max(std::countr_zero(jsonStopsIn(load<uint64_t>(text.data()))) / 8, 1);
     }
+    end += plain;
+    text.remove_prefix(plain);
+    if (!text.starts_with('\\')) continue;
+    const char* const escape = text.data();
+    const uint32_t point = takeEscape(text);
+    end = point < limit ? encodeUtf8(point, end) : std::copy(escape, text.data(), end);
   }
+  out.resize(end - out.data());
 }
 
 void unescapeJson(std::string_view text, std::string& out) { unescapeBelow(UINT32_MAX, text, out); }

@@ -12,8 +12,13 @@ class JsonPathReader : public JsonCursor<SpansLines> {
   using Node = JsonPaths::Node;
 
   // The text starts `offset` bytes into its input.
-  JsonPathReader(std::string_view text, uint64_t offset, JsonPaths& paths, TextCleaner& cleaner)
-      : JsonCursor<SpansLines>(text), offset_(offset), paths_(&paths), cleaner_(&cleaner) {}
+  JsonPathReader(std::string_view text, uint64_t offset, JsonPaths& paths, TextCleaner& cleaner,
+                 bool isAscii = false)
+      : JsonCursor<SpansLines>(text),
+        offset_(offset),
+        paths_(&paths),
+        cleaner_(&cleaner),
+        isAscii_(isAscii) {}
 
   bool readObject(Node& node, int depth) {
     return this->readMembers([&](RawValue key) { return readValue(follow(node, key), depth); });
@@ -32,7 +37,7 @@ class JsonPathReader : public JsonCursor<SpansLines> {
 
  private:
   Node* follow(Node& parent, RawValue key) {
-    if (!cleaner_->toUtf8(key.text)) return nullptr;
+    if (!isAscii_ && !cleaner_->toUtf8(key.text)) return nullptr;
     if (key.spelling != Spelling::Plain) cleaner_->unspell(key.text, key.spelling);
     Node* node = paths_->follow(parent, key.text);
     this->peekPastBlanks();
@@ -43,6 +48,7 @@ class JsonPathReader : public JsonCursor<SpansLines> {
   uint64_t offset_;
   JsonPaths* paths_;
   TextCleaner* cleaner_;
+  bool isAscii_;
 };
 
 }  // namespace nuniq

@@ -118,7 +118,7 @@ void JsonRows::unnest(size_t level) {
 
   const std::vector<Kept> around = keep(array);
   const uint64_t position = array.position;
-  JsonPathReader<true> reader(json, position, *paths_, rows_->cleaner());
+  JsonPathReader<true> reader(json, position, *paths_, rows_->cleaner(), allAscii_);
   const auto addElement = [&] {
     paths_->startRow();
     const bool isObject = isJson && reader.peekPastBlanks() == '{';
