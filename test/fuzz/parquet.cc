@@ -9,16 +9,20 @@ using namespace nuniq;
 
 constexpr uint64_t kMostValues = 20000;
 
-// Nothing if it is refused.
-std::optional<test::Scanned> scanned(const parquet::Footer& footer, const parquet::ReadAt& readAt,
-                                     size_t field, std::optional<Filter> filter) {
-  const Query query{.parameters = {.type = SketchType::UltraLogLog, .precision = 6, .q = 58},
-                    .skipBadRows = true};
+ReadingPlan planOf(size_t field, std::optional<Filter> filter) {
   ReadingPlan plan{.dialect = {Format::Parquet}, .columns = {{"v", field}}};
   if (filter) {
     plan.columns.push_back({"f", field});
     plan.question = {.filters = {*filter}, .fields = {1}};
   }
+  return plan;
+}
+
+// Nothing if it is refused.
+std::optional<test::Scanned> scanned(const parquet::Footer& footer, const parquet::ReadAt& readAt,
+                                     const ReadingPlan& plan) {
+  const Query query{.parameters = {.type = SketchType::UltraLogLog, .precision = 6, .q = 58},
+                    .skipBadRows = true};
   Totals totals(query);
   test::numberColumns(plan, totals.ids());
   Tally tally(query, totals);
@@ -54,17 +58,35 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
                     {relation, std::move(operands), {}}};
     };
     try {
-      if (footer->chunksOf(0, std::vector(footer->leaves().size(), true))[field].valueCount > kMostValues)
+      const auto chunks = footer->chunksOf(0, std::vector(footer->leaves().size(), true));
+      if (chunks[field].valueCount > kMostValues ||
+          chunks[(field + 1) % chunks.size()].valueCount > kMostValues)
         continue;
     } catch (const parquet::Damaged&) {
       return 0;
     }
-    const auto alone = scanned(*footer, readAt, field, std::nullopt);
-    const auto together = scanned(*footer, readAt, field, filterOf(Bucket::None, Relation::NoneOf, {}));
+    const auto alone = scanned(*footer, readAt, planOf(field, std::nullopt));
+    const auto together =
+        scanned(*footer, readAt, planOf(field, filterOf(Bucket::None, Relation::NoneOf, {})));
     require(!alone || !together || alone->stored.at("v") == together->stored.at("v"),
             "the result does not depend on the path");
-    scanned(*footer, readAt, field,
-            filterOf(static_cast<Bucket>(size % 4), Relation::Less, {size % 3 == 0 ? "7" : "2026-01-05"}));
+    const Filter less =
+        filterOf(static_cast<Bucket>(size % 4), Relation::Less, {size % 3 == 0 ? "7" : "2026-01-05"});
+    scanned(*footer, readAt, planOf(field, less));
+    if (!leaf.isList) continue;
+    // With the next column beside each element, or as the keys of a map.
+    const size_t next = (field + 1) % footer->leaves().size();
+    ReadingPlan plan{
+        .dialect = {Format::Parquet}, .columns = {{"v", field}, {"n", next}}, .question = {.fields = {1}}};
+    plan.digs = {{0, ".1", "m", 1}};
+    scanned(*footer, readAt, plan);
+    plan.digs.clear();
+    plan.columns[0].isOfElements = true;
+    plan.unnested = {{"a"}};
+    const auto elements = scanned(*footer, readAt, plan);
+    require(!alone || !elements || elements->stored.at("v").empty() ||
+                alone->stored.at("v") == elements->stored.at("v"),
+            "a list's elements count the same as rows");
   }
   return 0;
 }

@@ -1,7 +1,7 @@
 // Scans text carefully in one block, and quickly in small ones, and requires one result. The first four
 // bytes choose how.
-#include "../native/scanning.h"
 #include "fuzz.h"
+#include "outcome.h"
 #include "scan/text/csv_preview.h"
 
 namespace {
@@ -47,37 +47,15 @@ std::pair<Query, ReadingPlan> planOf(uint8_t kind, uint8_t flags, uint8_t asked)
   return {query, plan};
 }
 
-std::string textOf(const std::optional<Problem>& problem) {
-  return problem ? std::to_string(problem->line.value_or(0)) + problem->message : "";
-}
-
-// What was counted, or the failure.
-std::string scanned(const Query& query, const ReadingPlan& plan, std::string_view text, size_t blockBytes) {
-  const auto [result, stored] = test::scanHere(query, plan, text, blockBytes);
-  const Report& report = result.report;
-  if (report.failure) return textOf(report.failure);
-  std::string all = textOf(report.firstBadRow);
-  for (const uint64_t count : {report.lines, report.rows, report.filteredRows, report.badRows})
-    all += " " + std::to_string(count);
-  for (const auto& [count, line] : report.notes)
-    all += " " + std::to_string(count) + ":" + std::to_string(line);
-  for (const Sighting& sighting : result.sightings) all += sighting.id;
-  for (const auto& [id, bytes] : stored) {
-    // A column whose rows are all bad may have an empty sketch, or none.
-    if (bytes.size() > kHeaderBytes + 8) all.append(id).append(asText(bytes));
-  }
-  return all;
-}
-
 }  // namespace
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   if (size < 4) return -1;
   auto [query, plan] = planOf(data[0], data[1], data[3]);
   const std::string_view text = asText({data + 4, size - 4});
-  const std::string quick = scanned(query, plan, text, 1 + data[2] + size / 16);
+  const std::string quick = test::outcomeOf(query, plan, text, 1 + data[2] + size / 16);
   plan.isCareful = true;
-  require(quick == scanned(query, plan, text, size),
+  require(quick == test::outcomeOf(query, plan, text, size),
           "the result depends neither on the blocks nor on the path");
   if (plan.dialect.format == Format::Csv && data[2] % 8 == 0) previewCsv(text, plan, 5);
   return 0;

@@ -1,7 +1,7 @@
 // Writes the fuzzers' first inputs under the folder given: the golden bytes, and a sample of each format.
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { constants, deflateSync, gzipSync } from 'node:zlib';
+import { constants, deflateRawSync, deflateSync, gzipSync } from 'node:zlib';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { parquetWriteBuffer } from 'hyparquet-writer';
 
@@ -11,6 +11,21 @@ const TEXTS = [
   'k,a,b\r\n1,"x""\ny",é\n2, "z" ,3\n4,5\n2026-01-05,"[1,\'a\']",TlVOUQ==\n#,"\n"\\"",\\,,\\N\n',
   '{"k":1,"a":"\\u00e9\\ud83d\\ude42","b":{"c":[1.5e3,true,{"d":null}]}}\n{"k":"x","a":-0,"b.c":false,"\\na":[1]}\n',
   '::1 - é [10/Oct/2024:13:55:36 +0000] "GET /\\" HTTP/1.1" 200 - "-" "a\\x22"\n#\n',
+];
+
+const RECORD = {
+  k: 1,
+  a: [{ l: [1, 'é'], b: { c: [{ k: 2 }, 3] } }, { l: 4 }, null],
+  t: '{"u":"x\\n"}',
+  z: [1, [2, 3]],
+};
+const EVENTS = [
+  `${JSON.stringify(RECORD)}\n{"a":"[{\\"l\\":[5]}]","t":{"u":1}}\n`,
+  `k\t${JSON.stringify(RECORD)}\nk\t\n`,
+  'b c"d e]f\n1.5 "GET /a\\" HTTP/1.1" [::1]:80 a, b : c]"x y"\n',
+  'a 2026-01-05 10:00\r\n#Fields: time x k\n1 "a ""b""" -\n#fields\tk\nc\n',
+  `${JSON.stringify(RECORD, null, 1)}[{"b":"}"}]`,
+  deflateRawSync(TEXTS.join('')),
 ];
 
 const COLUMNS = [
@@ -51,6 +66,9 @@ const corpora = {
     [0, 20, 96, 128, 1, 2].map((flags, i) =>
       Buffer.from([kind + 48 * i, flags, 128, [0, 14, 22, 97, 44, 192][i], ...Buffer.from(text.repeat(3))]),
     ),
+  ),
+  events: EVENTS.flatMap((text, kind) =>
+    [0, 1, 7, 128].map((options) => Buffer.from([kind, options, 9, ...Buffer.from(text)])),
   ),
   time: [
     ...['2026-03-08T02:30:00.5-05:00[X]', '05/Jan/2026:10:00:00 +0100', '-1767622020123.5', '1e-3', '03/04/26'],
