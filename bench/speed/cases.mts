@@ -2,13 +2,14 @@ import { cliCases } from './cli.mts';
 import { ingestCases } from './ingest.mts';
 import { manySetsCases } from './many-sets.mts';
 import type { Case } from './measure.mts';
-import { awkwardCases } from './scan.mts';
+import { awkwardCases, eventCases } from './scan.mts';
 import { sketchCases } from './sketch.mts';
 import { windowCases } from './windows.mts';
 
 /** By their places in docs/performance.md. */
 export const TABLES: Record<string, Case[]> = {
   awkward: awkwardCases,
+  events: eventCases,
   cli: cliCases,
   ingest: ingestCases,
   sketch: sketchCases,

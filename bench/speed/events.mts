@@ -37,9 +37,25 @@ const NESTED = `SELECT '{"type":"' || event || '","timestamp":"' || ts || '","pr
   || '},"context":{"os":"' || device || '",' || CASE WHEN uid % 2 = 0 THEN '"locale":"' || country || '",' ELSE '' END
   || '"user":{"id":"' || user || '","paid":false}},"n":' || uid || '}' FROM ${events(2e6)}`;
 
-const LOG = `SELECT '10.' || uid // 65536 || '.' || uid // 256 % 256 || '.' || uid % 256 || ' - - [' || strftime(ts, '%d/%b/%Y:%H:%M:%S')
+const ADDRESS = "'10.' || uid // 65536 || '.' || uid // 256 % 256 || '.' || uid % 256";
+const AGENT = "'Mozilla/5.0 (X11; Linux x86_64; ' || device || ') Gecko/20100101 Firefox/140.0'";
+
+const LOG = `SELECT ${ADDRESS} || ' - - [' || strftime(ts, '%d/%b/%Y:%H:%M:%S')
   || ' +0000] "GET ' || page || ' HTTP/1.1" 200 ' || uid % 9999 || ' "https://example.com/' || event
-  || '" "Mozilla/5.0 (X11; Linux x86_64; ' || device || ') Gecko/20100101 Firefox/140.0"' FROM ${events(4e6)}`;
+  || '" "' || ${AGENT} || '"' FROM ${events(4e6)}`;
+
+const BALANCER = `SELECT 'https ' || strftime(ts, '%Y-%m-%dT%H:%M:%S.%fZ') || ' app/shop/50dc6c495c0c9188 ' || ${ADDRESS} || ':' || uid % 60000
+  || ' 10.0.0.1:80 0.001 0.0' || uid % 99 || ' 0.000 200 200 ' || uid % 999 || ' ' || uid % 9999 || ' "GET https://example.com:443' || page
+  || ' HTTP/1.1" "' || ${AGENT} || '" ECDHE-RSA-AES128-GCM-SHA256 TLSv1.2 arn:aws:elasticloadbalancing:us-east-2:123456789012:targetgroup/shop/73e2d6bc'
+  || ' "Root=1-' || user || '" "example.com" "-" 0 ' || strftime(ts, '%Y-%m-%dT%H:%M:%S.%fZ') || ' "forward" "-" "-" "10.0.0.1:80" "200" "-" "-"' FROM ${events(1e6)}`;
+
+const W3C = `SELECT '#Fields: date time s-ip cs-method cs-uri-stem cs-uri-query s-port cs-username c-ip cs(User-Agent) sc-status sc-substatus time-taken'
+  UNION ALL SELECT ts || ' 10.0.0.1 GET ' || page || ' - 443 - ' || ${ADDRESS} || ' ' || replace(${AGENT}, ' ', '+') || ' 200 0 ' || uid % 999 FROM ${events(3e6)}`;
+
+const asJson = (rows: number, before: string, between: string, after: string): string =>
+  `SELECT '${before}' || string_agg(to_json(e), '${between}') || '${after}' FROM ${events(rows)} e`;
+
+const PROPERTIES = `SELECT ts, event, to_json({country: country, user: user, page: page})::VARCHAR AS properties FROM ${events(2e6)}`;
 
 const withFieldNames = (count: number): string =>
   `SELECT '{"user":"' || user || '","field' || uid % ${count} || '":' || uid || '}' FROM ${events(2e6)}`;
@@ -78,6 +94,12 @@ const SHAPES = {
   'small.parquet': [times(303, (i) => replacing(2300, 'user::VARCHAR AS user', 2300 * i)), 'FORMAT parquet'],
   'events.csv.zst': [[`FROM ${events(4e6)}`], 'COMPRESSION zstd'],
   'access.log': [[LOG], `FORMAT csv, ${RAW}`],
+  'balancer.log': [[BALANCER], `FORMAT csv, ${RAW}`],
+  'w3c.log': [[W3C], `FORMAT csv, ${RAW}`],
+  'joined.json': [[asJson(2e6, '', '', '')], `FORMAT csv, ${RAW}`],
+  'indented.json': [[`SELECT json_pretty(to_json(e)) FROM ${events(2e6)} e`], `FORMAT csv, ${RAW}`],
+  'wrapped.json': [[asJson(2e6, '{"Records":[', ',', ']}')], `FORMAT csv, ${RAW}`],
+  'properties.ndjson': [[PROPERTIES], 'FORMAT json'],
   'events.json': [[`FROM ${events(1e6)}`], 'FORMAT json, ARRAY true'],
   'nested.ndjson': [[NESTED], `FORMAT csv, ${RAW}`],
   'varied.ndjson': [[VARIED], `FORMAT csv, ${RAW}`],

@@ -61,22 +61,37 @@ const manyNames: Case = {
   },
 };
 
-const accessLog: Case = {
-  work: 'Hosts of an access log, a megabyte',
-  baseline: 'a megabyte of CSV',
-  target: 0.5,
+const byBytes = (work: string, shape: Shape, options: ScanOptions, target = 0.5): Case => ({
+  work,
+  baseline: 'a megabyte of NDJSON',
+  target,
   async prepare(sketch) {
-    const [[log], [csv]] = [await filesOf('access.log'), await filesOf('events.csv')];
-    const [each, theirsEach] = [log, csv].map((path) => statSync(path).size / 1e6);
+    const [[path], [lines]] = [await filesOf(shape), await filesOf('events.ndjson')];
+    const [each, theirsEach] = [path, lines].map((one) => statSync(one).size / 1e6);
     return {
-      ours: () => scan(log, { columns: 'host', sketch }),
-      theirs: () => scan(csv, { columns: 'user', sketch }),
+      ours: () => scan(path, { ...options, sketch }),
+      theirs: () => scan(lines, { columns: 'user', sketch }),
       each,
       theirsEach,
       pairs: 5,
     };
   },
-};
+});
+
+const COMBINED =
+  '$remote_addr - $remote_user [$time_local] "$request" $status $body_bytes_sent "$http_referer" "$http_user_agent"';
+
+export const eventCases: Case[] = [
+  byBytes('A Combined access log', 'access.log', { columns: 'host' }),
+  byBytes('The same log, by `logFormat`', 'access.log', { columns: 'remote_addr', logFormat: COMBINED }),
+  byBytes("A load balancer's log", 'balancer.log', { columns: 'host' }),
+  byBytes("A load balancer's log, by its 19th field", 'balancer.log', { columns: 'host', by: 'domain_name' }),
+  byBytes('A W3C log', 'w3c.log', { columns: 'c-ip' }),
+  byBytes('JSON objects with nothing between them', 'joined.json', { columns: 'user' }),
+  byBytes('Indented JSON objects', 'indented.json', { columns: 'user' }),
+  byBytes('One object that wraps all rows', 'wrapped.json', { columns: 'user', unnest: 'Records' }, 0),
+  byBytes('JSON inside a string', 'properties.ndjson', { columns: 'properties.user' }, 0),
+];
 
 const rollUp = (work: string, by: string[], again: string[]): Case => ({
   work,
@@ -104,4 +119,4 @@ const ROLL_UPS = [
   rollUp('Reading back 100,000 stored pages', ['page'], ['page']),
 ];
 
-export const awkwardCases: Case[] = [...AWKWARD.map(besideDuckDb), manyNames, accessLog, ...ROLL_UPS];
+export const awkwardCases: Case[] = [...AWKWARD.map(besideDuckDb), manyNames, ...ROLL_UPS];

@@ -18,7 +18,7 @@ const flat = file('flat.ndjson', ndjsonOf(ROWS.map((row) => ({ ...row, timestamp
 
 /** The fields come in another order every so often. */
 function logOf(heading, gap, end) {
-  let names;
+  let names = [];
   return ROWS.map((row, i) => {
     const changes = i === 0 || random.below(400) === 0;
     if (changes) names = Object.keys(row).sort(() => random.uniform() - 0.5);

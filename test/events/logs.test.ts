@@ -126,7 +126,7 @@ describe('AWS', () => {
 });
 
 describe('a given format', () => {
-  const FORMAT = '$remote_addr [$time_iso8601] "$request" $status rt=$request_time uid="${cookie_uid}"';
+  const FORMAT = '$remote_addr [$time_iso8601] "$request" $status rt=$request_time uid="$cookie_uid"';
   const ROWS = range(20_000).map((i) => ({
     remote_addr: `10.0.${i % 50}.${i % 199}`,
     time_iso8601: `2026-01-0${1 + (i % 4)}T09:00:00+00:00`,

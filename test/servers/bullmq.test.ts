@@ -10,6 +10,7 @@ import { scanDistributed, startWorker } from 'nuniq/bullmq';
 import { afterAll, afterEach, beforeEach, expect, test, vi } from 'vitest';
 import { CLI, cli, expectSame, ids, Random, range, refusal, scratch } from '../support';
 import { csvOf, duckDb, ndjsonOf, questionOf, rowsOf, sql, TABLE_TYPES } from '../support/questions';
+import { zipOf } from '../support/zip';
 import { addressOf } from './addresses';
 
 const redis = addressOf('REDIS');
@@ -109,6 +110,27 @@ test('questions, folders and roll-ups give the bytes of a local run', async () =
   }
   await expect(run(file('data/odd'), { strict: true })).rejects.toEqual(refusal('INPUT', /strict/));
   await expect(run(csv, { by: 'tz:day', queue: 'unserved' })).rejects.toEqual(refusal('INPUT', /no column "tz"/));
+});
+
+test('nested events, logs and zip files count as they do here', async () => {
+  const worker = await startWorker({ redis, queue, root });
+  const rows = ids(3000).map((id, i) => ({ k: i % 3, items: [{ id }], props: JSON.stringify({ id }) }));
+  const nested = file('data/nested.ndjson', rows.map((row) => `${JSON.stringify(row)}\n`).join(''));
+  const log = ids(3000).map((id, i) => (i % 1000 ? `${id} x\n` : `#Fields: ${i ? 'b a' : 'a b'}\n`));
+  for (const [path, options] of [
+    [nested, { unnest: 'items', columns: ['id', 'props.id'], by: 'k' }],
+    [nested, { columns: 'id' }],
+    [file('data/wrapped.json', JSON.stringify({ rows }, null, 1)), { unnest: 'rows', columns: 'items[].id' }],
+    [file('data/headed.log', log.join('')), { columns: 'a' }],
+    [file('data/headed.log'), { logFormat: '$a $b', columns: 'a' }],
+    [file('data/all.zip', zipOf({ 'a.log': log.join(''), 'b.csv': 'a,b\n1,2\n' })), { columns: 'a' }],
+  ]) {
+    const [remote, local] = [await run(path, { ...options, shardBytes: 5000 }), await scan(path, options)];
+    expect(local.rows).toBeGreaterThan(2900);
+    expectSameResult(remote, local);
+    expect(remote.warnings).toEqual(local.warnings);
+  }
+  await worker.close();
 });
 
 test('merges form a tree', async () => {
