@@ -1,9 +1,11 @@
 // What came of reading one input: its share of the totals, its warnings, or the error that ends the scan.
-import type { Fault, InputResult, Problem } from '../addon/native-scan.js';
-import { badInput, coded, describe, withGuesses } from '../errors.js';
+import { native } from '../addon/native.js';
+import type { Fault, InputResult, PlannedPart, Problem } from '../addon/native-scan.js';
+import { badInput, coded, describe, inShell, withGuesses } from '../errors.js';
 import { FORMAT_NAMES, type Layout } from './formats/layout.js';
 import { nameOf } from './names/names.js';
 import { termsOf } from './names/reading.js';
+import { arrayOfObjectsIn } from './plan/arrays.js';
 import { lackOf, type Plan, UNNESTED, WATCHED } from './plan/plan.js';
 import type { Settings } from './query/settings.js';
 import type { Part } from './query/totals.js';
@@ -33,13 +35,25 @@ const LAYOUT_CURES: Partial<Record<Fault, string[]>> = {
 };
 const VALUE_CURES: Partial<Record<Fault, string[]>> = { time: ['--time-format'], integer: ['--null'] };
 
+const TIMESTAMP_CURE = 'the column "timestamp" has the date and the time together';
+
+const hasTimestamp = ({ isHeaded, names }: Layout): boolean => isHeaded === true && names.at(-1) === 'timestamp';
+
+function dateWarnings(layout: Layout, { lane }: Plan, { zone }: Settings): string[] {
+  const { none, minute, hour } = native.buckets;
+  const isMisread = ({ name, bucket }: PlannedPart): boolean =>
+    name === 'date' && bucket !== none && (bucket === minute || bucket === hour || Boolean(zone?.changes.length));
+  return hasTimestamp(layout) && lane.key.some(isMisread) ? [`"date" is only a day in UTC; ${TIMESTAMP_CURE}`] : [];
+}
+
 const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
 const placeOf = ({ unit, linesSkipped }: Layout, line: number): string => `${unit} ${linesSkipped + line + 1}`;
 
 function explain({ line = 0, message, fault, isSkippable }: Problem, layout: Layout, maySkip: boolean): string {
   const cures = [...(VALUE_CURES[fault] ?? []), ...(maySkip && isSkippable ? ['--skip-bad-rows'] : [])];
-  const reason = message.replace(/^the line/, `the ${layout.unit}`);
+  const isClock = fault === 'time' && hasTimestamp(layout);
+  const reason = message.replace(/^the line/, `the ${layout.unit}`) + (isClock ? `; ${TIMESTAMP_CURE}` : '');
   const cause = `${placeOf(layout, line)}: ${reason}${cures.length > 0 ? `; see ${cures.join(', ')}` : ''}`;
   const flags = layout.format === 'parquet' ? undefined : LAYOUT_CURES[fault];
   return flags === undefined ? cause : withGuesses(cause, layout.guesses.join(', '), flags);
@@ -153,12 +167,20 @@ export function partOf(account: Account, settings: Settings): Part {
   const usage = usageOf(layout, plan.lane, settings, outcome.lines === 0 && layout.format === 'lines');
   const unused = unusedIn(usage).map((flag) => `it is ${FORMAT_NAMES[layout.format]}, so ${flag} does not apply`);
   const { styles, warnings } = readSample(file, layout, plan.lane, outcome, settings);
-  const ofStart = start ? [] : [...layout.warnings, ...unused, ...plan.warnings];
+  const ofStart = start
+    ? []
+    : [...layout.warnings, ...unused, ...plan.warnings, ...dateWarnings(layout, plan, settings)];
   const notices = [
     ...plan.remarks.map(remarkOf),
     ...[...ofStart, ...warnings].map((text) => noticeOn(file, text)),
     ...rowNotices(account, name),
   ];
+  const wrapped =
+    plan.lane.findsColumns && rows === 1 && plan.lane.unnested.length === 0 ? arrayOfObjectsIn(layout) : undefined;
+  if (wrapped !== undefined)
+    notices.push(
+      noticeOn(file, `it is one row; to count the elements of its array, give --unnest ${inShell(wrapped)}`),
+    );
   let firstBadRow = outcome.firstBadRow && `${name}: ${explain(outcome.firstBadRow, layout, false)}`;
   if (damage !== undefined) {
     const where = damage.kind === 'followed' ? damage.message : `${placeOf(layout, outcome.lines)}: ${damage.message}`;

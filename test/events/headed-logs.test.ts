@@ -64,6 +64,13 @@ describe('W3C', () => {
     );
   });
 
+  test('a date or a time alone points to the timestamp', async () => {
+    const path = file('times.log', '#Fields: date time a\n2026-01-05 23:30:00 1\n');
+    await expect(scan(path, { columns: 'a', by: 'time:hour' })).rejects.toEqual(refusal('INPUT', /"timestamp" has/));
+    const { warnings } = await scan(path, { columns: 'a', by: 'date:day', timeZone: 'Europe/Paris' });
+    expect(warnings).toEqual([expect.stringMatching(/only a day in UTC; the column "timestamp"/)]);
+  });
+
   test('all of its fields are columns', async () => {
     file('all/day=1/a.log', CHANGING);
     expect(countsOf(await scan(file('all'), { format: 'log' }))).toEqual({ a: 3, b: 2, c: 2, day: 1 });
@@ -106,7 +113,7 @@ describe('delimiters', () => {
 
   test('a header of names between spaces, where a dash in a flow log is empty', async () => {
     expect(await valuesOf(file('flow.log', FLOW), 'srcaddr', { strict: true })).toEqual(['', '192.0.2.1']);
-    expect(await valuesOf(file('a.txt', 'a b c\n1 "x, y" -\n'), 'b+c', { by: 'c', strict: true })).toEqual(['-']);
+    expect(await valuesOf(file('a.txt', 'a b c \n1 "x, y" - \n'), 'b+c', { by: 'c', strict: true })).toEqual(['-']);
     expect((await scan(file('a.txt', 'a b\n1 2\n'), { columns: 'a' })).warnings).toEqual([
       expect.stringContaining('the space'),
     ]);

@@ -159,6 +159,11 @@ describe('in JSON', () => {
     expect(await counts(rows, { columns: ['id', 'a[].b'], strict: true })).toEqual({ id: 1, 'a[].b': 2 });
   });
 
+  test('with no column named, one object that wraps rows is one row, with a warning', async () => {
+    const { rows, warnings } = await scan(file('reply.json', '{"ok":true,"data":[{"id":1},{"id":2}]}'));
+    expect([rows, warnings]).toEqual([1, [expect.stringContaining('--unnest data')]]);
+  });
+
   test('of several arrays, only one may have the name', async () => {
     const rows = [{ a: [{ id: 1, x: 1 }], b: [{ id: 2 }] }];
     await expect(counts(rows, { columns: 'id' })).rejects.toEqual(

@@ -38,7 +38,7 @@ export function rescueOf(
   if (hive !== undefined) return hive;
   const spaced = reading.header === false ? undefined : tableBy(' ');
   const header = spaced?.rows[spaced.at];
-  if (!spaced?.hasNames || header?.filled !== widthOf(spaced)) return undefined;
+  if (!spaced?.hasNames || header === undefined || header.filled !== header.reach) return undefined;
   // Two words may well be one name.
   if (header.filled === 2) warnings.push('took the space in its header for the delimiter; see --delimiter');
   return spaced;

@@ -36,6 +36,16 @@ const LOGS: [title: string, line: RegExp, fields: string][] = [
   ],
 ];
 
+// What AWS's own pages and Athena's tables call the columns that have an access log's names.
+const OTHER_NAMES: Record<string, string[]> = {
+  host: ['client_ip', 'remote_ip'],
+  port: ['client_port'],
+  user: ['requester'],
+  status: ['elb_status_code', 'http_status'],
+  bytes: ['sent_bytes', 'bytes_sent'],
+  agent: ['user_agent'],
+};
+
 const HOLDINGS: Record<string, LogField['holds']> = {
   '#': 'number',
   '"': 'quotable',
@@ -83,6 +93,7 @@ function formOf(title: string, written: string): LogForm {
           { name: 'url', field, portion: 'target' },
         ];
   const columns = fields.flatMap(({ name }, position) => columnsOf(name, position));
+  extras.push(...columns.flatMap((column) => (OTHER_NAMES[column.name] ?? []).map((name) => ({ ...column, name }))));
   return { title, start: '', fields, required: all.indexOf('|'), columns, extras, escaping: 'default' };
 }
 

@@ -63,7 +63,13 @@ export function unknownColumn({ file, wanted, flag, names, guesses, arrays = [] 
   const facts = `${file}: there is no column ${describe(wanted)}; the columns are ${listed(names) || 'none'}${offer}`;
   if (isSeveral)
     return badInput(`${facts}; for each of several, give ${parts.map((part) => `${flag} ${part}`).join(' ')}`);
-  return badInput(guesses === undefined ? facts : withGuesses(facts, guesses, ['--format', '--delimiter', '--header']));
+  const flags = [
+    '--format',
+    '--delimiter',
+    '--header',
+    ...(names.some((name) => /\d \S+ /.test(name)) ? ['--log-format'] : []),
+  ];
+  return badInput(guesses === undefined ? facts : withGuesses(facts, guesses, flags));
 }
 
 /** Undefined if there is no such column. */

@@ -35,6 +35,10 @@ export function arraysMeant(
   });
 }
 
+/** The first, in JSON. */
+export const arrayOfObjectsIn = ({ inside }: Layout): string | undefined =>
+  arraysIn([...(inside?.().counts.keys() ?? [])].find((path) => path.includes('[].')) ?? '')[0];
+
 export const takenArray = (name: string, array: string): string =>
   `only the elements of ${describe(array)} have ${describe(name)}, so each was taken as a row; give --unnest ${inShell(array)} to say so`;
 
