@@ -1,6 +1,7 @@
 // What came of reading one input: its share of the totals, its warnings, or the error that ends the scan.
 import { native } from '../addon/native.js';
-import type { Fault, InputResult, PlannedPart, Problem } from '../addon/native-scan.js';
+import type { PlannedPart } from '../addon/native-plan.js';
+import type { Fault, InputResult, Problem } from '../addon/native-scan.js';
 import { badInput, coded, describe, inShell, withGuesses } from '../errors.js';
 import { FORMAT_NAMES, type Layout } from './formats/layout.js';
 import { nameOf } from './names/names.js';

@@ -1,6 +1,7 @@
 // Hands one input's rows to the lanes.
 import { resolve } from 'node:path';
-import type { FileRange, InputResult, ReadingPlan } from '../addon/native-scan.js';
+import type { ReadingPlan } from '../addon/native-plan.js';
+import type { FileRange, InputResult } from '../addon/native-scan.js';
 import type { Layout } from './formats/layout.js';
 import type { Text } from './input/decode.js';
 import { FileSource } from './input/source.js';

@@ -1,5 +1,6 @@
 import { allocate } from '../addon/memory.js';
 import { native } from '../addon/native.js';
+import type { ReadingPlan } from '../addon/native-plan.js';
 import type {
   FileRange,
   HostPage,
@@ -8,7 +9,6 @@ import type {
   ModelHandle,
   ModelPlan,
   Pipe,
-  ReadingPlan,
   ScanHandle,
 } from '../addon/native-scan.js';
 import { inbox, SketchParameters } from '../addon/parameters.js';

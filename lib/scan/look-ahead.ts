@@ -1,5 +1,6 @@
 // JSON's first rows may not show all that its plan depends on. A file is then read through, and a stream some way.
-import type { InputResult, ReadingPlan, Wrapper } from '../addon/native-scan.js';
+import type { ReadingPlan } from '../addon/native-plan.js';
+import type { InputResult, Wrapper } from '../addon/native-scan.js';
 import { checkNoFailure } from './account.js';
 import { type Place, readText } from './feed.js';
 import { type Layout, wholeLines } from './formats/layout.js';

@@ -22,7 +22,7 @@ test('the docs state the native limits and codes', () => {
   for (const row of [
     `Precision | ${minPrecision} to ${maxPrecision}`,
     `A key | ${keyBytes / 2 ** 20} MiB`,
-    `JSON line | ${recordBytes / 2 ** 20} MiB`,
+    `JSON object | ${recordBytes / 2 ** 20} MiB`,
     `none is named | ${columns.toLocaleString('en')}`,
   ]) {
     expect(textOf('docs/limits.md')).toContain(row);

@@ -74,7 +74,7 @@ std::string decoded(const Decoding& decoding, std::string_view stored, size_t st
 }
 
 std::string checkedText(const Decoding& decoding, std::string_view stored, size_t step) {
-  const std::string text = decoded(decoding, stored, 1 << 14);
+  std::string text = decoded(decoding, stored, 1 << 14);
   require(text.empty() || text == decoded(decoding, stored, step),
           "a decoder's text does not depend on its steps");
   return text;

@@ -1,5 +1,5 @@
 // Finds how delimited text is written: its delimiter, and whether it has backslash escapes.
-import type { Dialect } from '../../addon/native-scan.js';
+import type { Dialect } from '../../addon/native-plan.js';
 import { badInput, describe } from '../../errors.js';
 import { findHeader, hasRowNames, type NameTest, startsAsList } from './csv-header.js';
 import { nonBlankRows, previewOf, type Row, roleOf } from './csv-rows.js';

@@ -1,5 +1,5 @@
 // Delimiters that are tried only when none of the usual ones gives the columns that are asked for.
-import type { Dialect } from '../../addon/native-scan.js';
+import type { Dialect } from '../../addon/native-plan.js';
 import { isPosition } from '../names/names.js';
 import { namesLacking, type Reading } from '../names/reading.js';
 import { type Candidate, type Clues, candidateOf, widthOf } from './csv-dialect.js';

@@ -1,6 +1,7 @@
 // The first rows of delimited text, and what their cells look like.
 import { native } from '../../addon/native.js';
-import type { Dialect, PreviewRow } from '../../addon/native-scan.js';
+import type { Dialect } from '../../addon/native-plan.js';
+import type { PreviewRow } from '../../addon/native-scan.js';
 
 const COMPARED_ROWS = 20;
 

@@ -1,7 +1,8 @@
 // What is known of an input from its start, whatever is then asked of it.
 
 import { native } from '../../addon/native.js';
-import type { Dialect, ParquetFile, TablePlan } from '../../addon/native-scan.js';
+import type { Dialect, TablePlan } from '../../addon/native-plan.js';
+import type { ParquetFile } from '../../addon/native-scan.js';
 import type { Text } from '../input/decode.js';
 import type { Head } from '../input/head.js';
 import type { Reading } from '../names/reading.js';

@@ -1,6 +1,6 @@
 // The form of a log's lines, and the columns that it gives.
 import { native } from '../../addon/native.js';
-import type { LogTemplate } from '../../addon/native-scan.js';
+import type { LogTemplate } from '../../addon/native-plan.js';
 
 export interface LogField {
   name: string;

@@ -1,5 +1,5 @@
 // What a question may have meant, where an input has arrays of objects.
-import type { PlannedPart, ReadingPlan } from '../../addon/native-scan.js';
+import type { PlannedPart, ReadingPlan } from '../../addon/native-plan.js';
 import { describe, inShell } from '../../errors.js';
 import type { Layout } from '../formats/layout.js';
 import { type Reading, termsOf } from '../names/reading.js';

@@ -1,5 +1,5 @@
 // The names that an input's columns go by, and where the values of each lie.
-import type { FieldSource } from '../../addon/native-scan.js';
+import type { FieldSource } from '../../addon/native-plan.js';
 import { badInput, describe } from '../../errors.js';
 import { type Layout, shownNames } from '../formats/layout.js';
 import { findColumn, isPosition, matchesOf } from '../names/names.js';

@@ -1,5 +1,6 @@
 // Which of an input's columns the lanes are to read, and what they are to make of them.
-import type { Finding, ReadingPlan } from '../../addon/native-scan.js';
+import type { ReadingPlan } from '../../addon/native-plan.js';
+import type { Finding } from '../../addon/native-scan.js';
 import { hasPlainNames, type Layout } from '../formats/layout.js';
 import type { Lack } from '../names/names.js';
 import type { Reading } from '../names/reading.js';

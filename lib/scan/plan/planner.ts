@@ -1,6 +1,6 @@
 // Makes the plan for one input, from its layout and the question.
 import { native } from '../../addon/native.js';
-import type { PlannedPart } from '../../addon/native-scan.js';
+import type { PlannedPart } from '../../addon/native-plan.js';
 import { badInput, badOption, describe } from '../../errors.js';
 import type { Layout } from '../formats/layout.js';
 import { idOf, matchesOf } from '../names/names.js';

@@ -1,6 +1,7 @@
 // An object of any length can be read in pieces, if its bulk is one array and the question is about the elements.
 import { native } from '../../addon/native.js';
-import type { ReadingPlan, Wrapper } from '../../addon/native-scan.js';
+import type { ReadingPlan } from '../../addon/native-plan.js';
+import type { Wrapper } from '../../addon/native-scan.js';
 import { splitJson } from '../formats/json-layout.js';
 import type { Layout } from '../formats/layout.js';
 import type { Text } from '../input/decode.js';

@@ -1,5 +1,6 @@
 // What the rows of a union say their sketches are of. The lanes judge each row, and this judges them together.
-import type { Finding, ReadingPlan } from '../../addon/native-scan.js';
+import type { ReadingPlan } from '../../addon/native-plan.js';
+import type { Finding } from '../../addon/native-scan.js';
 import { badInput, describe } from '../../errors.js';
 import type { TimeBucket } from '../../types.js';
 

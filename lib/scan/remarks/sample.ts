@@ -1,6 +1,7 @@
 // What an input's first values say of its columns.
 import { native } from '../../addon/native.js';
-import type { Finding, InputResult, PlannedPart, ReadingPlan, Topic } from '../../addon/native-scan.js';
+import type { PlannedPart, ReadingPlan } from '../../addon/native-plan.js';
+import type { Finding, InputResult, Topic } from '../../addon/native-scan.js';
 import { describe } from '../../errors.js';
 import type { Layout } from '../formats/layout.js';
 import { nameOf } from '../names/names.js';

@@ -1,6 +1,6 @@
 // The options that only some kinds of input have a use for.
 import { native } from '../../addon/native.js';
-import type { ReadingPlan } from '../../addon/native-scan.js';
+import type { ReadingPlan } from '../../addon/native-plan.js';
 import type { Layout } from '../formats/layout.js';
 import { isOrder, type Reading } from '../names/reading.js';
 
