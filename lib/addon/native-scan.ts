@@ -152,6 +152,7 @@ export type Topic =
   | 'text'
   | 'bytes'
   | 'serial'
+  | 'bracketed'
   | 'passed'
   | 'failed'
   | 'counted'

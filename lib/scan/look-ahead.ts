@@ -1,14 +1,14 @@
-// JSON's first rows may not show all that its plan depends on. A file is then read through, and a stream some way.
+// An input's start may not show all that its plan depends on. The lanes then look further, and count nothing.
 import type { ReadingPlan } from '../addon/native-plan.js';
 import type { InputResult, Wrapper } from '../addon/native-scan.js';
 import { checkNoFailure } from './account.js';
-import { type Place, readText } from './feed.js';
+import { type Place, readParquet, readText } from './feed.js';
 import { type Layout, wholeLines } from './formats/layout.js';
 import type { Text } from './input/decode.js';
 import { Damage } from './input/source.js';
 import type { Input } from './inputs.js';
 import { withLayout } from './peek.js';
-import { emptyPlan, type Plan } from './plan/plan.js';
+import { emptyPlan, goesIntoText, type Plan } from './plan/plan.js';
 import { doubtfulNames, planFor } from './plan/planner.js';
 import { cutWrapper, wrapperOf } from './plan/wrapper.js';
 
@@ -30,7 +30,7 @@ async function readAgain<T>(
   });
 }
 
-/** Those of `names` that come further down. `guessed` is the plan if none does. */
+/** Those of `names` that JSON has further down: anywhere in a file, or some way into a stream. `guessed` is the plan if none. */
 async function probe(
   input: Input,
   text: Text,
@@ -74,11 +74,25 @@ async function aroundsIn({ head }: Text): Promise<Buffer[]> {
   return lines.map((line) => Buffer.from(line, 'latin1'));
 }
 
+/** Tells the layout what the first values are like, in the texts of Parquet that a path goes into. */
+async function sampleTexts(input: Input, layout: Layout, lane: ReadingPlan, place: Place): Promise<boolean> {
+  const fields = new Set(lane.columns.filter(({ id }) => goesIntoText(lane, id)).map(({ source }) => source));
+  if (layout.parquet === undefined || layout.parquet.rows.length === 0 || fields.size === 0) return false;
+  const columns = [...fields].map((source) => ({ id: `\nsampled ${source}`, source }));
+  const plan = { ...emptyPlan(layout), columns, fields: columns.map(({ id }) => id), isProbe: true };
+  const firstGroup = { ...input, range: { start: 0, end: 1 } };
+  const { findings } = await readParquet(firstGroup, layout, layout.parquet, plan, { ...place, onRead() {} });
+  layout.valuesOf = (field) =>
+    findings.flatMap(({ subject, texts }) => (subject === `\nsampled ${field}` ? texts : []));
+  return true;
+}
+
 export async function planAhead(input: Input, text: Text, layout: Layout, place: Place): Promise<Plan> {
   const guessed = planFor(input.name, layout, place.settings, []);
   const doubtful = doubtfulNames(input.name, layout, place.settings);
   const exact = doubtful.length > 0 ? await probe(input, text, layout, doubtful, guessed.lane, place) : [];
-  return exact.length > 0 ? planFor(input.name, layout, place.settings, exact) : guessed;
+  const knowsMore = exact.length > 0 || (await sampleTexts(input, layout, guessed.lane, place));
+  return knowsMore ? planFor(input.name, layout, place.settings, exact) : guessed;
 }
 
 /** From here on the text has long objects in pieces, if the plan allows that. */

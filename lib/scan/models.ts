@@ -71,7 +71,7 @@ export class Models {
     // What was skipped still lies before the head's bytes, unless more was read afterwards.
     if (storedStart === undefined || decoding?.splitsJson || head.bytes.byteOffset !== head.offset) return;
     const isSure = {
-      parquet: () => plan.needs.every(({ id }) => id !== undefined),
+      parquet: () => layout.valuesOf === undefined && plan.needs.every(({ id }) => id !== undefined),
       csv: () => plan.needs.length === 0 && head.bytes.length > 0 && restsOnHeader(layout, this.settings),
       log: () =>
         head.bytes.length > 0 &&

@@ -76,6 +76,16 @@ describe.each([
   });
 });
 
+test('in Parquet too, a text that is not JSON is a bad row, but a column of plain text only lacks the name', async () => {
+  const mixed = await copy(`FROM (VALUES ('oops'), ('{"u":1}')) t(p)`, 'mixed.parquet');
+  await expect(scan(mixed, { columns: 'p.u' })).rejects.toEqual(refusal('INPUT', /row 1: "oops" in "p" is not JSON/));
+  const plain = await copy("SELECT 'ann' AS p", 'plain.parquet');
+  await expect(scan(plain, { columns: 'p.u' })).rejects.toEqual(refusal('INPUT', /no column "p.u"/));
+  const result = await scan([plain, await copy("SELECT {'u': 1} AS p", 'struct.parquet')], { columns: 'p.u' });
+  expect([result.rows, countsOf(result)]).toEqual([2, { 'p.u': 1 }]);
+  expect(result.warnings).toEqual([expect.stringMatching(/plain.parquet: there is no column "p.u"/)]);
+});
+
 test('a real column of that name wins', async () => {
   const csv = file('real.csv', 'p,p.u\n"{""u"":1}",a\n"{""u"":2}",a\n');
   const json = file('real.ndjson', ndjsonOf([1, 2].map((u) => ({ p: JSON.stringify({ u }), 'p.u': 'a' }))));

@@ -41,7 +41,7 @@ export interface Layout {
   isLong?: boolean;
   /** Of the first rows of JSON. */
   inside?(): Inside;
-  /** A field's first values, in delimited text. */
+  /** Some of a field's first values, in a table. */
   valuesOf?(field: number): string[];
   parquet?: ParquetFile & { path: string; size: number };
 }

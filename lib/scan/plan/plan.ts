@@ -72,6 +72,10 @@ export function lackOf(
   return { file, term, wanted, flag, names, arrays, guesses };
 }
 
+/** Whether the column with this id is what a path reaches inside a table's text. */
+export const goesIntoText = ({ digs }: ReadingPlan, id: string): boolean =>
+  digs.some((dig) => dig.id === id && dig.keys === undefined);
+
 export function emptyPlan({ lane, format }: Layout): ReadingPlan {
   return {
     ...lane,

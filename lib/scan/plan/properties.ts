@@ -18,7 +18,7 @@ export interface Inward {
 /** So that a mistyped name stays one, and is not taken for a file of bad rows. */
 function mayHoldJson({ position }: Entry, layout: Layout, { nulls }: Reading): boolean {
   if (layout.format === 'lines' || (layout.format === 'log' && !layout.lane.template && !layout.isHeaded)) return false;
-  if (layout.parquet !== undefined) return /^(text|bytes)$/.test(layout.parquet.leaves[position].kind);
+  if (!/^(text|bytes)$/.test(layout.parquet?.leaves[position].kind ?? 'text')) return false;
   const values = layout.valuesOf?.(layout.firstField + position) ?? [];
   const filled = values.map((value) => value.trim()).filter((value) => !['', 'null', ...nulls].includes(value));
   return filled.length === 0 || filled.some((value) => startsAsJson(value) || /^\{\s*['\\]/.test(value));

@@ -6,6 +6,7 @@ import { describe } from '../../errors.js';
 import type { Layout } from '../formats/layout.js';
 import { nameOf } from '../names/names.js';
 import { isOrder, type Reading } from '../names/reading.js';
+import { goesIntoText } from '../plan/plan.js';
 import type { Style } from './spellings.js';
 
 const KINDS: Topic[] = ['whole', 'pointedWhole', 'fraction', 'text', 'bytes', 'nullMarker'];
@@ -68,9 +69,7 @@ export function readSample(
     if (typeof subject === 'string') samples.set(subject, { ...samples.get(subject), [topic]: finding });
   }
   const sources = new Map(
-    lane.columns
-      .filter(({ id }) => !lane.digs.some((dig) => dig.id === id && dig.keys === undefined))
-      .map(({ id, source }) => [id, Number(source)]),
+    lane.columns.filter(({ id }) => !goesIntoText(lane, id)).map(({ id, source }) => [id, Number(source)]),
   );
   const [styles, warnings] = [[] as Style[], new Set<string>()];
   for (const { id, name, role } of lane.sampled === 0 ? [] : usesOf(lane, samples.keys(), reading)) {

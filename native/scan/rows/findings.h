@@ -18,7 +18,8 @@ enum class Topic : uint8_t {
   NullMarker,
   Text,
   Bytes,
-  Serial,  // numbers that could also be a spreadsheet's dates
+  Serial,     // numbers that could also be a spreadsheet's dates
+  Bracketed,  // texts that could also be JSON
   // The rows that came to one of the query's tests.
   Passed,
   Failed,
@@ -38,6 +39,7 @@ inline constexpr auto kTopics = std::to_array<Named<Topic>>({
     {Topic::Text, "text"},
     {Topic::Bytes, "bytes"},
     {Topic::Serial, "serial"},
+    {Topic::Bracketed, "bracketed"},
     {Topic::Passed, "passed"},
     {Topic::Failed, "failed"},
     {Topic::Counted, "counted"},

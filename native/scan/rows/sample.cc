@@ -30,6 +30,7 @@ void sampleValues(std::span<const std::string_view> texts, ColumnIndex column, b
     const std::optional<Number> number = Number::read(text);
     if (!number) {
       note(topicOfText(text, isFolded), text);
+      if (text[0] == '{' || text[0] == '[') note(Topic::Bracketed, text);
       continue;
     }
     const std::optional<Number::Parts> parts = number->parts();
