@@ -1,9 +1,8 @@
 // --where, as the library's filters.
 import { describe } from '../errors.js';
+import { OPERATORS } from '../scan/names/reading.js';
 import type { ScanFilter } from '../scan/query/types.js';
 import { UsageError } from './args.js';
-
-const OPERATORS: Record<string, string> = { '=': 'eq', '!=': 'not', '<': 'lt', '<=': 'lte', '>': 'gt', '>=': 'gte' };
 
 export function filtersOf(conditions: string[]): ScanFilter[] {
   const equal = new Map<string, string[]>();

@@ -63,6 +63,12 @@ inline char* utf16ToUtf8(std::span<const char16_t> units, char* out) {
   return out;
 }
 
+// Its first bytes, less any character that would be cut in two.
+constexpr std::string_view wholeStart(std::string_view text, size_t mostBytes) {
+  while (mostBytes > 0 && mostBytes < text.size() && (text[mostBytes] & 0xc0) == 0x80) --mostBytes;
+  return text.substr(0, mostBytes);
+}
+
 struct CodePoint {
   uint32_t value = 0;
   size_t length = 0;  // zero if the text does not start with well-formed UTF-8

@@ -19,7 +19,7 @@ export const whole = (count: number): string =>
 export const separated = (count: number): string => whole(count).replace(/\B(?=(\d{3})+$)/g, ',');
 
 /** Whether a spreadsheet would run it. */
-export const isFormula = (text: string): boolean =>
+const isFormula = (text: string): boolean =>
   /^(\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|[\t\r])/.test(text) && !/^[+-]\d+(\.\d+)?$/.test(text);
 
 /** With the mark that keeps it text in a spreadsheet, if it needs that. */

@@ -8,7 +8,7 @@ export type PathTest = (path: string) => boolean;
 
 const withSlashes = (path: string): string => path.replaceAll(sep, '/');
 
-export function matcherOf(pattern: string): PathTest {
+function matcherOf(pattern: string): PathTest {
   const picomatch: typeof import('picomatch') = require('picomatch');
   try {
     // Brackets in a name, as in "export (1).csv", are not a group.

@@ -41,6 +41,16 @@ export interface Reading {
   partition?: Partition | undefined;
 }
 
+/** The relations, by the signs that --where has for them. */
+export const OPERATORS: Record<string, keyof typeof native.relations> = {
+  '=': 'eq',
+  '!=': 'not',
+  '<': 'lt',
+  '<=': 'lte',
+  '>': 'gt',
+  '>=': 'gte',
+};
+
 export const isOrder = ({ relation }: Test): boolean => relation > native.relations.not;
 
 export const termsOf = ({ columns, by, filtered }: Reading): Term[] => [...columns, ...by, ...filtered];
@@ -51,13 +61,15 @@ export function columnTest(names: readonly string[], { partition }: Reading): Ha
   return (name) => matchesOf(name, all).length > 0;
 }
 
-/** Those that an input with these names lacks. */
-export function namesLacking(names: readonly string[], reading: Reading): string[] {
-  const has = columnTest(names, reading);
-  return termsOf(reading)
+/** The columns that are asked for, and that fail the test. */
+export const columnsLacking = (has: HasColumn, reading: Reading): string[] =>
+  termsOf(reading)
     .flatMap((term) => partsOf(term, has).map(({ column }) => column))
     .filter((name) => !has(name));
-}
+
+/** Those that an input with these names lacks. */
+export const namesLacking = (names: readonly string[], reading: Reading): string[] =>
+  columnsLacking(columnTest(names, reading), reading);
 
 /** Those that the input itself must have. */
 export const namesWanted = (reading: Reading): string[] => namesLacking([], reading);

@@ -2,16 +2,13 @@
 import type { PlannedPart, ReadingPlan } from '../../addon/native-plan.js';
 import { describe, inShell } from '../../errors.js';
 import type { Layout } from '../formats/layout.js';
-import { type Reading, termsOf } from '../names/reading.js';
-import { partsOf } from '../names/terms.js';
+import { columnsLacking, type Reading } from '../names/reading.js';
 import { Catalog } from './catalog.js';
 import { arraysIn } from './unnesting.js';
 
 /** The names that are asked for, and that the catalog gives no sign of. */
-export function lackingIn(catalog: Catalog, reading: Reading): string[] {
-  const columns = termsOf(reading).flatMap((term) => partsOf(term, catalog.has).map(({ column }) => column));
-  return columns.filter((name) => !catalog.has(name) && (catalog.isJson || catalog.locate(name) === undefined));
-}
+export const lackingIn = (catalog: Catalog, reading: Reading): string[] =>
+  columnsLacking(catalog.has, reading).filter((name) => !catalog.reaches(name));
 
 /** The arrays of objects that have all the names which the records lack. */
 export function arraysMeant(
@@ -31,7 +28,7 @@ export function arraysMeant(
   if (lacking.length === 0 || lacking.some((name) => name.includes('[]'))) return [];
   return [...new Set(inArrays.map(({ path }) => arraysIn(path)[0]))].filter((array) => {
     const catalog = new Catalog(file, layout, reading, exact, array);
-    return lacking.every((name) => catalog.has(name) || (!catalog.isJson && catalog.locate(name) !== undefined));
+    return lacking.every((name) => catalog.has(name) || catalog.reaches(name));
   });
 }
 

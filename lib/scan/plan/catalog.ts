@@ -4,9 +4,9 @@ import { badInput, describe } from '../../errors.js';
 import { type Layout, shownNames } from '../formats/layout.js';
 import { findColumn, isPosition, matchesOf } from '../names/names.js';
 import { fold } from '../names/nearest.js';
-import { namesLacking, type Reading } from '../names/reading.js';
-import { type Inward, inwardOf } from './properties.js';
-import { type Entry, Unnesting } from './unnesting.js';
+import { columnTest, namesLacking, type Reading } from '../names/reading.js';
+import { aMap, type Inward, inwardOf, mapNamed } from './properties.js';
+import { type Entry, isUnder, Unnesting } from './unnesting.js';
 
 export interface Location {
   source: FieldSource;
@@ -59,9 +59,12 @@ export class Catalog {
     return this.unnesting === undefined ? shownNames(this.layout) : this.names;
   }
 
-  readonly has = (name: string): boolean =>
-    matchesOf(name, [...this.exact, ...Object.keys(this.reading.partition?.columns ?? {})]).length > 0 ||
-    this.isOwn(name);
+  readonly has = (name: string): boolean => columnTest(this.exact, this.reading)(name) || this.isOwn(name);
+
+  /** Whether a table gives values for it, if only by a position or a path into a column. */
+  reaches(name: string): boolean {
+    return !this.isJson && this.locate(name) !== undefined;
+  }
 
   isOwn(wanted: string): boolean {
     return this.exact.includes(wanted) || matchesOf(this.rooted(wanted), this.names).length > 0;
@@ -96,10 +99,9 @@ export class Catalog {
   }
 
   private checkNoMap(wanted: string): undefined {
-    const maps = this.layout.parquet?.leaves.flatMap(({ map }) => map ?? []) ?? [];
-    const map = maps[matchesOf(wanted, maps)[0]];
+    const map = mapNamed(wanted, this.layout);
     if (map === undefined) return undefined;
-    throw badInput(`${this.file}: the column ${describe(map)} is a map; name a key, as in ${describe(`${map}.KEY`)}`);
+    throw badInput(`${this.file}: the column ${describe(map)} is ${aMap(map)}`);
   }
 
   private entryFor(wanted: string): Entry | undefined {
@@ -112,13 +114,13 @@ export class Catalog {
     const isList = !isReal && name.includes('[]');
     const path = this.entries.find((entry) => entry.name === name)?.path ?? name;
     const texts = isReal || !/[.[]/.test(name) ? [] : (this.layout.inside?.().texts ?? []);
-    const holder = texts.find((text) => path.startsWith(`${text}.`) || path.startsWith(`${text}[]`));
+    const holder = texts.find((text) => isUnder(path, text));
     const text = holder && name.slice(0, Math.max(name.length - path.length + holder.length, 0));
     return { source: name, name, isList, isOfElements: isList, text: text || undefined };
   }
 
   /** Refuses a name that is a column which cannot be read, or is inside one. */
-  checkReadable(typed: string): void {
+  private checkReadable(typed: string): void {
     const leaves = this.layout.parquet?.leaves;
     if (leaves === undefined) return;
     const isUnread = ({ position }: Entry): boolean => leaves[position].unread !== undefined;

@@ -9,6 +9,7 @@ import { literalsOf, partsOf, type Term } from '../names/terms.js';
 import { arraysMeant, lackingIn, sharedArrayWarnings, takenArray } from './arrays.js';
 import { Catalog, type Location } from './catalog.js';
 import { emptyPlan, type Plan, STORED_FIELDS, UNNESTED, WATCHED } from './plan.js';
+import { aMap } from './properties.js';
 import { arraysIn, type Unnesting } from './unnesting.js';
 
 type Origin = Location | { constant: string };
@@ -128,9 +129,7 @@ class Planner {
       if (keys.includes(location.source) || Object.hasOwn(folders, own)) continue;
       const { map, unread } = layout.parquet?.leaves[position] ?? {};
       if (map !== undefined && !location.isOfElements) {
-        this.warn(
-          `passed over the column ${describe(map)}, which is a map; name a key, as in ${describe(`${map}.KEY`)}`,
-        );
+        this.warn(`passed over the column ${describe(map)}, which is ${aMap(map)}`);
       } else if (unread !== undefined) {
         this.warn(`passed over the column ${describe(own)}, which is ${unread}`);
       } else {

@@ -1,4 +1,5 @@
 // A path that goes on from a table's column: into a map by key, or into a text that holds JSON.
+import { describe } from '../../errors.js';
 import { startsAsJson } from '../formats/json-names.js';
 import type { Layout } from '../formats/layout.js';
 import { matchesOf } from '../names/names.js';
@@ -24,25 +25,29 @@ function mayHoldJson({ position }: Entry, layout: Layout, { nulls }: Reading): b
   return filled.length === 0 || filled.some((value) => startsAsJson(value) || /^\{\s*['\\]/.test(value));
 }
 
-function intoMap(start: string, path: string, { parquet }: Layout, entries: readonly Entry[]): Inward | undefined {
-  const leafOf = ({ position }: Entry): { map?: string; unread?: string } => parquet?.leaves[position] ?? {};
-  const inMaps = entries.filter((entry) => entry.level === undefined && leafOf(entry).map !== undefined);
-  const map = leafOf(
-    inMaps[
-      matchesOf(
-        start,
-        inMaps.map((entry) => leafOf(entry).map ?? ''),
-      )[0]
-    ] ?? { position: -1 },
-  ).map;
-  const own = inMaps.filter((entry) => leafOf(entry).map === map && leafOf(entry).unread === undefined);
+/** As Parquet spells it. */
+export function mapNamed(wanted: string, { parquet }: Layout): string | undefined {
+  const maps = parquet?.leaves.flatMap(({ map }) => map ?? []) ?? [];
+  return maps[matchesOf(wanted, maps)[0]];
+}
+
+/** For a message about one that is taken as a whole. */
+export const aMap = (name: string): string => `a map; name a key, as in ${describe(`${name}.KEY`)}`;
+
+function intoMap(start: string, path: string, layout: Layout, entries: readonly Entry[]): Inward | undefined {
+  const map = mapNamed(start, layout);
+  if (map === undefined || !path.startsWith('.')) return undefined;
+  const own = entries.filter(({ level, position }) => {
+    const leaf = layout.parquet?.leaves[position];
+    return level === undefined && leaf?.map === map && leaf.unread === undefined;
+  });
   const [keys, values] = [own.find(({ name }) => name === `${map}[].key`), `${map}[].value`];
   // Where values are structs, the path ends with one of their fields.
   const fieldOf = ({ name }: Entry): string => name.slice(values.length);
   const [holder] = own
     .filter((entry) => entry.name.startsWith(values) && path.slice(1).endsWith(fieldOf(entry)))
     .sort((a, b) => b.name.length - a.name.length);
-  if (map === undefined || keys === undefined || holder === undefined || !path.startsWith('.')) return undefined;
+  if (keys === undefined || holder === undefined) return undefined;
   const steps = path.slice(0, path.length - fieldOf(holder).length);
   return { holder, name: map + path, start: map, path: steps, keys: keys.position };
 }

@@ -13,8 +13,11 @@ export interface Entry {
   isAlias?: boolean;
 }
 
-const startsWithStep = (path: string, start: string): boolean =>
-  path.startsWith(start) && /^(\.|\[\]|$)/.test(path.slice(start.length));
+/** Whether a path goes on from another, into a field or into elements. */
+export const isUnder = (path: string, start: string): boolean =>
+  path.startsWith(`${start}.`) || path.startsWith(`${start}[]`);
+
+export const isAtOrUnder = (path: string, start: string): boolean => path === start || isUnder(path, start);
 
 /** Every array on the way to a path, as in `orders` and `orders[].items`. */
 export const arraysIn = (path: string): string[] =>
@@ -47,14 +50,14 @@ export class Unnesting {
   /** `items[].sku` is the element's own `items.sku`. */
   rooted(name: string): string {
     for (let level = this.levels.length - 1; level >= 0; level--) {
-      const start = [this.prefixes[level], `${this.levels[level]}[]`].find((one) => startsWithStep(name, one));
+      const start = [this.prefixes[level], `${this.levels[level]}[]`].find((one) => isAtOrUnder(name, one));
       if (start !== undefined) return this.levels[level] + name.slice(start.length);
     }
     return name;
   }
 
   private entriesOf(path: string, position: number): Entry[] {
-    const level = this.prefixes.findLastIndex((prefix) => startsWithStep(path, prefix));
+    const level = this.prefixes.findLastIndex((prefix) => isAtOrUnder(path, prefix));
     if (level === -1) return [{ name: path, path, position }];
     const rest = path.slice(this.prefixes[level].length);
     const full = { name: this.levels[level] + rest, path, position, level };

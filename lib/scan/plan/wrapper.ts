@@ -5,8 +5,7 @@ import type { Wrapper } from '../../addon/native-scan.js';
 import { splitJson } from '../formats/json-layout.js';
 import type { Layout } from '../formats/layout.js';
 import type { Text } from '../input/decode.js';
-
-const isUnder = (path: string, start: string): boolean => path.startsWith(`${start}.`) || path.startsWith(`${start}[]`);
+import { isAtOrUnder, isUnder } from './unnesting.js';
 
 /** Undefined if the answer needs all of an object at once. */
 function arrayOf({ unnested, columns, key, filters, compounds }: ReadingPlan): string | undefined {
@@ -15,7 +14,7 @@ function arrayOf({ unnested, columns, key, filters, compounds }: ReadingPlan): s
   const array = (unnested[0]?.source as string | undefined) ?? pathOf(lists[0]?.id)?.split('[]')[0];
   if (array === undefined || columns.some(({ source }) => isUnder(array, String(source)))) return undefined;
   if (unnested.length > 0) return array;
-  const isOfArray = (id: string): boolean => pathOf(id) === array || isUnder(pathOf(id) ?? '', array);
+  const isOfArray = (id: string): boolean => isAtOrUnder(pathOf(id) ?? '', array);
   const isWhole = columns.some(({ id }) => isOfArray(id) && !lists.some((part) => part.id === id));
   return isWhole || filters.some(({ part }) => isOfArray(part.id)) ? undefined : array;
 }
@@ -28,7 +27,7 @@ export function wrapperOf(layout: Layout, lane: ReadingPlan): Wrapper | undefine
   const counts = array === undefined ? undefined : layout.inside?.().counts;
   if (array === undefined || counts === undefined) return undefined;
   const paths = [...lane.columns, ...lane.watched, ...lane.unnested.slice(1)].map(({ source }) => String(source));
-  const names = paths.filter((path) => path !== array && !isUnder(path, array));
+  const names = paths.filter((path) => !isAtOrUnder(path, array));
   const isInAll = (name: string): boolean => counts.get(`${array}[].${name}`) === (counts.get(`${array}[]`) ?? -1);
   const isInNested = (name: string): boolean => lane.unnested.length > 1 && !counts.has(name);
   const doubtful = names.filter((name) => !(unnests && (isInAll(name) || isInNested(name))));

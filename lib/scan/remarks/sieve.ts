@@ -3,17 +3,12 @@ import { native } from '../../addon/native.js';
 import type { InputResult, Test } from '../../addon/native-scan.js';
 import { describe, inShell } from '../../errors.js';
 import { nearestTo } from '../names/nearest.js';
-import { isOrder, type Reading } from '../names/reading.js';
+import { isOrder, OPERATORS, type Reading } from '../names/reading.js';
 import { BUCKETS } from '../names/terms.js';
 
 const KEPT_VALUES = 32;
 const SHOWN_VALUES = 5;
-const SIGNS = new Map(
-  Object.entries({ eq: '=', not: '!=', lt: '<', lte: '<=', gt: '>', gte: '>=' }).map(([name, sign]) => [
-    native.relations[name as keyof typeof native.relations],
-    sign,
-  ]),
-);
+const SIGNS = new Map(Object.entries(OPERATORS).map(([sign, name]) => [native.relations[name], sign]));
 const BUCKETS_BY_LENGTH: Record<number, string> = { 4: 'year', 7: 'month', 10: 'day', 16: 'minute' };
 
 /** Of the test at this position in the query. */

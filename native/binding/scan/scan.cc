@@ -46,8 +46,7 @@ Napi::Value makeModel(Call call) {
   const auto object = call[1].As<Napi::Object>();
   Model model{readingPlanOf(object.Get("plan").As<Napi::Object>(), scanOf(call)),
               decodingOf(object.Get("decoding")), std::string(asText(bytesOf(object.Get("header"))))};
-  const auto absent = object.Get("absent").As<Napi::Array>();
-  for (uint32_t i = 0; i < absent.Length(); ++i) model.absent.push_back(absent.Get(i).As<Napi::String>());
+  model.absent = textsOf(object.Get("absent"));
   if (const Napi::Value footer = object.Get("footer"); !footer.IsUndefined())
     model.footer = unwrap<FooterHandle>(footer).footer;
   return wrap(call.Env(), ModelHandle{std::make_unique<const Model>(std::move(model))});

@@ -31,14 +31,6 @@ WantedColumn columnOf(Napi::Object column) {
           text.IsString() ? textOf(text).size() : 0};
 }
 
-std::vector<std::string> textsOf(Napi::Value array) {
-  std::vector<std::string> texts;
-  forEachOf(array, [&](Napi::Value text) {
-    texts.push_back(text.IsString() ? textOf(text) : std::string(asText(bytesOf(text))));
-  });
-  return texts;
-}
-
 LogTemplate templateOf(Napi::Object object) {
   const auto fieldOf = [](Napi::Object field) {
     return LogTemplate::Field{textOf(field.Get("name")), enumOf(field.Get("holds"), kHoldings),
@@ -131,6 +123,14 @@ Napi::Value toValue(Napi::Env env, const InputResult& result, ColumnIds& ids) {
 }
 
 }  // namespace
+
+std::vector<std::string> textsOf(Napi::Value array) {
+  std::vector<std::string> texts;
+  forEachOf(array, [&](Napi::Value text) {
+    texts.push_back(text.IsString() ? textOf(text) : std::string(asText(bytesOf(text))));
+  });
+  return texts;
+}
 
 std::optional<Zone> zoneOf(Napi::Value value, bool isWhole) {
   if (value.IsUndefined()) return std::nullopt;

@@ -22,6 +22,8 @@ Napi::Array arrayOf(Napi::Env env, const Items& items, const Convert& convert) {
   return array;
 }
 
+// Each is a string, or bytes.
+std::vector<std::string> textsOf(Napi::Value array);
 std::optional<Zone> zoneOf(Napi::Value value, bool isWhole);
 Query queryOf(Napi::Object object);
 Scan::Pace paceOf(Napi::Object object);

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "base/names.h"
+#include "base/utf8.h"
 
 namespace nuniq {
 
@@ -59,9 +60,7 @@ class Findings {
     std::vector<std::string> texts;  // the first different ones, cut short
 
     void show(std::string_view text) {
-      size_t length = std::min(text.size(), kMostBytes);
-      while (length > 0 && length < text.size() && (text[length] & 0xc0) == 0x80) --length;
-      text = text.substr(0, length);
+      text = wholeStart(text, kMostBytes);
       if (texts.size() < mostTexts && std::find(texts.begin(), texts.end(), text) == texts.end())
         texts.emplace_back(text);
     }

@@ -99,11 +99,10 @@ void appendJsonString(std::string_view text, std::string& out) {
 }
 
 std::string shown(std::string_view text) {
-  size_t length = std::min<size_t>(text.size(), 60);
-  while (length > 0 && length < text.size() && (text[length] & 0xc0) == 0x80) --length;
+  const std::string_view start = wholeStart(text, 60);
   std::string out;
-  appendJsonString(text.substr(0, length), out);
-  return length < text.size() ? out + "..." : out;
+  appendJsonString(start, out);
+  return start.size() < text.size() ? out + "..." : out;
 }
 
 void compactJson(std::string_view text, std::string& out) {
