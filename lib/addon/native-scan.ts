@@ -73,6 +73,24 @@ export interface FileRange {
   footer?: ParquetFile['footer'];
 }
 
+/** Row groups of a file that lanes cannot open. */
+export interface FedGroups {
+  footer: ParquetFile['footer'];
+  start: number;
+  end: number;
+}
+
+export interface Span {
+  start: number;
+  end: number;
+}
+
+/** Bytes of a file that follow one another. */
+export interface Stretch {
+  start: number;
+  chunks: Uint8Array[];
+}
+
 export interface Pipe {
   descriptor: number;
   /** From it already, and to be read first. */
@@ -225,7 +243,7 @@ export interface ScanHandle {
 
 export interface ScanCalls {
   scanOpen(plan: Query & Pace, wake: () => void): ScanHandle;
-  scanAdd(scan: ScanHandle, input: number, plan: ReadingPlan, file: FileRange | Pipe | undefined): void;
+  scanAdd(scan: ScanHandle, input: number, plan: ReadingPlan, file: FileRange | FedGroups | Pipe | undefined): void;
   scanModel(scan: ScanHandle, model: ModelPlan): ModelHandle;
   /** With no plan it has the model's. */
   scanAddLike(
@@ -239,15 +257,23 @@ export interface ScanCalls {
   scanFeed(scan: ScanHandle, input: number, bytes: Uint8Array): boolean;
   scanHasRoom(scan: ScanHandle, input: number): boolean;
   scanEnd(scan: ScanHandle, input: number, isComplete: boolean): void;
+  /** None if the row group is ruled out. */
+  scanChunksNeeded(scan: ScanHandle, input: number, rowGroup: number): Span[];
+  /** The next `count` row groups. False if the input has failed. */
+  scanFeedGroups(scan: ScanHandle, input: number, count: number, stretches: Stretch[]): boolean;
   scanNews(scan: ScanHandle): {
+    /** How many of an input's fed row groups are done with. */
+    groupsRead: { input: number; count: number }[];
+    /** Of bytes that were not fed with their row group. */
+    reads: { id: number; input: number; offset: number; size: number }[];
     results: InputResult[];
     progress: LaneProgress[];
     fileBytes: number;
     pages: HostPage[];
     zones: { id: number; name: string; from: number; to: number }[];
   };
-  /** With no bytes if it could not be decoded. */
-  scanAnswerPage(scan: ScanHandle, id: number, bytes: Uint8Array): void;
+  /** With no bytes if they could not be decoded, or read. */
+  scanAnswerBytes(scan: ScanHandle, id: number, bytes: Uint8Array): void;
   scanAnswerZone(scan: ScanHandle, id: number, zone: Zone | undefined): void;
   scanHold(scan: ScanHandle, keepsLoopAlive: boolean): void;
   scanFinish(scan: ScanHandle): Promise<ColumnResult[]>;
@@ -256,6 +282,11 @@ export interface ScanCalls {
   /** Throws whatever is wrong with the query. */
   mayPass(query: Query, cases: { test: number; text: string; bucket: number }[]): boolean[];
   parquetOpen(path: string, storedFrom: number, end: number, member: Decoding | undefined): Promise<ParquetFile>;
+  /** How many of a file's last bytes hold its footer, going by the last 8. Zero if those are not Parquet's. */
+  parquetTailBytes(tail: Uint8Array, size: number): number;
+  parquetOpenTail(tail: Uint8Array, size: number): Promise<ParquetFile>;
+  /** False unless it fills the output exactly. */
+  decodeZstdPage(input: Uint8Array, output: Uint8Array): boolean;
   parquetClose(footer: ParquetFile['footer']): void;
   decoderOpen(decoding: Decoding): DecoderHandle;
   decoderStep(

@@ -2,14 +2,16 @@ import { allocate } from '../addon/memory.js';
 import { native } from '../addon/native.js';
 import type { ReadingPlan } from '../addon/native-plan.js';
 import type {
+  FedGroups,
   FileRange,
-  HostPage,
   InputResult,
   LaneProgress,
   ModelHandle,
   ModelPlan,
   Pipe,
   ScanHandle,
+  Span,
+  Stretch,
 } from '../addon/native-scan.js';
 import { inbox, SketchParameters } from '../addon/parameters.js';
 import { decodePage } from './input/host-pages.js';
@@ -17,6 +19,24 @@ import { Damage } from './input/source.js';
 import { queryOf, type Settings } from './query/settings.js';
 import type { Totals } from './query/totals.js';
 import { findZone } from './query/zone.js';
+
+/** Of an input whose row groups are fetched for the lanes. */
+export interface GroupFeed {
+  chunksNeeded(rowGroup: number): Span[];
+  /** The next `count` of them. `onRead` is called once the lanes need them no more. */
+  add(count: number, stretches: Stretch[], onRead: () => void): void;
+  /** Whether it, or the scan, has failed. */
+  isOver(): boolean;
+  result(): Promise<InputResult>;
+}
+
+interface FedInput {
+  /** For bytes that were not fed. */
+  read(offset: number, size: number): Promise<Uint8Array>;
+  /** What to call once so many row groups have been read. */
+  unread: { count: number; onRead(): void }[];
+  failure?: { error: unknown };
+}
 
 /** A scan's native threads. They read any number of inputs at once, and keep what they count until the end. */
 export class Lanes {
@@ -26,6 +46,7 @@ export class Lanes {
   private readonly results = new Map<number, InputResult>();
   /** By input: what to call when its result is in. */
   private readonly awaited = new Map<number, () => void>();
+  private readonly fed = new Map<number, FedInput>();
   private readonly waiters: (() => void)[] = [];
   private stopped: { reason: unknown } | undefined = undefined;
   private isOpen = true;
@@ -80,6 +101,28 @@ export class Lanes {
     this.checkRunning();
     native.scanEnd(this.handle, input, damage === undefined);
     return { ...(await this.resultOf(input)), damage };
+  }
+
+  feedGroups(input: number, plan: ReadingPlan, groups: FedGroups, read: FedInput['read']): GroupFeed {
+    this.checkRunning();
+    const fed: FedInput = { read, unread: [] };
+    this.fed.set(input, fed);
+    native.scanAdd(this.handle, input, plan, groups);
+    // Awaited from the start, since the feeder may wait for memory that only the lanes can free.
+    const result = this.resultOf(input).finally(() => this.noteRead(input, Infinity));
+    result.catch(() => {});
+    const isOver = (): boolean => this.fed.get(input) !== fed || this.stopped !== undefined;
+    let total = 0;
+    return {
+      chunksNeeded: (rowGroup) => (isOver() ? [] : native.scanChunksNeeded(this.handle, input, rowGroup)),
+      add: (count, stretches, onRead) => {
+        total += count;
+        if (isOver() || !native.scanFeedGroups(this.handle, input, count, stretches)) onRead();
+        else fed.unread.push({ count: total, onRead });
+      },
+      isOver,
+      result: () => result.then((outcome) => (fed.failure ? Promise.reject(fed.failure.error) : outcome)),
+    };
   }
 
   /** Once all inputs have their results. */
@@ -145,7 +188,7 @@ export class Lanes {
 
   private takeNews(): void {
     if (!this.isOpen || this.stopped !== undefined) return;
-    const { results, progress, fileBytes, pages, zones } = native.scanNews(this.handle);
+    const { results, progress, fileBytes, pages, zones, reads, groupsRead } = native.scanNews(this.handle);
     try {
       for (const step of progress) {
         Object.assign(this.progress, step);
@@ -154,15 +197,31 @@ export class Lanes {
     } catch (error) {
       this.stop(error);
     }
-    for (const page of pages) this.answer(page);
+    for (const page of pages) this.answer(page.id, decodePage(page));
+    for (const { id, input, offset, size } of reads) this.answer(id, this.readFor(input, offset, size));
+    for (const { input, count } of groupsRead) this.noteRead(input, count);
     for (const { id, name, from, to } of zones) native.scanAnswerZone(this.handle, id, findZone(name, from, to));
     this.progress.fileBytes = fileBytes;
     for (const result of results) this.results.set(result.input, result);
     this.wakeWaiters();
   }
 
-  private answer(page: HostPage): void {
-    decodePage(page).then((bytes) => this.isOpen && native.scanAnswerPage(this.handle, page.id, bytes));
+  private answer(id: number, bytes: Promise<Uint8Array>): void {
+    bytes.then((all) => this.isOpen && native.scanAnswerBytes(this.handle, id, all));
+  }
+
+  private async readFor(input: number, offset: number, size: number): Promise<Uint8Array> {
+    const fed = this.fed.get(input);
+    const bytes = await fed?.read(offset, size).catch((error: unknown) => {
+      fed.failure ??= { error };
+    });
+    return bytes ?? new Uint8Array();
+  }
+
+  private noteRead(input: number, count: number): void {
+    const { unread = [] } = this.fed.get(input) ?? {};
+    while (unread.length > 0 && unread[0].count <= count) unread.shift()?.onRead();
+    if (count === Infinity) this.fed.delete(input);
   }
 
   private wakeWaiters(): void {

@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "base/error.h"
+#include "scan/fetched.h"
 
 namespace nuniq {
 
@@ -41,8 +42,9 @@ struct Block {
   size_t size = 0;
   uint64_t storedBytes = 0;  // that a lane read from the file for it
   Ending ending = Ending::More;
-  BlockBuffer buffer;            // none while it has yet to be read from its file
-  std::optional<Error> failure;  // why it could not be read
+  BlockBuffer buffer;                      // none while it has yet to be read from its file
+  std::optional<Error> failure;            // why it could not be read
+  std::shared_ptr<const Fetched> fetched;  // of a row group that the host feeds
 
   std::string_view text() const { return {buffer.room().data(), size}; }
 };

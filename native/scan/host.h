@@ -28,8 +28,16 @@ class Host {
     int64_t to;
   };
 
+  struct ReadRequest {
+    uint64_t id;
+    size_t input;
+    uint64_t offset;
+    size_t size;
+  };
+
   struct Requests {
     std::vector<PageRequest> pages;
+    std::vector<ReadRequest> reads;
     std::vector<ZoneRequest> zones;
   };
 
@@ -38,6 +46,12 @@ class Host {
   bool decode(Bytes in, MutableBytes out) {
     std::unique_lock lock(mutex_);
     requests_.pages.push_back({nextId_, {in.begin(), in.end()}, out.size()});
+    return await({.out = out}, lock).isGood;
+  }
+
+  bool read(size_t input, uint64_t offset, MutableBytes out) {
+    std::unique_lock lock(mutex_);
+    requests_.reads.push_back({nextId_, input, offset, out.size()});
     return await({.out = out}, lock).isGood;
   }
 
@@ -52,8 +66,8 @@ class Host {
     return std::exchange(requests_, {});
   }
 
-  // With no bytes if they could not be decoded.
-  void answerPage(uint64_t id, Bytes bytes) {
+  // With no bytes if they could not be decoded, or read.
+  void answerBytes(uint64_t id, Bytes bytes) {
     answer(id, [&](Waiting& waiting) {
       waiting.isGood = bytes.size() == waiting.out.size();
       if (waiting.isGood) std::copy(bytes.begin(), bytes.end(), waiting.out.begin());

@@ -118,7 +118,11 @@ Block Input::take() {
   if (footer() != nullptr) {
     const uint64_t rowGroup = range_->start + taken_;
     isAllTaken_ = rowGroup + 1 == range_->end;
-    return {.number = taken_++, .offset = rowGroup, .storedBytes = footer()->rowGroups()[rowGroup].bytes};
+    block = {.number = taken_++, .offset = rowGroup, .storedBytes = footer()->rowGroups()[rowGroup].bytes};
+    if (!isFedGroups()) return block;
+    block.fetched = std::move(queued_.front().fetched);
+    queued_.pop_front();
+    return block;
   }
   if (!isQueued()) {
     const uint64_t left = range_->end - range_->start - taken_ * blockBytes_;

@@ -30,6 +30,8 @@ struct FileRange {
   std::shared_ptr<const Model> model;
   // Then nothing else is known.
   std::shared_ptr<PipedText> pipe;
+  // Then there is a footer and no path, and the host feeds the row groups.
+  bool isFed = false;
 };
 
 struct InputResult {
@@ -53,7 +55,8 @@ class Input {
   const parquet::Footer* footer() const { return range_ ? range_->footer.get() : nullptr; }
   // Whether one lane at a time makes its blocks, which are then queued like those of a fed input.
   bool isSerial() const { return range_ && (!range_->decoding.isNone() || range_->pipe); }
-  bool isQueued() const { return !isFile() || isSerial(); }
+  bool isFedGroups() const { return range_ && range_->isFed; }
+  bool isQueued() const { return !isFile() || isSerial() || isFedGroups(); }
 
   // For lanes at work, with no lock. A failure goes into the block.
   const File& file();
@@ -81,6 +84,7 @@ class Input {
   void endComparing(const std::optional<Model::Match>& match);
   Block take();
   void settle(uint64_t block, Report report);
+  uint64_t settledBlocks() const { return settled_; }
   // No more blocks are taken.
   void stop();
   bool isStopped() const { return isStopped_; }

@@ -2,14 +2,20 @@
 
 namespace nuniq {
 
+parquet::ReadAt Lane::pagesOf(Input& input, const Block& block) const {
+  if (!input.isFedGroups()) return std::bind_front(&File::readAll, &input.file());
+  // A page may lie outside what the footer says of its chunk, and a huge chunk is not fetched whole.
+  return
+      [host = host_, number = input.number(), &fetched = *block.fetched](uint64_t offset, MutableBytes into) {
+        if (!fetched.read(offset, into) && !host->read(number, offset, into))
+          throw Error(ErrorCode::Input, "it could not be fetched");
+      };
+}
+
 Report Lane::read(Input& input, Block& block) {
   try {
-    if (const parquet::Footer* const footer = input.footer()) {
-      const auto readAt = [&file = input.file()](uint64_t offset, MutableBytes into) {
-        file.readAll(offset, into);
-      };
-      return groups_.read(*footer, block.offset, input.plan(), readAt);
-    }
+    if (const parquet::Footer* const footer = input.footer())
+      return groups_.read(*footer, block.offset, input.plan(), pagesOf(input, block));
     if (!input.isQueued()) input.load(block);
     if (block.failure) throw Error(*block.failure);
     const std::optional<Seams::Chunk> chunk = input.seams().join(block, spill_);

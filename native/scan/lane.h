@@ -12,6 +12,7 @@ class Lane {
  public:
   Lane(size_t number, const Query& query, Totals& totals, Host& host, const std::atomic<bool>& isStopped)
       : number_(number),
+        host_(&host),
         ids_(&totals.ids()),
         tally_(query, totals),
         asker_(query, tally_, std::bind_front(&Host::findZone, &host)),
@@ -23,7 +24,10 @@ class Lane {
   void finish() { tally_.finish(); }
 
  private:
+  parquet::ReadAt pagesOf(Input& input, const Block& block) const;
+
   size_t number_;
+  Host* host_;
   ColumnIds* ids_;
   Tally tally_;
   Asker asker_;

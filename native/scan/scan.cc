@@ -63,6 +63,23 @@ void Scan::end(size_t input, Ending ending) {
   if (const std::shared_ptr<Input> fed = find(input)) submit(*fed, ending);
 }
 
+std::vector<parquet::Span> Scan::chunksNeeded(size_t input, size_t rowGroup) {
+  const std::shared_ptr<Input> fed = find(input);
+  if (!fed) return {};
+  if (!fed->isFedGroups() || rowGroup >= fed->footer()->rowGroups().size())
+    throw Error(ErrorCode::InvalidValue, "not a row group that is fed");
+  return parquet::chunksNeeded(*fed->footer(), rowGroup, fed->plan(), query_, totals_.ids());
+}
+
+bool Scan::feedGroups(size_t input, size_t count, const std::shared_ptr<const Fetched>& fetched) {
+  const std::shared_ptr<Input> fed = find(input);
+  if (!fed) return false;
+  const std::lock_guard lock(mutex_);
+  for (; count > 0; --count) fed->queue({.fetched = fetched});
+  callLane();
+  return true;
+}
+
 void Scan::submit(Input& input, Ending ending) {
   Block block = std::exchange(input.filling, {});
   block.ending = ending;
@@ -186,6 +203,10 @@ void Scan::settle(Input& input, Block block, Report report) {
   }
   if (block.buffer.exists()) spareBuffers_.push_back(std::move(block.buffer));
   input.settle(block.number, std::move(report));
+  if (input.isFedGroups()) {
+    news_.groupsRead.push_back({input.number(), input.settledBlocks()});
+    wake_();
+  }
   retireDoneInputs();
 }
 

@@ -24,7 +24,14 @@ class Scan {
     uint64_t rows = 0;
   };
 
+  // So many of an input's fed row groups have been read, and their memory is free.
+  struct GroupsRead {
+    size_t input;
+    uint64_t count;
+  };
+
   struct News {
+    std::vector<GroupsRead> groupsRead;
     std::vector<InputResult> results;
     std::vector<Progress> progress;
     uint64_t fileBytes = 0;
@@ -43,6 +50,9 @@ class Scan {
   bool feed(size_t input, std::string_view bytes);
   bool hasRoom(size_t input);
   void end(size_t input, Ending ending);
+  // The same for row groups, in their order. `chunksNeeded` says what to fetch for one.
+  std::vector<parquet::Span> chunksNeeded(size_t input, size_t rowGroup);
+  bool feedGroups(size_t input, size_t count, const std::shared_ptr<const Fetched>& fetched);
   News takeNews();
   Host& host() { return host_; }
 

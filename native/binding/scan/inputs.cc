@@ -1,5 +1,6 @@
 // What the host needs in order to look at an input before the lanes do.
 #include "binding/scan/scan_plan.h"
+#include "scan/codecs/zstd_decoder.h"
 #include "scan/text/csv_preview.h"
 #include "scan/text/cuts.h"
 
@@ -54,6 +55,20 @@ Napi::Promise openParquet(Call call) {
                   });
 }
 
+// From the last bytes of a file, which nobody else holds.
+Napi::Promise openParquetTail(Call call) {
+  return runAsync(call, [tail = Bytes(bytesOf(call[0])), size = numberOf<uint64_t>(call[1])]() -> Finish {
+    const FooterHandle handle{std::make_unique<const parquet::Footer>(tail, size)};
+    return [handle](Napi::Env env) { return describe(env, handle); };
+  });
+}
+
+double parquetTailBytes(Call call) {
+  return static_cast<double>(parquet::tailBytesOf(bytesOf(call[0]), numberOf<uint64_t>(call[1])));
+}
+
+bool decodeZstdPage(Call call) { return ZstdDecoder().decodeAll(bytesOf(call[0]), bytesOf(call[1])); }
+
 void closeParquet(Call call) { unwrap<FooterHandle>(call[0]).unpacked.reset(); }
 
 struct DecoderHandle {
@@ -96,6 +111,9 @@ void defineInputs(Napi::Object exports) {
   define<wholeRecords>(exports, "wholeRecords");
   define<preview>(exports, "previewCsv");
   define<openParquet>(exports, "parquetOpen");
+  define<openParquetTail>(exports, "parquetOpenTail");
+  define<parquetTailBytes>(exports, "parquetTailBytes");
+  define<decodeZstdPage>(exports, "decodeZstdPage");
   define<closeParquet>(exports, "parquetClose");
   define<openDecoder>(exports, "decoderOpen");
   define<decodeSome>(exports, "decoderStep");

@@ -65,10 +65,38 @@ bool hasRoom(Call call) { return scanOf(call).hasRoom(numberOf<size_t>(call[1]))
 void endInput(Call call) {
   scanOf(call).end(numberOf<size_t>(call[1]), call[2].ToBoolean() ? Ending::Complete : Ending::CutOff);
 }
+
+Napi::Value chunksNeeded(Call call) {
+  const Napi::Env env = call.Env();
+  const auto spans = scanOf(call).chunksNeeded(numberOf<size_t>(call[1]), numberOf<size_t>(call[2]));
+  return arrayOf(env, spans, [env](const parquet::Span& span) {
+    auto object = Napi::Object::New(env);
+    object.Set("start", span.start);
+    object.Set("end", span.end);
+    return object;
+  });
+}
+
+bool feedGroups(Call call) {
+  const std::shared_ptr fetched = std::make_unique<Fetched>();
+  const auto stretches = call[3].As<Napi::Array>();
+  for (uint32_t i = 0; i < stretches.Length(); ++i) {
+    const auto stretch = stretches.Get(i).As<Napi::Object>();
+    const auto start = numberOf<uint64_t>(stretch.Get("start"));
+    const auto array = stretch.Get("chunks").As<Napi::Array>();
+    std::vector<Bytes> chunks;
+    for (uint32_t j = 0; j < array.Length(); ++j) chunks.emplace_back(bytesOf(array.Get(j)));
+    fetched->add(start, chunks);
+  }
+  return scanOf(call).feedGroups(numberOf<size_t>(call[1]), numberOf<size_t>(call[2]), fetched);
+}
+
 Napi::Value news(Call call) {
   return toValue(call.Env(), scanOf(call).takeNews(), scanOf(call).totals().ids());
 }
-void answerPage(Call call) { scanOf(call).host().answerPage(numberOf<uint64_t>(call[1]), bytesOf(call[2])); }
+void answerBytes(Call call) {
+  scanOf(call).host().answerBytes(numberOf<uint64_t>(call[1]), bytesOf(call[2]));
+}
 void answerZone(Call call) {
   scanOf(call).host().answerZone(numberOf<uint64_t>(call[1]), zoneOf(call[2], false));
 }
@@ -159,13 +187,15 @@ void defineScan(Napi::Object exports) {
   define<feed>(exports, "scanFeed");
   define<hasRoom>(exports, "scanHasRoom");
   define<endInput>(exports, "scanEnd");
+  define<chunksNeeded>(exports, "scanChunksNeeded");
+  define<feedGroups>(exports, "scanFeedGroups");
   define<news>(exports, "scanNews");
   define<hold>(exports, "scanHold");
   define<finish>(exports, "scanFinish");
   define<takeGroups>(exports, "scanTakeGroups");
   define<closeScan>(exports, "scanClose");
   define<judge>(exports, "mayPass");
-  define<answerPage>(exports, "scanAnswerPage");
+  define<answerBytes>(exports, "scanAnswerBytes");
   define<answerZone>(exports, "scanAnswerZone");
 }
 

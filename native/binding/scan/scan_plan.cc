@@ -251,6 +251,12 @@ std::optional<FileRange> fileRangeOf(Napi::Value value) {
   const Napi::Value footer = object.Get("footer");
   const Napi::Value storedFrom = object.Get("storedFrom");
   const FooterHandle parquet = footer.IsUndefined() ? FooterHandle{} : unwrap<FooterHandle>(footer);
+  if (parquet.footer && object.Get("path").IsUndefined()) {
+    return FileRange{.start = numberOf<uint64_t>(object.Get("start")),
+                     .end = numberOf<uint64_t>(object.Get("end")),
+                     .footer = parquet.footer,
+                     .isFed = true};
+  }
   return FileRange{object.Get("path").As<Napi::String>(),
                    numberOf<uint64_t>(object.Get("start")),
                    numberOf<uint64_t>(object.Get("end")),
@@ -287,6 +293,20 @@ Napi::Value toValue(Napi::Env env, const Scan::News& news, ColumnIds& ids) {
                page.Set("bytes", newBuffer(env, request.bytes));
                page.Set("size", request.size);
                return page;
+             }));
+  object.Set("reads", arrayOf(env, news.requests.reads, [env](const Host::ReadRequest& request) {
+               auto read = Napi::Object::New(env);
+               read.Set("id", request.id);
+               read.Set("input", request.input);
+               read.Set("offset", request.offset);
+               read.Set("size", request.size);
+               return read;
+             }));
+  object.Set("groupsRead", arrayOf(env, news.groupsRead, [env](const Scan::GroupsRead& groups) {
+               auto read = Napi::Object::New(env);
+               read.Set("input", groups.input);
+               read.Set("count", groups.count);
+               return read;
              }));
   object.Set("zones", arrayOf(env, news.requests.zones, [env](const Host::ZoneRequest& request) {
                auto zone = Napi::Object::New(env);

@@ -41,7 +41,22 @@ Chunk readChunk(Thrift& thrift, const Leaf& leaf) {
   return chunk;
 }
 
+ReadAt readerOfTail(Bytes tail, uint64_t fileBytes) {
+  return [=](uint64_t offset, MutableBytes into) {
+    require(fileBytes - offset <= tail.size(), "it was not fetched whole");
+    std::copy_n(tail.last(fileBytes - offset).begin(), into.size(), into.begin());
+  };
+}
+
 }  // namespace
+
+uint64_t tailBytesOf(Bytes tail, uint64_t fileBytes) {
+  if (tail.size() < 8 || fileBytes < 12 || asText(tail.last(4)) != "PAR1") return 0;
+  const uint64_t length = load<uint32_t>(tail.last(8).data());
+  return length <= std::min<uint64_t>(fileBytes - 12, kMaxPageBytes) ? length + 8 : 0;
+}
+
+Footer::Footer(Bytes tail, uint64_t fileBytes) : Footer(readerOfTail(tail, fileBytes), fileBytes) {}
 
 Footer::Footer(const ReadAt& read, uint64_t fileBytes) {
   std::array<uint8_t, 8> tail{};

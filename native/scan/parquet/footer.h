@@ -22,6 +22,10 @@ struct Chunk {
   std::optional<Bytes> high;
 };
 
+// How many of a file's last bytes hold its footer, going by the last 8. Zero if those are not Parquet's, or
+// are wrong.
+uint64_t tailBytesOf(Bytes tail, uint64_t fileBytes);
+
 // It keeps its bytes, and reads a row group's entry only when asked, because a large file has millions of
 // chunks.
 class Footer {
@@ -33,6 +37,8 @@ class Footer {
   };
 
   Footer(const ReadAt& read, uint64_t fileBytes);
+  // From as many of a file's last bytes as `tailBytesOf` asks for, or more.
+  Footer(Bytes tail, uint64_t fileBytes);
 
   const std::vector<Leaf>& leaves() const { return leaves_; }
   const std::vector<RowGroup>& rowGroups() const { return rowGroups_; }

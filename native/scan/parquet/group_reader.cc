@@ -23,7 +23,58 @@ bool isOnlyTime(ColumnIndex index, const Leaf& leaf, const Question& question) {
          });
 }
 
+// Nothing if no rows can come of the row group.
+std::optional<std::vector<Chunk>> wantedChunks(const Footer& footer, size_t rowGroup,
+                                               const ReadingPlan& plan) {
+  const auto isOfElements = [](const WantedColumn& column) { return column.isOfElements; };
+  const bool hasElements = std::any_of(plan.columns.begin(), plan.columns.end(), isOfElements);
+  if (footer.rowGroups()[rowGroup].rows == 0 || plan.unnested.empty() == hasElements) return std::nullopt;
+  std::vector<bool> isWanted(footer.leaves().size());
+  for (const WantedColumn& column : plan.columns) isWanted.at(column.field) = true;
+  return footer.chunksOf(rowGroup, isWanted);
+}
+
+// A filter that no row passes, by the statistics of this leaf.
+struct Exclusion {
+  const Filter* filter;
+  size_t leaf;
+};
+
+std::optional<Exclusion> exclusionIn(const Footer& footer, const std::vector<Chunk>& chunks,
+                                     const ReadingPlan& plan, const Clock& clock, ColumnIds& ids,
+                                     const TextCleaner& cleaner) {
+  for (const Filter& filter : plan.question.filters) {
+    const auto isDug = [&](const Dig& dig) { return dig.column == filter.part.field; };
+    if (std::any_of(plan.digs.begin(), plan.digs.end(), isDug)) continue;
+    for (const WantedColumn& column : plan.columns) {
+      if (ids.indexOf(column.id) == filter.part.field &&
+          rulesOut(filter, footer.leaves()[column.field], chunks[column.field], clock, cleaner))
+        return Exclusion{&filter, column.field};
+    }
+  }
+  return std::nullopt;
+}
+
 }  // namespace
+
+std::vector<Span> chunksNeeded(const Footer& footer, size_t rowGroup, const ReadingPlan& plan,
+                               const Query& query, ColumnIds& ids) {
+  std::vector<Span> spans;
+  try {
+    const std::optional<std::vector<Chunk>> chunks = wantedChunks(footer, rowGroup, plan);
+    TextCleaner cleaner(query);
+    cleaner.use(plan);
+    if (!chunks || exclusionIn(footer, *chunks, plan, query.clock, ids, cleaner)) return {};
+    for (const Chunk& chunk : *chunks) {
+      if (chunk.bytes > 0 && chunk.start < footer.start())
+        spans.push_back({chunk.start, chunk.start + std::min(chunk.bytes, footer.start() - chunk.start)});
+    }
+  } catch (const Damaged&) {
+    // The lane that reads it says so, in its turn.
+    return {};
+  }
+  return spans;
+}
 
 template <class Read>
 void GroupReader::explaining(const Read& read) const {
@@ -62,11 +113,9 @@ void GroupReader::Readers::fetch(Column& column, std::span<const uint16_t> rows)
 void GroupReader::readGroup(const Footer& footer, size_t rowGroup, const ReadingPlan& plan) {
   const uint64_t rowCount = footer.rowGroups()[rowGroup].rows;
   const bool unnests = !plan.unnested.empty();
-  const auto isOfElements = [](const WantedColumn& column) { return column.isOfElements; };
-  if (rowCount == 0 || unnests != std::any_of(plan.columns.begin(), plan.columns.end(), isOfElements)) return;
-  std::vector<bool> isWanted(footer.leaves().size());
-  for (const WantedColumn& column : plan.columns) isWanted.at(column.field) = true;
-  const std::vector<Chunk> chunks = footer.chunksOf(rowGroup, isWanted);
+  const std::optional<std::vector<Chunk>> found = wantedChunks(footer, rowGroup, plan);
+  if (!found) return;
+  const std::vector<Chunk>& chunks = *found;
   const Question& question = plan.question;
   wanted_.clear();
   for (const WantedColumn& column : plan.columns) {
@@ -78,7 +127,10 @@ void GroupReader::readGroup(const Footer& footer, size_t rowGroup, const Reading
         unnests || query_->isUnion || !query_->nulls.empty() || !isOnlyTime(index, leaf, question);
     wanted_.push_back({index, &leaf, &chunks[column.field], !needsText, column.isOfElements});
   }
-  if (isRuledOut(plan, rowCount)) {
+  if (const auto exclusion = exclusionIn(footer, chunks, plan, query_->clock, *ids_, rows_->cleaner())) {
+    Findings::Finding& failed = rows_->findings().of(Topic::Failed, exclusion->filter->number);
+    failed.count += rowCount;
+    showBounds(footer.leaves()[exclusion->leaf], chunks[exclusion->leaf], failed);
     // Rows that are not read may well have what a path looks for.
     for (const Dig& dig : plan.digs) ++rows_->findings().of(Topic::Reached, dig.column).count;
     return rows_->passOver(rowCount);
@@ -89,23 +141,6 @@ void GroupReader::readGroup(const Footer& footer, size_t rowGroup, const Reading
   // Nothing ties a value to its row, so one page is in memory at a time, however many columns there are.
   for (const Wanted& wanted : wanted_) readAlone(wanted, rowCount);
   rows_->addAlike(rowCount);
-}
-
-bool GroupReader::isRuledOut(const ReadingPlan& plan, uint64_t rowCount) const {
-  for (const Filter& filter : plan.question.filters) {
-    const auto isDug = [&](const Dig& dig) { return dig.column == filter.part.field; };
-    if (std::any_of(plan.digs.begin(), plan.digs.end(), isDug)) continue;
-    for (const Wanted& wanted : wanted_) {
-      if (wanted.index != filter.part.field ||
-          !rulesOut(filter, *wanted.leaf, *wanted.chunk, query_->clock, rows_->cleaner()))
-        continue;
-      Findings::Finding& failed = rows_->findings().of(Topic::Failed, filter.number);
-      failed.count += rowCount;
-      showBounds(*wanted.leaf, *wanted.chunk, failed);
-      return true;
-    }
-  }
-  return false;
 }
 
 void GroupReader::checkRunning() const {

@@ -9,6 +9,15 @@
 
 namespace nuniq::parquet {
 
+struct Span {
+  uint64_t start;
+  uint64_t end;
+};
+
+// Where the chunks lie that reading a row group takes: none if it is ruled out, or its entry is damaged.
+std::vector<Span> chunksNeeded(const Footer& footer, size_t rowGroup, const ReadingPlan& plan,
+                               const Query& query, ColumnIds& ids);
+
 // One lane's reader of row groups. It outlives a file, and its memory with it.
 class GroupReader {
  public:
@@ -45,7 +54,6 @@ class GroupReader {
   template <class Read>
   void explaining(const Read& read) const;
   void readGroup(const Footer& footer, size_t rowGroup, const ReadingPlan& plan);
-  bool isRuledOut(const ReadingPlan& plan, uint64_t rowCount) const;
   Readers& open(const Wanted& wanted, size_t slot, uint64_t rowCount);
   void readAlone(const Wanted& wanted, uint64_t rowCount);
   void readTogether(uint64_t rowCount, bool unnests);
