@@ -1,7 +1,13 @@
 import { defineConfig } from 'vitest/config';
 
 // Tests load the built package by its name, as users do.
-const common = { testTimeout: 120_000, hookTimeout: 60_000, server: { deps: { external: [/\/dist\//] } } };
+const common = {
+  setupFiles: ['test/support/no-aws.ts'],
+  maxConcurrency: 20,
+  testTimeout: 120_000,
+  hookTimeout: 60_000,
+  server: { deps: { external: [/\/dist\//] } },
+};
 
 export default defineConfig({
   test: {

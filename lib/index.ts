@@ -11,6 +11,7 @@ export {
 export { type Cohort, type RetentionOptions, retention, retentionAsync } from './overlap/retention.js';
 export { SimilarityIndex, type SimilarityMatch, type SimilarityOptions } from './overlap/similarity-index.js';
 export { type Venn, type VennRegion, type VennRule, venn, vennAsync } from './overlap/venn.js';
+export type { S3Credentials, S3Options } from './scan/input/remote/access.js';
 export type {
   ColumnGroups,
   ColumnSketch,

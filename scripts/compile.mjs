@@ -12,9 +12,9 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 // ES modules, and those it wraps in ways that slow `add`. A module is in the first room that it matches.
 const ROOMS = {
   scanner: /^scan\/(?!scan$)/,
-  sketches: /^(?!index$|bytecode$|interop\/|bullmq\/|cli\/)/,
+  sketches: /^(?!index$|bytecode$|import-module$|interop\/|bullmq\/|cli\/)/,
 };
-const ENTRIES = ['index', 'interop/index', 'bullmq/index'];
+const ENTRIES = ['index', 'interop/index', 'bullmq/index', 'import-module'];
 
 const common = { platform: 'node', target: 'node20', logLevel: 'warning', write: false };
 const nameOf = (path) => relative('lib', path).replaceAll(sep, '/').slice(0, -3);
@@ -63,11 +63,21 @@ const otherRooms = (own, outfile) => ({
   },
 });
 
-async function bundle(outfile, options) {
+/** @returns {import('esbuild').Plugin} Leaves that one module to Node's own loader. */
+const importApart = (outfile) => ({
+  name: 'import-module',
+  setup({ onResolve }) {
+    const path = `./${relative(dirname(outfile), 'dist/import-module.js').replaceAll(sep, '/')}`;
+    onResolve({ filter: /\/import-module\.js$/ }, () => ({ path, external: true }));
+  },
+});
+
+async function bundle(outfile, { plugins = [], ...options }) {
   const { outputFiles } = await build({
     ...common,
     ...{ outfile, bundle: true, format: 'cjs', packages: 'external', external: ['../../package.json'] },
     ...{ sourcemap: true, minifyWhitespace: true, minifySyntax: true, ...options },
+    plugins: [importApart(outfile), ...plugins],
   });
   mkdirSync(dirname(outfile), { recursive: true });
   for (const { path, text } of outputFiles) {

@@ -1,22 +1,26 @@
 // What travels through Redis: jobs, their results, and the reason for a failure.
 import { coded, codeOf, messageOf } from '../errors.js';
-import type { Member, Partition } from '../scan/input/folders.js';
+import type { Partition } from '../scan/input/partitions.js';
+import type { Member } from '../scan/input/store.js';
 import type { CountedPart } from '../scan/query/totals.js';
 import type { ScanOptions } from '../scan/query/types.js';
 import type { ErrorCode } from '../types.js';
 
-export const PROTOCOL = 3;
+export const PROTOCOL = 4;
 
 const MAX_RESULT_BYTES = 2 ** 32 - 1;
 
 export interface Shard {
   /** As the user gave it, for messages. */
   name: string;
-  /** Absolute, or relative to each worker's root. */
+  /** A URL with no secret in it, an absolute path, or one relative to each worker's root. */
   path: string;
-  size: number;
+  /** Undefined if its server does not say. */
+  size: number | undefined;
+  /** Of an object, so that all shards read the same one. */
+  version?: string | undefined;
   partition: Partition | undefined;
-  /** Then the path and the size are its zip file's. */
+  /** Then the path, the size and the version are its zip file's. */
   member?: Member | undefined;
   range?: { start: number; end: number } | undefined;
 }
@@ -24,7 +28,7 @@ export interface Shard {
 export interface JobData {
   protocol: number;
   run: string;
-  options: Omit<ScanOptions, 'seed' | 'signal' | 'onProgress' | 'threads'>;
+  options: Omit<ScanOptions, 'seed' | 'signal' | 'onProgress' | 'threads' | 'headers' | 's3'>;
   seed: string;
   /** A job either scans a shard, or merges its children, whose ids are in the input's order. */
   shard?: Shard;

@@ -1,14 +1,12 @@
 // One job on a worker. Its only effect is its result, so running it twice is harmless.
-import { promises } from 'node:fs';
-import { isAbsolute, relative, resolve, sep } from 'node:path';
 import type { Job } from 'bullmq';
 import type { Redis } from 'ioredis';
-import { badInput, coded, codeOf, isOurs, messageOf } from '../errors.js';
-import { FileSource, fileError } from '../scan/input/source.js';
-import { MemberSource } from '../scan/input/tables/zip.js';
+import { coded, codeOf, isOurs, messageOf } from '../errors.js';
+import { openStored } from '../scan/input/tables/zip.js';
 import { type Settings, settingsOf } from '../scan/query/settings.js';
 import { Totals } from '../scan/query/totals.js';
-import { scanItems } from '../scan/scan-files.js';
+import { scanStored } from '../scan/scan-files.js';
+import { Stores } from '../scan/stores.js';
 import { peers, refusalOf } from './connection.js';
 import {
   decodePart,
@@ -21,6 +19,7 @@ import {
   resultTooLarge,
   type Shard,
 } from './jobs.js';
+import { locate } from './root.js';
 import { RunStore } from './run-store.js';
 
 const WATCH_MS = 500;
@@ -29,41 +28,25 @@ export interface Workplace {
   connection: Redis;
   url: string;
   root: string;
-  threads: number;
+  /** The worker's own. No job has a say in these. */
+  own: Pick<Settings, 'threads' | 'headers' | 'account'>;
 }
 
-function isInside(root: string, path: string): boolean {
-  const way = relative(root, path);
-  return way !== '..' && !way.startsWith(`..${sep}`) && !isAbsolute(way);
-}
-
-async function locate(root: string, { name, path, size }: Shard): Promise<string> {
-  const asked = resolve(root, path);
-  // A path outside gets one answer whether or not it exists.
-  const real = await promises.realpath(asked).catch((error: unknown) => {
-    if (isInside(root, asked)) throw fileError(name, error);
-    return asked;
+function scanShard(root: string, shard: Shard, settings: Settings): Promise<Totals> {
+  const { name, member, range, partition } = shard;
+  return new Stores(settings).during(async (stores) => {
+    const file = await locate(root, shard, stores);
+    const wanted = member ? { ...file, member: { ...member, archive: file } } : file;
+    const source = await openStored(wanted, { name, reads: range && 'some' });
+    return scanStored([{ name, source, range, partition }], settings, stores, { isShare: true }).finally(() =>
+      source.close(),
+    );
   });
-  if (!isInside(root, real)) throw badInput(`${name}: is outside the worker's root folder`);
-  const stats = await promises.stat(real);
-  if (!stats.isFile() || stats.size !== size) {
-    throw badInput(`${name}: is not the same on the worker: it should be a file of ${size} bytes`, stats);
-  }
-  return real;
-}
-
-async function scanShard(root: string, shard: Shard, settings: Settings): Promise<Totals> {
-  const { name, member } = shard;
-  const path = await locate(root, shard);
-  const source = await (member ? MemberSource.open(name, { ...member, archive: path }) : FileSource.open(name, path));
-  return scanItems([{ name, source, range: shard.range, partition: shard.partition }], settings, {
-    isShare: true,
-  }).finally(() => source.close());
 }
 
 async function work(id: string, data: JobData, store: RunStore, place: Workplace, signal: AbortSignal): Promise<void> {
   const { shard, children = [] } = data;
-  const settings = settingsOf({ ...optionsOf(data), threads: place.threads, signal });
+  const settings = { ...settingsOf({ ...optionsOf(data), signal }), ...place.own };
   const totals = shard === undefined ? new Totals(settings) : await scanShard(place.root, shard, settings);
   for (const child of children) {
     const result = await store.get(child);

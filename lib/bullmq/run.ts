@@ -1,16 +1,22 @@
 import { checkInteger, checkOptions } from '../checks.js';
-import { coded, invalidOption } from '../errors.js';
-import { pathsOf } from '../scan/door.js';
+import { badInput, invalidValue } from '../errors.js';
+import { itemsOf } from '../scan/door.js';
+import { inOrder } from '../scan/input/in-order.js';
+import { REMOTE_NAMES } from '../scan/input/remote/access.js';
+import type { S3Account } from '../scan/input/remote/s3-account.js';
+import { nameOf } from '../scan/input/remote/urls.js';
 import { listInputs } from '../scan/inputs.js';
 import { checkQuestion } from '../scan/peek.js';
 import { SHAREABLE_NAMES, settingsOf } from '../scan/query/settings.js';
 import { Totals } from '../scan/query/totals.js';
 import type { ColumnGroups, ColumnSketch, ScanKey, ScanOptions, ScanResult } from '../scan/query/types.js';
 import type { Manner } from '../scan/scan-files.js';
+import { Stores } from '../scan/stores.js';
 import { queueName } from './connection.js';
 import { flowOf } from './flow.js';
 import { PROTOCOL, type Shard } from './jobs.js';
-import { shardsOf } from './shards.js';
+import { checkRoot, hasSecrets } from './root.js';
+import { checkShardCount, shardsOf } from './shards.js';
 import { supervise } from './supervise.js';
 import type { QueueOptions } from './types.js';
 
@@ -27,9 +33,18 @@ export interface DistributedScanOptions extends Omit<ScanOptions, 'threads' | 'o
 const asJson = <T>(value: T): T =>
   JSON.parse(JSON.stringify(value, (_, inner) => (typeof inner === 'bigint' ? String(inner) : inner)));
 
-const MAX_SHARDS = 100_000;
+const FILES_AT_ONCE = 16;
 
 type Paths = string | URL | readonly (string | URL)[];
+
+function checkShareable(path: unknown): string {
+  if (typeof path !== 'string') throw invalidValue('an input of workers', 'a path or a URL', path);
+  if (!hasSecrets(path)) return path;
+  const cure = 'give it as s3://, or give the workers headers of their own';
+  throw badInput(
+    `${nameOf(path)}: has a query or a password, which may be secret and so cannot go on the queue; ${cure}`,
+  );
+}
 
 /**
  * `scan`, by the workers of a BullMQ queue, over storage that they all see. The sketches are the same,
@@ -58,13 +73,15 @@ export async function scanDistributed(
 export async function totalsFromWorkers(
   paths: Paths,
   all: DistributedScanOptions,
-  onListed?: Manner['onListed'],
+  { onListed, account }: Pick<Manner, 'onListed'> & { account?: S3Account } = {},
 ): Promise<Totals> {
-  checkOptions(all, [...SHAREABLE_NAMES, 'signal', 'redis', 'queue', 'root', 'shardBytes', 'waitMs']);
+  checkOptions(all, [...SHAREABLE_NAMES, ...REMOTE_NAMES, 'signal', 'redis', 'queue', 'root', 'shardBytes', 'waitMs']);
   const {
     redis,
     queue,
-    root,
+    root: givenRoot,
+    headers,
+    s3,
     shardBytes = 256 << 20,
     waitMs = 10_000,
     signal,
@@ -73,23 +90,34 @@ export async function totalsFromWorkers(
     exclude,
     ...options
   } = all;
-  const settings = settingsOf({ ...options, seed, signal, include, exclude });
+  const settings = {
+    ...settingsOf({ ...options, seed, signal, include, exclude, headers, s3 }),
+    ...(account && { account }),
+  };
   const name = queueName({ redis, queue });
   checkInteger('shardBytes', shardBytes, 1024);
   checkInteger('waitMs', waitMs, 0);
-  if (root !== undefined && typeof root !== 'string') throw invalidOption('root', 'a path', root, TypeError);
+  const root = givenRoot === undefined ? undefined : checkRoot(givenRoot);
+  const given = itemsOf(paths).map(checkShareable);
 
   const shards: Shard[] = [];
-  const { items, remarks } = await listInputs(pathsOf(paths), settings);
-  const files = items.filter((item) => 'path' in item);
-  onListed?.(files);
-  await checkQuestion(files, settings);
-  for (const file of files) {
-    signal?.throwIfAborted();
-    for (const shard of await shardsOf(file, root, shardBytes, settings)) shards.push(shard);
-    if (shards.length > MAX_SHARDS)
-      throw coded('ERR_NUNIQ_LIMIT', 'a run has at most 100,000 shards; raise shardBytes, or merge several runs');
-  }
+  const remarks = await new Stores(settings).during(async (stores) => {
+    const listing = await listInputs(given, settings, stores);
+    const files = listing.items.filter((item) => 'path' in item);
+    onListed?.(files);
+    await checkQuestion(files, settings);
+    await inOrder(files, FILES_AT_ONCE, {
+      async work(file) {
+        signal?.throwIfAborted();
+        return shardsOf(file, root, shardBytes, settings);
+      },
+      use(more) {
+        for (const shard of more) checkShardCount(shards.push(shard));
+      },
+      stop: (error) => stores.stop(error),
+    });
+    return listing.remarks;
+  });
   const totals = new Totals(settings);
   totals.remarks.add(remarks);
   if (shards.length === 0) return totals;

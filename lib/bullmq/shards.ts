@@ -1,14 +1,25 @@
 // Cuts files into shards that workers can scan apart.
-import { relative, resolve } from 'node:path';
-import { badInput } from '../errors.js';
+import type { Span } from '../addon/native-scan.js';
+import { badInput, coded } from '../errors.js';
 import type { Layout } from '../scan/formats/layout.js';
-import type { Text } from '../scan/input/decode.js';
-import { FileSource } from '../scan/input/source.js';
+import type { Text } from '../scan/input/decoding/decode.js';
+import { inOrder } from '../scan/input/in-order.js';
+import { type Ranges, readAt } from '../scan/input/source.js';
 import type { FileItem } from '../scan/inputs.js';
 import { withLayout } from '../scan/peek.js';
 import { doubtfulNames } from '../scan/plan/planner.js';
 import type { Settings } from '../scan/query/settings.js';
 import type { Shard } from './jobs.js';
+import { shardPathOf } from './root.js';
+
+const MAX_SHARDS = 100_000;
+const CUTS_AT_ONCE = 16;
+const FIRST_LOOK_BYTES = 4 << 10;
+
+export function checkShardCount(count: number): void {
+  if (count > MAX_SHARDS)
+    throw coded('ERR_NUNIQ_LIMIT', 'a run has at most 100,000 shards; raise shardBytes, or merge several runs');
+}
 
 // Only where every line end ends a record, and the head alone says what to count.
 function canCut(file: string, layout: Layout, text: Text, settings: Settings): boolean {
@@ -25,18 +36,31 @@ function canCut(file: string, layout: Layout, text: Text, settings: Settings): b
   return layout.format !== 'csv' || (quote === '' && mark === '');
 }
 
-async function nextLineStart(file: FileSource, from: number, size: number): Promise<number> {
-  file.seek(from);
-  for (let at = from; at < size; ) {
-    const chunk = await file.next();
-    if (chunk === undefined) break;
-    if (chunk.includes('\n')) return Math.min(at + chunk.indexOf('\n') + 1, size);
-    at += chunk.length;
+async function nextLineStart(file: Ranges, from: number, limit: number): Promise<number | undefined> {
+  for (let at = from, step = FIRST_LOOK_BYTES; at < limit; at += step, step *= 4) {
+    const end = (await readAt(file, at, Math.min(step, limit - at))).indexOf('\n');
+    if (end >= 0) return at + end + 1;
   }
-  return size;
+  return undefined;
 }
 
-function rowGroupRanges(sizes: number[], shardBytes: number): { start: number; end: number }[] {
+async function lineRanges(file: Ranges, size: number, shardBytes: number): Promise<Span[]> {
+  const count = Math.ceil(size / shardBytes);
+  checkShardCount(count);
+  const starts = [0];
+  await inOrder(
+    Array.from({ length: count - 1 }, (_, i) => (i + 1) * shardBytes),
+    CUTS_AT_ONCE,
+    {
+      work: (from) => nextLineStart(file, from, Math.min(size, from + shardBytes)),
+      use: (start) => start !== undefined && start < size && starts.push(start),
+      stop() {},
+    },
+  );
+  return starts.map((start, i) => ({ start, end: starts[i + 1] ?? size }));
+}
+
+function rowGroupRanges(sizes: number[], shardBytes: number): Span[] {
   const ranges = [{ start: 0, end: 0 }];
   let bytes = 0;
   for (const [i, size] of sizes.entries()) {
@@ -48,27 +72,30 @@ function rowGroupRanges(sizes: number[], shardBytes: number): { start: number; e
 }
 
 export async function shardsOf(
-  { path: name, size, partition, member }: FileItem,
+  file: FileItem,
   root: string | undefined,
   shardBytes: number,
   settings: Settings,
 ): Promise<Shard[]> {
-  if (size === undefined) throw badInput(`${name}: is not a regular file, so workers cannot read it`);
-  const stored = member?.archive ?? name;
-  const whole = { name, size, partition, path: root === undefined ? resolve(stored) : relative(root, stored) };
-  if (member !== undefined) return [{ ...whole, size: member.archiveSize, member }];
-  if (size <= shardBytes) return [whole];
-  const file = await FileSource.open(name);
+  const { path: name, partition } = file;
+  const { path, size, version, store } = file.member?.archive ?? file;
+  if (size === undefined && store.isLocal) throw badInput(`${name}: is not a regular file, so workers cannot read it`);
+  const whole = { name, size, version, partition, path: shardPathOf(root, path) };
+  if (file.member !== undefined) {
+    const { offset, storedSize, decoding } = file.member;
+    return [{ ...whole, member: { offset, storedSize, decoding } }];
+  }
+  if (size === undefined || size <= shardBytes) return [whole];
+  const source = await store.open(file, { reads: 'some' });
+  const ranges = await source.ranges?.();
+  if (ranges === undefined) {
+    await source.close();
+    return [whole];
+  }
   const own = { ...settings, partition };
-  return withLayout(name, file, own, async (layout, text) => {
-    if (layout.parquet !== undefined)
-      return rowGroupRanges(layout.parquet.bytes, shardBytes).map((range) => ({ ...whole, range }));
-    if (!canCut(name, layout, text, own)) return [whole];
-    const shards: Shard[] = [];
-    for (let start = 0, end = 0; start < size; start = end) {
-      end = await nextLineStart(file, start + shardBytes, size);
-      shards.push({ ...whole, range: { start, end } });
-    }
-    return shards;
+  const cuts = await withLayout(name, source, own, (layout, text) => {
+    if (layout.parquet !== undefined) return rowGroupRanges(layout.parquet.bytes, shardBytes);
+    return canCut(name, layout, text, own) ? lineRanges(ranges, size, shardBytes) : undefined;
   });
+  return cuts?.map((range) => ({ ...whole, version: source.version, range })) ?? [whole];
 }

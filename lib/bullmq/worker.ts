@@ -1,16 +1,16 @@
-import { promises } from 'node:fs';
 import { checkInteger, checkOptions } from '../checks.js';
-import { invalidOption } from '../errors.js';
-import { fileError } from '../scan/input/source.js';
+import { checkHeaders, checkS3, REMOTE_NAMES, type RemoteOptions } from '../scan/input/remote/access.js';
+import { S3Account } from '../scan/input/remote/s3-account.js';
 import { defaultThreads, MAX_THREADS } from '../scan/query/settings.js';
 import { connect, peers, queueName, refusalOf } from './connection.js';
 import type { JobData } from './jobs.js';
+import { checkRoot, realRoot } from './root.js';
 import { runJob } from './run-job.js';
 import type { QueueOptions } from './types.js';
 import { BEAT_MS, Upkeep } from './upkeep.js';
 
-export interface WorkerOptions extends QueueOptions {
-  /** The only folder that the worker reads under. Links that lead out of it are refused. */
+export interface WorkerOptions extends QueueOptions, RemoteOptions {
+  /** The only folder that the worker reads under: a path, or an `s3://` or `http(s)://` URL. Links that lead out of it are refused. */
   root: string;
   /** How many threads scan a shard. */
   threads?: number | undefined;
@@ -27,20 +27,23 @@ export interface ScanWorker {
 
 /** Starts serving `scanDistributed` and `nuniq count --redis`. Resolves once it is connected. */
 export async function startWorker(options: WorkerOptions): Promise<ScanWorker> {
-  checkOptions(options, ['redis', 'queue', 'root', 'threads', 'stallMs', 'onError']);
+  checkOptions(options, ['redis', 'queue', 'root', 'threads', 'stallMs', 'onError', ...REMOTE_NAMES]);
+  return startWorkerAs(new S3Account(checkS3(options.s3)), options);
+}
+
+/** @internal */
+export async function startWorkerAs(account: S3Account, options: WorkerOptions): Promise<ScanWorker> {
   const name = queueName(options);
   const threads = checkInteger('threads', options.threads ?? defaultThreads(), 1, MAX_THREADS);
   const stallMs = checkInteger('stallMs', options.stallMs ?? 30_000, 100);
   const { onError = (): void => {} } = options;
-  if (typeof options.root !== 'string') throw invalidOption('root', 'a path', options.root, TypeError);
-  const root = await promises
-    .realpath(options.root)
-    .catch((error: unknown) => Promise.reject(fileError(options.root, error)));
+  const own = { threads, account, headers: checkHeaders(options.headers) };
+  const root = await realRoot(checkRoot(options.root));
   const { Worker } = peers().bullmq;
   const url = options.redis;
   const link = await connect(url, true);
   const { connection } = link;
-  const worker = new Worker<JobData>(name, (job) => runJob(job, { connection, url, root, threads }), {
+  const worker = new Worker<JobData>(name, (job) => runJob(job, { connection, url, root, own }), {
     ...link,
     lockDuration: stallMs,
     stalledInterval: stallMs,

@@ -1,5 +1,7 @@
 import { parseArgs } from 'node:util';
 import { describe, messageOf } from '../errors.js';
+import { pathOf } from '../scan/input/remote/urls.js';
+import type { Stores } from '../scan/stores.js';
 
 export class UsageError extends Error {}
 
@@ -17,7 +19,8 @@ export interface Command {
   groups: FlagGroup[];
   /** Each is a command line, and what it does. */
   examples: Record<string, string>;
-  run(args: Args): Promise<void>;
+  /** The stores are for all but its scans, which have their own. */
+  run(args: Args, stores: Stores): Promise<void>;
 }
 
 export const SAVE_FLAGS = {
@@ -49,6 +52,7 @@ export class Args {
     } catch (error) {
       throw new UsageError(messageOf(error).split(/\. To specify|\n/)[0]);
     }
+    this.files = this.files.map(pathOf);
   }
 
   flag(name: string): boolean {

@@ -1,12 +1,13 @@
 // Where a result goes, and in which format.
 import { resolve } from 'node:path';
 import { checkConfidence } from '../checks.js';
+import { nameOf, pathOf } from '../scan/input/remote/urls.js';
+import type { Stores } from '../scan/stores.js';
 import { type Args, UsageError } from './args.js';
-import { checkWritable, writeAtomically } from './output/atomic-file.js';
+import { destinationOf, type InputCheck, notAnInput } from './destination.js';
 import { type Form, WRITERS } from './output/formats.js';
 import type { Result } from './output/result.js';
 import { standardOutput } from './output/streams.js';
-import { type InputCheck, notAnInput } from './save-flag.js';
 
 export const STRICT_FLAG = { strict: 'make a warning an error' };
 
@@ -34,7 +35,7 @@ export interface Output {
   confidence: number;
   /** Throws if the result would replace one of these. */
   checkInputs: InputCheck;
-  write(result: Result): void;
+  write(result: Result): Promise<void>;
 }
 
 function formOf(args: Args, path: string | undefined): Form {
@@ -52,17 +53,18 @@ function formOf(args: Args, path: string | undefined): Form {
 }
 
 /** Fails before the work rather than after it. `boundless` are the forms in which this command prints no bounds. */
-export function prepareOutput(args: Args, boundless: readonly Form[] = []): Output {
+export async function prepareOutput(args: Args, stores: Stores, boundless: readonly Form[] = []): Promise<Output> {
   const path = args.text('output') === '-' ? undefined : args.text('output');
-  const form = formOf(args, path);
+  const form = formOf(args, path && nameOf(pathOf(path)));
   const confidence = checkConfidence(args.number('confidence') ?? 0.95);
   if (boundless.includes(form)) args.refuse(['confidence'], 'is for bounds, which only --json and --ndjson print here');
   if (path === undefined)
-    return { form, confidence, checkInputs() {}, write: (result) => WRITERS[form](result, standardOutput()) };
-  if (args.all('save').some((saved) => resolve(saved) === resolve(path)))
+    return { form, confidence, checkInputs() {}, write: async (result) => WRITERS[form](result, standardOutput()) };
+  if (args.all('save').some((saved) => resolve(pathOf(saved)) === resolve(pathOf(path))))
     throw new UsageError('--save and --output name the same file');
+  const destination = await destinationOf('output', path, stores);
   return {
-    ...{ form, confidence, checkInputs: notAnInput(path, checkWritable(path), args.files) },
-    write: (result) => writeAtomically(path, (sink) => WRITERS[form](result, sink)),
+    ...{ form, confidence, checkInputs: notAnInput(destination, args.files) },
+    write: (result) => destination.write((sink) => WRITERS[form](result, sink)),
   };
 }

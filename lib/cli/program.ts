@@ -11,6 +11,7 @@ import { command as worker } from './commands/worker.js';
 import { helpFor, overview } from './help.js';
 import { print, say } from './output/streams.js';
 import { makeWarningsErrors } from './output/warnings.js';
+import { withStores } from './places.js';
 
 const COMMANDS: Record<string, Command> = { count, overlap, retention, merge, info, convert, worker };
 
@@ -27,7 +28,7 @@ async function main(): Promise<void> {
   } else {
     const args = new Args(argv, command.groups);
     if (args.flag('strict')) makeWarningsErrors();
-    await command.run(args);
+    await withStores((stores) => command.run(args, stores));
   }
 }
 

@@ -1,18 +1,21 @@
 // Opens the files that --save and toBuffer write.
-import { closeSync, existsSync, openSync, readFileSync, readSync, statSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { type Content, native } from '../addon/native.js';
 import { about, badInput } from '../errors.js';
 import { SketchMap } from '../map/sketch-map.js';
-import { fileError, isPattern } from '../scan/input/source.js';
+import { inOrder } from '../scan/input/in-order.js';
+import { fileError } from '../scan/input/source.js';
+import { readWhole, type StoredFile } from '../scan/input/store.js';
 import { type FileItem, listInputs } from '../scan/inputs.js';
-import { settingsOf } from '../scan/query/settings.js';
 import { Notices } from '../scan/remarks/notices.js';
+import type { Stores } from '../scan/stores.js';
 import { type AnySketch, fromBuffer } from '../sketch/any-sketch.js';
 import { SlidingWindow } from '../window/sliding-window.js';
 import { WindowMap } from '../window/window-map.js';
 import type { Args } from './args.js';
+import type { InputCheck } from './destination.js';
 import { warn } from './output/warnings.js';
-import type { InputCheck } from './save-flag.js';
+import { settingsFor } from './places.js';
 
 export type Stored = AnySketch | SketchMap | SlidingWindow | WindowMap;
 
@@ -30,67 +33,103 @@ export function countOf(saved: Stored): AnySketch | SketchMap {
   return saved instanceof SlidingWindow ? saved.toSketch() : saved;
 }
 
-export function readWhole(path: string): Buffer {
+const READS_AT_ONCE = 16;
+const SMALL_BYTES = 1 << 20;
+
+/** A file, or else standard input. */
+export type Named = StoredFile | '-';
+
+export const pathOfNamed = (file: Named): string => (file === '-' ? file : file.path);
+
+export async function bytesOf(file: Named): Promise<Buffer> {
+  if (file !== '-' && !file.store.isLocal) return readWhole(file);
   try {
-    return readFileSync(path === '-' ? 0 : path);
+    return readFileSync(file === '-' ? 0 : file.path);
   } catch (error) {
-    throw fileError(path, error);
+    throw fileError(pathOfNamed(file), error);
   }
 }
 
-const isOnlyPattern = (path: string): boolean => isPattern(path) && !existsSync(path);
+/** Undefined for a folder or a pattern. */
+export async function fileNamed(path: string, stores: Stores): Promise<Named | undefined> {
+  if (path === '-') return path;
+  const named = await stores.find(path);
+  return 'file' in named ? named.file : undefined;
+}
 
-export const isFolderOrPattern = (path: string): boolean =>
-  isOnlyPattern(path) || statSync(path, { throwIfNoEntry: false })?.isDirectory() === true;
+export const notSaved = (path: string): Error =>
+  badInput(`${path}: is not a saved sketch; make one with nuniq count --save`);
 
 /** With the files that each pattern matches in its place. */
-export async function namedFiles({ files: paths }: Args, check?: InputCheck): Promise<string[]> {
-  const all: string[] = [];
-  for (const path of paths) {
-    if (!isOnlyPattern(path)) {
-      all.push(path);
-      continue;
-    }
-    const { items, remarks } = await listInputs([path], settingsOf({}), true);
+export async function namedFiles({ files: paths }: Args, stores: Stores, check?: InputCheck): Promise<Named[]> {
+  const all: Named[][] = [];
+  async function find(path: string): Promise<Named[]> {
+    if (path === '-') return [path];
+    const named = await stores.find(path);
+    if ('file' in named) return [named.file];
+    if (!named.isPattern) throw notSaved(named.path);
+    const { items, remarks } = await listInputs([path], settingsFor({}), stores);
     warn(...new Notices().add(remarks.notices ?? []).warnings());
-    if (items.length === 0) throw badInput(`${path}: matches only empty files`);
-    check?.(items as FileItem[]);
-    for (const item of items) all.push((item as FileItem).path);
+    if (items.length === 0) throw badInput(`${named.path}: matches only empty files`);
+    return items as FileItem[];
   }
-  return all;
+  await inOrder(paths, READS_AT_ONCE, {
+    work: find,
+    use: (files) => all.push(files),
+    stop: (error) => stores.stop(error),
+  });
+  check?.(all.flat().filter((file) => file !== '-'));
+  return all.flat();
 }
 
-/** What a file claims to hold. Undefined for a pipe, where looking would consume the bytes, and for a pattern. */
-export function contentOf(path: string): Content | 'data' | undefined {
-  try {
-    const stats = path === '-' || isOnlyPattern(path) ? undefined : statSync(path);
-    if (!stats?.isFile()) return stats?.isDirectory() ? 'data' : undefined;
-    const head = Buffer.alloc(8);
-    const descriptor = openSync(path, 'r');
-    const length = readSync(descriptor, head);
-    closeSync(descriptor);
-    return native.claimedContent(head.subarray(0, length)) ?? 'data';
-  } catch (error) {
-    throw fileError(path, error);
-  }
+/** What a file claims to hold. Undefined for a pipe, where looking would consume the bytes. */
+export async function contentOf(file: Named): Promise<Content | 'data' | undefined> {
+  if (file === '-' || (file.size === undefined && file.store.isLocal)) return undefined;
+  if (file.member !== undefined) return 'data';
+  return native.claimedContent(file.start ?? (await readWhole(file, 8))) ?? 'data';
 }
 
 /** Whether it is a saved sketch, map or window, or a pattern whose first match is. */
-export async function isSaved(path: string): Promise<boolean> {
-  if (!isOnlyPattern(path)) return (contentOf(path) ?? 'data') !== 'data';
-  const [first] = (await listInputs([path], settingsOf({}), true)).items as FileItem[];
-  return first !== undefined && isSaved(first.path);
+export async function isSaved(path: string, stores: Stores): Promise<boolean> {
+  const named = path === '-' ? undefined : await stores.find(path);
+  if (named === undefined || !('file' in named || named.isPattern)) return false;
+  const file = 'file' in named ? named.file : (await listInputs([path], settingsFor({}), stores)).items[0];
+  return file !== undefined && ((await contentOf(file as StoredFile)) ?? 'data') !== 'data';
 }
 
-export function readStored(path: string): { saved: Stored; content: Content; bytes: Buffer } {
-  if (contentOf(path) === 'data') throw badInput(`${path}: is not a saved sketch; make one with nuniq count --save`);
-  const bytes = readWhole(path);
-  const content = native.claimedContent(bytes) ?? 'sketch';
-  return { saved: about(path, () => OPENERS[content](bytes)), content, bytes };
+export interface Opened {
+  path: string;
+  saved: Stored;
+  content: Content;
+  bytes: Buffer;
 }
 
-export function readSketch(path: string): AnySketch {
-  const saved = countOf(readStored(path).saved);
-  if (saved instanceof SketchMap) throw badInput(`${path}: holds a sketch per key or column, and one sketch is needed`);
-  return saved;
+export async function readStored(file: Named): Promise<Opened> {
+  const path = pathOfNamed(file);
+  // A large file of data is not read only to be refused.
+  const isLarge = file !== '-' && (file.member !== undefined || (file.size ?? Infinity) > SMALL_BYTES);
+  if (isLarge && (await contentOf(file)) === 'data') throw notSaved(path);
+  const bytes = await bytesOf(file);
+  const claimed = native.claimedContent(bytes);
+  if (claimed === undefined && file !== '-' && file.size !== undefined) throw notSaved(path);
+  const content = claimed ?? 'sketch';
+  return { path, saved: about(path, () => OPENERS[content](bytes)), content, bytes };
+}
+
+/** In their order. A server is asked for several at once. */
+export function readEach(files: readonly Named[], stores: Stores, use: (opened: Opened) => void): Promise<void> {
+  const areSmallObjects = files.every(
+    (file) => file !== '-' && !file.store.isLocal && (file.size ?? Infinity) <= SMALL_BYTES,
+  );
+  return inOrder(files, areSmallObjects ? READS_AT_ONCE : 1, {
+    work: readStored,
+    use,
+    stop: (error) => stores.stop(error),
+  });
+}
+
+export function sketchIn({ path, saved }: Opened): AnySketch {
+  const count = countOf(saved);
+  if (count instanceof SketchMap) throw badInput(`${path}: holds a sketch per key or column, and one sketch is needed`);
+  return count;
 }

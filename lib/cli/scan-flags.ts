@@ -2,14 +2,16 @@
 
 import { PRECISIONS } from '../addon/parameters.js';
 import { badInput } from '../errors.js';
-import { FileSource, STANDARD_INPUT } from '../scan/input/source.js';
-import { settingsOf } from '../scan/query/settings.js';
+import { FileSource } from '../scan/input/local/file-source.js';
+import { STANDARD_INPUT } from '../scan/input/source.js';
+import type { Item } from '../scan/inputs.js';
 import type { Totals } from '../scan/query/totals.js';
 import type { ColumnGroups, ColumnSketch, ScanOptions, ScanResult } from '../scan/query/types.js';
 import { joinUsage, unusedIn } from '../scan/remarks/unused.js';
-import { type Item, type Manner, scanItems } from '../scan/scan-files.js';
+import { type Manner, scanItems } from '../scan/scan-files.js';
 import { type Args, type FlagGroup, UsageError } from './args.js';
 import { warn } from './output/warnings.js';
+import { settingsFor } from './places.js';
 import { ProgressBar } from './progress.js';
 import { filtersOf } from './where.js';
 
@@ -128,7 +130,7 @@ export async function scanFiles(
 ): Promise<Totals> {
   checkOneStdin(files);
   const bar = new ProgressBar();
-  const settings = { ...settingsOf({ ...options, onProgress: bar.update }), takesLists };
+  const settings = { ...settingsFor({ ...options, onProgress: bar.update }), takesLists };
   reserveThreads(settings.threads);
   const name = STANDARD_INPUT;
   const items = files.map((file): Item => (file === '-' ? { name, source: new FileSource(name, 0) } : file));

@@ -2,18 +2,15 @@
 import { basename, dirname, relative, sep } from 'node:path';
 import { native } from '../addon/native.js';
 import { badOption } from '../errors.js';
-import {
-  chooser,
-  type Found,
-  filesOf,
-  noFiles,
-  type Partition,
-  partitionOf,
-  type StoredFile,
-  storedFileOf,
-} from './input/folders.js';
+import { chooser, noFiles, type Skipped } from './input/choice.js';
+import { type Found, type FoundFile, filesOf } from './input/folders.js';
 import { inOrder } from './input/in-order.js';
-import { type StoredSource, statOrPattern } from './input/source.js';
+import { type Partition, partitionOf } from './input/partitions.js';
+import type { PathTest } from './input/patterns.js';
+import { isRemote } from './input/remote/urls.js';
+import type { StoredSource } from './input/source.js';
+import type { StoredFile } from './input/store.js';
+import { Tables } from './input/tables/tables.js';
 import { mayBeZip, membersOf } from './input/tables/zip.js';
 import { matchesOf } from './names/names.js';
 import { partsOf } from './names/terms.js';
@@ -22,8 +19,10 @@ import { queryOf, type Settings } from './query/settings.js';
 import { Notices, noticeOn } from './remarks/notices.js';
 import type { RemarksData } from './remarks/remarks.js';
 import { Sieve, type Sifting } from './remarks/sieve.js';
+import type { Named, Stores } from './stores.js';
 
 const ARCHIVES_AT_ONCE = 8;
+const URLS_AT_ONCE = 64;
 
 export interface FileItem extends StoredFile {
   partition: Partition | undefined;
@@ -33,10 +32,13 @@ export interface FileItem extends StoredFile {
 export interface Input {
   name: string;
   source: StoredSource;
-  /** Only these row groups of a FileSource, or these bytes, which start and end with a line. Its head still decides the plan. */
+  /** Only these row groups, or these bytes, which start and end with a line. Its head still decides the plan. */
   range?: { start: number; end: number } | undefined;
   partition?: Partition | undefined;
 }
+
+/** A path or a URL, a file that has been found, or an input that is already open. */
+export type Item = string | StoredFile | Input;
 
 /** Puts the filters to what folders' names say. A column in `own` is the file's, and not theirs. */
 export function siftFolders(
@@ -62,13 +64,14 @@ export interface Listing {
 }
 
 /** Neighbours share one partition, since there may be very many. */
-function itemsOf(files: readonly StoredFile[], root?: string): FileItem[] {
+function itemsOf(files: readonly FoundFile[], root?: string): FileItem[] {
   let last: { folder: string; partition: Partition } | undefined;
-  return files.map(({ path, size, identity, member }) => {
-    if (!path.includes('=')) return { path, size, identity, member, partition: undefined };
+  return files.map((file) => {
+    const { path, partition } = file;
+    if (partition !== undefined || !path.includes('=')) return { ...file, partition };
     const folder = dirname(path);
     if (last?.folder !== folder) last = { folder, partition: partitionOf(path, root) };
-    return { path, size, identity, member, partition: last.partition };
+    return { ...file, partition: last.partition };
   });
 }
 
@@ -76,21 +79,20 @@ class Lister {
   readonly notices = new Notices();
   readonly sieve = new Sieve();
   hasWalked = false;
+  private readonly tables = new Tables((path) => this.stores.storeOf(path));
 
   constructor(
     private readonly settings: Settings,
-    private readonly mayBlock: boolean,
+    private readonly stores: Stores,
   ) {}
 
-  async list(given: string | Input): Promise<(FileItem | Input)[]> {
-    this.settings.signal?.throwIfAborted();
-    if (typeof given !== 'string') return [given];
-    const stats = await statOrPattern(given, this.mayBlock);
-    if (stats !== undefined && !stats.isDirectory()) return this.listFile(storedFileOf(given, stats));
+  async list(named: Named): Promise<FileItem[]> {
+    if ('file' in named) return this.listFile(named.file);
     this.hasWalked = true;
+    const { store, path, isPattern } = named;
     const { signal, include, exclude } = this.settings;
-    const { root, files, skipped } = await filesOf(given, {
-      ...{ signal, include, exclude, isPattern: stats === undefined, mayBlock: this.mayBlock },
+    const { root, files, skipped } = await filesOf(store, path, {
+      ...{ signal, include, exclude, isPattern, tables: this.tables },
       isRuledOut: (columns) => {
         const siftings = siftFolders(columns, this.settings);
         this.sieve.add(siftings);
@@ -101,13 +103,19 @@ class Lister {
     return itemsOf(files.some(mayBeZip) ? await this.withMembers(files, root) : files, root);
   }
 
-  private noteSkipped(skipped: Found['skipped']): void {
+  private noteSkipped(skipped: readonly Skipped[]): void {
     this.notices.add(skipped.map(({ path, why }) => noticeOn(path, `skipped, because ${why}`)));
+  }
+
+  /** Undefined unless it is a zip file. */
+  private async membersOf(file: FoundFile, isChosen: PathTest): Promise<Omit<Found, 'root'> | undefined> {
+    if (file.partition !== undefined || !mayBeZip(file)) return undefined;
+    return membersOf(file, isChosen, (name, chunks) => this.stores.keep(name, chunks));
   }
 
   private async listFile(file: StoredFile): Promise<FileItem[]> {
     const { include, exclude } = this.settings;
-    const found = mayBeZip(file) ? await membersOf(file, chooser(include, exclude), this.mayBlock) : undefined;
+    const found = await this.membersOf(file, chooser(include, exclude));
     if (found === undefined) return itemsOf([file]);
     if (found.files.length === 0 && !found.skipped.some(({ why }) => why === 'it is empty'))
       throw noFiles(file.path, { isPattern: false, include, exclude }, found.skipped);
@@ -117,22 +125,22 @@ class Lister {
   }
 
   /** In the place of each zip file. */
-  private async withMembers(files: StoredFile[], root: string): Promise<StoredFile[]> {
+  private async withMembers(files: FoundFile[], root: string): Promise<FoundFile[]> {
     const { signal, include, exclude } = this.settings;
     const isChosen = chooser(include, exclude);
-    const all: StoredFile[] = [];
+    const all: FoundFile[] = [];
     await inOrder(files, ARCHIVES_AT_ONCE, {
       work: async (file) => {
         signal?.throwIfAborted();
         const isWanted = (name: string): boolean =>
           isChosen(`${relative(root, file.path).replaceAll(sep, '/')}/${name}`);
-        return (mayBeZip(file) && (await membersOf(file, isWanted, this.mayBlock))) || { files: [file], skipped: [] };
+        return (await this.membersOf(file, isWanted)) ?? { files: [file], skipped: [] };
       },
       use: (found) => {
         for (const file of found.files) all.push(file);
         this.noteSkipped(found.skipped);
       },
-      stop() {},
+      stop: (error) => this.stores.stop(error),
     });
     return all;
   }
@@ -152,17 +160,22 @@ class Lister {
 }
 
 /** First of all, so that a misspelt last file does not fail after an hour's work. */
-export async function listInputs(
-  given: readonly (string | Input)[],
-  settings: Settings,
-  mayBlock = false,
-): Promise<Listing> {
-  const lister = new Lister(settings, mayBlock);
+export async function listInputs(given: readonly Item[], settings: Settings, stores: Stores): Promise<Listing> {
+  const all: (Named | Input)[] = [];
+  await inOrder(given, given.some((one) => typeof one === 'string' && isRemote(one)) ? URLS_AT_ONCE : 1, {
+    async work(one): Promise<Named | Input> {
+      settings.signal?.throwIfAborted();
+      return typeof one === 'string' ? stores.find(one) : 'store' in one ? { file: one } : one;
+    },
+    use: (one) => all.push(one),
+    stop: (error) => stores.stop(error),
+  });
+  const lister = new Lister(settings, stores);
   const [items, named] = [[] as Listing['items'], [] as string[]];
-  for (const one of given) {
-    const found = await lister.list(one);
+  for (const one of all) {
+    const found = 'source' in one ? [one] : await lister.list(one);
     for (const item of found) items.push(item);
-    if (found.length === 1 && 'path' in found[0] && found[0].path === one) named.push(one);
+    if ('file' in one && (found[0] as FileItem | undefined)?.path === one.file.path) named.push(one.file.path);
   }
   lister.checkChoice(named);
   return { items, remarks: { notices: lister.notices.toData(), siftings: lister.sieve.toData() } };

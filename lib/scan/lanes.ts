@@ -14,7 +14,7 @@ import type {
   Stretch,
 } from '../addon/native-scan.js';
 import { inbox, SketchParameters } from '../addon/parameters.js';
-import { decodePage } from './input/host-pages.js';
+import { decodePage } from './input/decoding/host-pages.js';
 import { Damage } from './input/source.js';
 import { queryOf, type Settings } from './query/settings.js';
 import type { Totals } from './query/totals.js';

@@ -4,7 +4,7 @@ import type { InputResult, Wrapper } from '../addon/native-scan.js';
 import { checkNoFailure } from './account.js';
 import { type Place, readParquet, readText } from './feed.js';
 import { type Layout, wholeLines } from './formats/layout.js';
-import type { Text } from './input/decode.js';
+import type { Text } from './input/decoding/decode.js';
 import { Damage } from './input/source.js';
 import type { Input } from './inputs.js';
 import { withLayout } from './peek.js';
@@ -22,8 +22,9 @@ async function readAgain<T>(
   wrapper: Wrapper | undefined,
   use: (again: Input, layout: Layout, text: Text) => Promise<T>,
 ): Promise<T | undefined> {
-  if (source.again === undefined || !(await source.extent?.())) return undefined;
-  const again = { name, source: await source.again() };
+  const fresh = await source.again?.();
+  if (fresh === undefined) return undefined;
+  const again = { name, source: fresh };
   return withLayout(name, again.source, settings, async (layout, text) => {
     if (wrapper !== undefined) await cutWrapper(text, layout, wrapper);
     return use(again, layout, text);

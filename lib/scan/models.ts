@@ -4,7 +4,7 @@ import type { ModelHandle } from '../addon/native-scan.js';
 import { partOf } from './account.js';
 import { extensionOf, hasPlainNames, type Layout } from './formats/layout.js';
 import { wantsCombined } from './formats/log-layout.js';
-import type { Text } from './input/decode.js';
+import type { Text } from './input/decoding/decode.js';
 import { type FileItem, isRuledOut, siftFolders } from './inputs.js';
 import type { Lanes } from './lanes.js';
 import { isPosition } from './names/names.js';
@@ -20,6 +20,8 @@ interface Model {
   plan: Plan;
 }
 
+const isPlainFile = ({ store, member }: FileItem): boolean => store.isLocal && member === undefined;
+
 /** All that a file's path has to do with how it is planned. */
 const kindOf = ({ path, partition }: FileItem): string =>
   JSON.stringify([
@@ -27,6 +29,7 @@ const kindOf = ({ path, partition }: FileItem): string =>
     extname(path),
     Object.keys(partition?.columns ?? {}),
     Object.keys(partition?.walked ?? {}),
+    partition?.foreign,
   ]);
 
 /** Whether nothing but the header decided the layout, given rows that are as wide as it. */
@@ -65,7 +68,7 @@ export class Models {
 
   /** Of a file that has just been planned. */
   learn(item: FileItem, layout: Layout, { head, storedStart, decoding }: Text, plan: Plan): void {
-    if (item.member !== undefined) return;
+    if (!isPlainFile(item)) return;
     const kind = kindOf(item);
     this.latest.delete(kind);
     // What was skipped still lies before the head's bytes, unless more was read afterwards.
@@ -96,7 +99,7 @@ export class Models {
   }
 
   for(item: FileItem): Model | undefined {
-    return this.latest.size === 0 || item.member !== undefined ? undefined : this.latest.get(kindOf(item));
+    return this.latest.size === 0 || !isPlainFile(item) ? undefined : this.latest.get(kindOf(item));
   }
 
   /** Undefined if the file needs a plan of its own. */

@@ -1,10 +1,9 @@
 // Looks at the start of inputs, before the lanes do.
 
-import { native } from '../addon/native.js';
 import { layoutOf } from './formats/detect.js';
 import type { Layout } from './formats/layout.js';
 import { parquetLayout } from './formats/parquet-layout.js';
-import { openText, type Text } from './input/decode.js';
+import { openText, type Text } from './input/decoding/decode.js';
 import type { Source } from './input/source.js';
 import { openStored } from './input/tables/zip.js';
 import type { FileItem } from './inputs.js';
@@ -28,21 +27,18 @@ export async function withLayout<T>(
     try {
       return await use(layout, text);
     } finally {
-      native.parquetClose(layout.parquet.footer);
+      await layout.parquet.close();
     }
   } finally {
     for (const each of opened.reverse()) await each.close();
   }
 }
 
-async function peek<T>(
-  { path, partition, member }: FileItem,
-  settings: Settings,
-  use: (layout: Layout, plan: Plan) => T,
-): Promise<T> {
+async function peek<T>(file: FileItem, settings: Settings, use: (layout: Layout, plan: Plan) => T): Promise<T> {
   settings.signal?.throwIfAborted();
+  const { path, partition } = file;
   const own = { ...settings, partition };
-  return withLayout(path, await openStored({ path, member }), own, (layout) =>
+  return withLayout(path, await openStored(file, { reads: 'some' }), own, (layout) =>
     use(layout, planFor(path, layout, own, [])),
   );
 }

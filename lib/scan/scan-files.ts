@@ -1,19 +1,21 @@
 import { inOrder } from './input/in-order.js';
 import { Turns } from './input/pool.js';
 import { openStored } from './input/tables/zip.js';
-import { type FileItem, type Input, listInputs } from './inputs.js';
+import { type FileItem, type Input, type Item, listInputs } from './inputs.js';
 import { Lanes } from './lanes.js';
 import { Models } from './models.js';
 import { searchIn } from './peek.js';
 import type { Settings } from './query/settings.js';
 import { type Part, Totals } from './query/totals.js';
 import { scanSource } from './scan-source.js';
+import { Stores } from './stores.js';
 
 // Those that wait for a lane hold no descriptor, and next to no memory.
 const FILES_AT_ONCE = 128;
 
-/** A path, or an input that is already open. */
-export type Item = string | Input;
+// Of files that are fed to the lanes, each of which holds a connection and up to a few megabytes.
+const FED_BYTES_AT_ONCE = 64 << 20;
+const weightOf = ({ size = Infinity }: FileItem): number => Math.min(Math.max(size, 1 << 20), 4 << 20);
 
 export interface Manner {
   /** For a process that has nothing else to do. */
@@ -24,18 +26,26 @@ export interface Manner {
   onListed?: ((files: readonly FileItem[]) => void) | undefined;
 }
 
-export async function scanItems(
+export function scanItems(given: readonly Item[], settings: Settings, manner: Manner = {}): Promise<Totals> {
+  return new Stores(settings, manner.mayBlock).during((stores) => scanStored(given, settings, stores, manner));
+}
+
+export async function scanStored(
   given: readonly Item[],
   settings: Settings,
-  { mayBlock = false, isShare = false, onListed }: Manner = {},
+  stores: Stores,
+  { isShare = false, onListed }: Manner,
 ): Promise<Totals> {
   const { signal, onProgress } = settings;
   signal?.throwIfAborted();
-  const { items, remarks } = await listInputs(given, settings, mayBlock);
-  const files = items.filter((item): item is FileItem => 'path' in item && item.size !== undefined);
+  const { items, remarks } = await listInputs(given, settings, stores);
+  const isFile = (item: Item): item is FileItem =>
+    typeof item === 'object' && 'path' in item && (item.size !== undefined || !item.store.isLocal);
+  const files = items.filter(isFile);
   // A pipe can stall, and a scan that has failed should not wait for it. So pipes are read one at a time.
   const areFiles = files.length === items.length;
-  const totalBytes = areFiles ? files.reduce((sum, { size = 0 }) => sum + size, 0) : undefined;
+  const knowsSizes = areFiles && files.every(({ size }) => size !== undefined);
+  const totalBytes = knowsSizes ? files.reduce((sum, { size = 0 }) => sum + size, 0) : undefined;
   const totals = new Totals(settings);
   totals.remarks.add(remarks);
   onListed?.(files);
@@ -54,11 +64,12 @@ export async function scanItems(
   const lanes = new Lanes(settings, onProgress && report);
   const models = new Models(lanes, settings);
   const turns = new Turns(() => settings.threads + 2);
+  const fedTurns = new Turns(() => FED_BYTES_AT_ONCE);
   async function plan(item: FileItem | Input, number: number): Promise<Part> {
     lanes.checkRunning();
-    const place = { settings: { ...settings, partition: item.partition }, lanes, number, onRead, isElsewhere };
+    const place = { settings: { ...settings, partition: item.partition }, lanes, stores, number, onRead, isElsewhere };
     if (!('path' in item)) return scanSource(item, place);
-    const source = await openStored(item, mayBlock && areFiles);
+    const source = await openStored(item);
     return scanSource(
       { name: item.path, partition: item.partition, source },
       { ...place, onPlanned: (...planned) => items.length > 1 && models.learn(item, ...planned) },
@@ -70,6 +81,7 @@ export async function scanItems(
     await inOrder(items, areFiles ? FILES_AT_ONCE : 1, {
       async work(item, number) {
         if (!('path' in item && areFiles && items.length > 1)) return plan(item, number);
+        if (!item.store.isLocal) return fedTurns.take(() => plan(item, number), weightOf(item));
         // The wait for a turn may bring a model.
         const first = models.for(item) ?? (await turns.take(async () => models.for(item) ?? plan(item, number)));
         if (!('handle' in first)) return first;
@@ -79,7 +91,10 @@ export async function scanItems(
         totals.add(part);
         report();
       },
-      stop: (error) => lanes.stop(error),
+      stop(error) {
+        lanes.stop(error);
+        stores.stop(error);
+      },
     });
     await lanes.finish(totals);
     return totals;

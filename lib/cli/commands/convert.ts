@@ -1,14 +1,15 @@
 import { isUtf8 } from 'node:buffer';
-import { statSync } from 'node:fs';
 import { native } from '../../addon/native.js';
 import { TYPES } from '../../addon/parameters.js';
 import { checkChoice } from '../../checks.js';
 import { about } from '../../errors.js';
 import * as interop from '../../interop/index.js';
+import type { StoredFile } from '../../scan/input/store.js';
+import type { Stores } from '../../scan/stores.js';
 import type { AnySketch } from '../../sketch/any-sketch.js';
 import { type Args, type Command, type FlagGroup, namesIn, SAVE_FLAGS, UsageError } from '../args.js';
 import { STRICT_FLAG } from '../output-flags.js';
-import { contentOf, namedFiles, readSketch, readWhole } from '../read-sketches.js';
+import { bytesOf, contentOf, type Named, namedFiles, pathOfNamed, readStored, sketchIn } from '../read-sketches.js';
 import { prepareSave } from '../save-flag.js';
 
 const FORMATS = ['nuniq', 'redis', 'postgres', 'datasketches', 'hash4j'] as const;
@@ -42,15 +43,15 @@ function fromRedisFile(bytes: Buffer): AnySketch {
   }
 }
 
-function read(path: string, format: Format, args: Args): AnySketch {
-  if (format === 'nuniq') return readSketch(path);
+async function read(file: Named, format: Format, args: Args): Promise<AnySketch> {
+  if (format === 'nuniq') return sketchIn(await readStored(file));
   const hash4j = format === 'hash4j' && {
     sketch: args.required('sketch'),
     hash: args.required('hash'),
     seed: args.bigint('seed'),
   };
-  const bytes = readWhole(path);
-  return about(path, () => {
+  const bytes = await bytesOf(file);
+  return about(pathOfNamed(file), () => {
     if (hash4j) return interop.fromHash4j(bytes, hash4j as interop.Hash4jOptions);
     if (format === 'redis') return fromRedisFile(bytes);
     if (format === 'datasketches') return interop.fromDataSketches(bytes);
@@ -70,10 +71,11 @@ function write(sketch: AnySketch, format: Format, args: Args): Buffer {
 // The registers of the highest precision. No other system's sketch is longer.
 const MAX_FOREIGN_BYTES = 2 ** native.limits.maxPrecision;
 
-function isConvertible(path: string, to: Format): boolean {
-  if (contentOf(path) !== 'data') return contentOf(path) === 'sketch';
-  if (statSync(path).size > MAX_FOREIGN_BYTES) return false;
-  const bytes = readWhole(path);
+async function isConvertible(file: StoredFile, to: Format): Promise<boolean> {
+  const content = await contentOf(file);
+  if (content !== 'data') return content === 'sketch';
+  if ((file.size ?? Infinity) > MAX_FOREIGN_BYTES) return false;
+  const bytes = await bytesOf(file);
   const readers: ((bytes: Buffer) => unknown)[] = [interop.fromRedis, interop.fromPostgres, interop.fromDataSketches];
   // hash4j's states have no header, so any file of the right length might pass for one.
   if (to === 'hash4j' && !(isUtf8(bytes) && /[\r\n]/.test(bytes.toString('latin1')) && !bytes.includes(0))) {
@@ -88,15 +90,15 @@ function isConvertible(path: string, to: Format): boolean {
   });
 }
 
-async function run(args: Args): Promise<void> {
-  const files = await namedFiles(args);
+async function run(args: Args, stores: Stores): Promise<void> {
+  const files = await namedFiles(args, stores);
   if (files.length !== 1) throw new UsageError('convert needs one file');
   const [from, to] = ['from', 'to'].map((name) => checkChoice(`--${name}`, args.text(name) ?? 'nuniq', FORMATS));
   if (from !== 'hash4j') args.refuse(namesIn(FROM_HASH4J), 'applies only with --from hash4j');
   if (to !== 'postgres') args.refuse(namesIn(TO_POSTGRES), 'applies only with --to postgres');
-  const includes = (path: string): boolean => isConvertible(path, to);
-  const { save } = prepareSave(args, { kind: 'a sketch in one of these formats', includes });
-  save(write(read(files[0], from, args), to, args));
+  const includes = (file: StoredFile): Promise<boolean> => isConvertible(file, to);
+  const { save } = await prepareSave(args, stores, { kind: 'a sketch in one of these formats', includes });
+  await save(write(await read(files[0], from, args), to, args));
 }
 
 export const command: Command = {

@@ -3,17 +3,21 @@ import { totalsFromWorkers } from '../../bullmq/run.js';
 import { checkInteger } from '../../checks.js';
 import { describe } from '../../errors.js';
 import { SketchMap } from '../../map/sketch-map.js';
+import type { StoredFile } from '../../scan/input/store.js';
 import type { Totals } from '../../scan/query/totals.js';
 import type { ScanOptions } from '../../scan/query/types.js';
+import type { Stores } from '../../scan/stores.js';
 import { handleOn } from '../../sketch/any-sketch.js';
 import { SketchState } from '../../sketch/sketch-state.js';
 import { type Args, type Command, type FlagGroup, namesIn, SAVE_FLAGS, UsageError } from '../args.js';
+import type { InputCheck } from '../destination.js';
 import { alteredKey, BOUNDLESS, FIELD_NAMES, type Listing, resultOf } from '../estimates.js';
 import type { Form } from '../output/formats.js';
 import { warn } from '../output/warnings.js';
 import { prepareOutput, RESULT_FLAGS } from '../output-flags.js';
+import { account } from '../places.js';
 import { contentOf } from '../read-sketches.js';
-import { type InputCheck, prepareSave, type Saver } from '../save-flag.js';
+import { prepareSave, type Saver } from '../save-flag.js';
 import {
   conclude,
   FILTERS,
@@ -54,7 +58,11 @@ async function scanSomewhere(args: Args, options: ScanOptions, checkInputs: Inpu
     shardBytes: args.number('shard-bytes'),
     waitMs: args.number('wait-ms'),
   };
-  return totalsFromWorkers(args.files, { ...options, ...remote, redis, signal: stop.signal }, checkInputs);
+  return totalsFromWorkers(
+    args.files,
+    { ...options, ...remote, redis, signal: stop.signal },
+    { onListed: checkInputs, account },
+  );
 }
 
 /** A sketch for one column; a map by key for groups; a map by column name for several columns. */
@@ -70,11 +78,11 @@ function storedForm(result: Scanned, options: ScanOptions): Buffer {
   return map.toBuffer();
 }
 
-function saverFor(args: Args): Saver {
+function saverFor(args: Args, stores: Stores): Promise<Saver> {
   if (args.all('by').length > 0 && args.all('column').length > 1)
     throw new UsageError('--save with --by needs one column');
-  const includes = (path: string): boolean => contentOf(path) === 'sketch' || contentOf(path) === 'map';
-  return prepareSave(args, { kind: 'a saved sketch or map', includes }, true);
+  const includes = async (file: StoredFile): Promise<boolean> => /^(sketch|map)$/.test(String(await contentOf(file)));
+  return prepareSave(args, stores, { kind: 'a saved sketch or map', includes }, true);
 }
 
 /** A bucket goes by its column's name, so that the same --by reads the output again. */
@@ -92,14 +100,14 @@ function checkKeysLast(listing: Listing, form: Form): void {
   warn(`the key ${describe(key)} ${why}, and --union will read it back changed; --ndjson keeps keys exact`);
 }
 
-async function run(args: Args): Promise<void> {
+async function run(args: Args, stores: Stores): Promise<void> {
   const options = scanOptions(args);
   const [by, withSketches] = [args.all('by'), args.flag('with-sketches')];
   if (by.length === 0) args.refuse(['top'], 'needs --by');
   if (new Set(by).size < by.length) throw new UsageError('--by has the same column twice');
   const top = args.text('top') === undefined ? undefined : checkInteger('--top', args.number('top'), 1);
-  const output = prepareOutput(args, BOUNDLESS);
-  const saver = args.saves ? saverFor(args) : undefined;
+  const output = await prepareOutput(args, stores, BOUNDLESS);
+  const saver = args.saves ? await saverFor(args, stores) : undefined;
   const totals = await scanSomewhere(args, options, (files) => {
     output.checkInputs(files);
     saver?.checkInputs(files);
@@ -120,14 +128,14 @@ async function run(args: Args): Promise<void> {
     ...{ confidence: output.confidence, top, withSketches },
   };
   if (withSketches) checkKeysLast(listing, output.form);
-  saver?.save(storedForm(scanned, options));
-  output.write(resultOf(listing));
+  await saver?.save(storedForm(scanned, options));
+  await output.write(resultOf(listing));
 }
 
 export const command: Command = {
   usage: 'nuniq [count] [FILE...]',
   about:
-    "Count distinct lines, or the distinct values of columns.\nA FILE may be a folder, or a pattern such as 'logs/**/*.gz'. With no FILE, or for -, it reads standard input.",
+    "Count distinct lines, or the distinct values of columns.\nA FILE may be a folder, a Delta table, a pattern such as 'logs/**/*.gz', or an s3:// or http(s):// URL.\nWith no FILE, or for -, it reads standard input.",
   groups: [
     READING,
     {

@@ -1,6 +1,7 @@
 import { openStored } from '../../addon/header.js';
 import type { Content, Flags } from '../../addon/native.js';
 import { SketchMap } from '../../map/sketch-map.js';
+import type { Stores } from '../../scan/stores.js';
 import { SlidingWindow } from '../../window/sliding-window.js';
 import { WindowMap } from '../../window/window-map.js';
 import { type Args, type Command, UsageError } from '../args.js';
@@ -28,11 +29,11 @@ function details(saved: Stored, content: Content, flags: Flags, confidence: numb
   };
 }
 
-async function run(args: Args): Promise<void> {
-  const output = prepareOutput(args);
-  const files = await namedFiles(args, output.checkInputs);
+async function run(args: Args, stores: Stores): Promise<void> {
+  const output = await prepareOutput(args, stores);
+  const files = await namedFiles(args, stores, output.checkInputs);
   if (files.length !== 1) throw new UsageError('info needs one file');
-  const { saved, content, bytes } = readStored(files[0]);
+  const { saved, content, bytes } = await readStored(files[0]);
   if (saved instanceof SketchMap || saved instanceof WindowMap)
     args.refuse(['confidence'], 'is for bounds, and info prints none for a map');
   const { parameters, flags } = openStored(bytes, content);
@@ -42,7 +43,7 @@ async function run(args: Args): Promise<void> {
     ...details(saved, content, flags, output.confidence),
   };
   const rows = Object.entries(facts).map(([name, value]) => [name, String(value)]);
-  output.write({
+  await output.write({
     table: tableOf(Object.keys(facts), [Object.values(facts)]),
     fields: facts,
     show: (sink) => writeAligned(() => [rows], 2, sink),

@@ -1,12 +1,14 @@
 import { about, incompatible } from '../../errors.js';
 import { SketchMap, unitedMaps } from '../../map/sketch-map.js';
+import type { StoredFile } from '../../scan/input/store.js';
+import type { Stores } from '../../scan/stores.js';
 import { union } from '../../sketch/union.js';
 import { SlidingWindow } from '../../window/sliding-window.js';
 import { WindowMap } from '../../window/window-map.js';
 import { type Args, type Command, SAVE_FLAGS, UsageError } from '../args.js';
 import { BOUNDLESS, resultOf } from '../estimates.js';
 import { prepareOutput, RESULT_FLAGS } from '../output-flags.js';
-import { contentOf, countOf, namedFiles, readStored, type Stored } from '../read-sketches.js';
+import { contentOf, countOf, namedFiles, readEach, readStored, type Stored } from '../read-sketches.js';
 import { prepareSave } from '../save-flag.js';
 
 function unite(total: Stored, next: Stored): Stored {
@@ -17,21 +19,22 @@ function unite(total: Stored, next: Stored): Stored {
   throw incompatible('sketches, maps and windows each merge only with their own kind');
 }
 
-async function run(args: Args): Promise<void> {
+async function run(args: Args, stores: Stores): Promise<void> {
   if (args.files.length === 0) throw new UsageError('merge needs at least one file');
-  const output = prepareOutput(args, BOUNDLESS);
-  const includes = (path: string): boolean => contentOf(path) !== 'data';
-  const saver = args.saves ? prepareSave(args, { kind: 'a saved sketch, map or window', includes }) : undefined;
-  const [first, ...rest] = await namedFiles(args, output.checkInputs);
-  let total = readStored(first).saved;
-  for (const file of rest) {
-    const { saved } = readStored(file);
-    total = about(file, () => unite(total, saved));
-  }
-  saver?.save(total.toBuffer());
+  const output = await prepareOutput(args, stores, BOUNDLESS);
+  const includes = async (file: StoredFile): Promise<boolean> => (await contentOf(file)) !== 'data';
+  const saver = args.saves
+    ? await prepareSave(args, stores, { kind: 'a saved sketch, map or window', includes })
+    : undefined;
+  const [first, ...rest] = await namedFiles(args, stores, output.checkInputs);
+  let total = (await readStored(first)).saved;
+  await readEach(rest, stores, ({ path, saved }) => {
+    total = about(path, () => unite(total, saved));
+  });
+  await saver?.save(total.toBuffer());
   const count = countOf(total);
   const keyNames = count instanceof SketchMap ? ['key'] : [];
-  output.write(resultOf({ columns: [{ count }], keyNames, confidence: output.confidence }));
+  await output.write(resultOf({ columns: [{ count }], keyNames, confidence: output.confidence }));
 }
 
 export const command: Command = {

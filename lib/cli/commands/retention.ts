@@ -2,12 +2,22 @@ import { about, badInput } from '../../errors.js';
 import { SketchMap, unitedMaps } from '../../map/sketch-map.js';
 import { retentionAsync } from '../../overlap/retention.js';
 import type { ColumnGroups } from '../../scan/query/types.js';
+import type { Stores } from '../../scan/stores.js';
 import type { AnySketch } from '../../sketch/any-sketch.js';
 import type { TimeBucket } from '../../types.js';
 import { type Args, type Command, type FlagGroup, namesIn, UsageError } from '../args.js';
+import type { InputCheck } from '../destination.js';
 import { prepareOutput, RESULT_FLAGS } from '../output-flags.js';
-import { contentOf, isSaved, namedFiles, readSketch, readStored } from '../read-sketches.js';
-import type { InputCheck } from '../save-flag.js';
+import {
+  contentOf,
+  isSaved,
+  type Named,
+  namedFiles,
+  type Opened,
+  pathOfNamed,
+  readEach,
+  sketchIn,
+} from '../read-sketches.js';
 import { conclude, FILTERS, needOneColumn, READING, SKETCH, scanFiles, scanOptions } from '../scan-flags.js';
 import { cohortsResult } from '../sets/cohorts.js';
 import { periodsOf } from '../sets/periods.js';
@@ -45,29 +55,32 @@ async function fromData(args: Args, check: InputCheck): Promise<Periods> {
   return fromMap((scanned.columns[0] as ColumnGroups | undefined)?.groups ?? new SketchMap(), totals.bucketOf(by), by);
 }
 
-function fromSaved(files: string[]): Periods {
-  const content = contentOf(files[0]);
-  const odd = files.find((file) => contentOf(file) !== content || (content !== 'map' && content !== 'sketch'));
-  if (odd !== undefined)
-    throw badInput(`${odd}: retention takes data files, or saved maps by period, or a saved sketch for each period`);
-  if (content === 'sketch') return { labels: files, sketches: files.map(readSketch) };
-  const read = (file: string): SketchMap => readStored(file).saved as SketchMap;
-  let total = read(files[0]);
-  for (const file of files.slice(1)) {
-    const next = read(file);
-    total = about(file, () => unitedMaps(total, next));
-  }
-  return fromMap(total);
+async function fromSaved(files: Named[], stores: Stores): Promise<Periods> {
+  const contents: unknown[] = [];
+  for (const file of files) contents.push(await contentOf(file));
+  const odd = contents.findIndex((content) => content !== contents[0] || (content !== 'map' && content !== 'sketch'));
+  if (odd >= 0)
+    throw badInput(
+      `${pathOfNamed(files[odd])}: retention takes data files, or saved maps by period, or a saved sketch for each period`,
+    );
+  const sketches: AnySketch[] = [];
+  let total: SketchMap | undefined;
+  await readEach(files, stores, (opened: Opened) => {
+    const { path, saved } = opened;
+    if (saved instanceof SketchMap) total = about(path, () => (total ? unitedMaps(total, saved) : saved));
+    else sketches.push(sketchIn(opened));
+  });
+  return total === undefined ? { labels: files.map(pathOfNamed), sketches } : fromMap(total);
 }
 
-async function run(args: Args): Promise<void> {
-  const { confidence, checkInputs, write } = prepareOutput(args, ['csv', 'tsv']);
-  const hasSaved = (await Promise.all(args.files.map(isSaved))).includes(true);
+async function run(args: Args, stores: Stores): Promise<void> {
+  const { confidence, checkInputs, write } = await prepareOutput(args, stores, ['csv', 'tsv']);
+  const hasSaved = (await Promise.all(args.files.map((path) => isSaved(path, stores)))).includes(true);
   if (hasSaved) args.refuse(FOR_DATA.flatMap(namesIn), 'is for data files, and not for saved sketches');
   const { labels, sketches } = hasSaved
-    ? fromSaved(await namedFiles(args, checkInputs))
+    ? await fromSaved(await namedFiles(args, stores, checkInputs), stores)
     : await fromData(args, checkInputs);
-  write(cohortsResult(labels, await retentionAsync(sketches, { confidence }), confidence));
+  await write(cohortsResult(labels, await retentionAsync(sketches, { confidence }), confidence));
 }
 
 export const command: Command = {

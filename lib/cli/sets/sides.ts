@@ -1,16 +1,19 @@
 // The files that `nuniq overlap` compares, as a sketch each.
+
+import { nameOf } from '../../scan/input/remote/urls.js';
 import { type FileItem, listInputs } from '../../scan/inputs.js';
 import { searchIn } from '../../scan/peek.js';
-import { settingsOf } from '../../scan/query/settings.js';
 import type { Totals } from '../../scan/query/totals.js';
 import type { ColumnSketch, ScanOptions } from '../../scan/query/types.js';
 import { differenceBetween, type Style } from '../../scan/remarks/spellings.js';
+import type { Stores } from '../../scan/stores.js';
 import type { AnySketch } from '../../sketch/any-sketch.js';
 import { UltraLogLog } from '../../sketch/ultraloglog.js';
 import { type Args, namesIn, UsageError } from '../args.js';
+import type { InputCheck } from '../destination.js';
 import { warn } from '../output/warnings.js';
-import { contentOf, isFolderOrPattern, readSketch } from '../read-sketches.js';
-import { type InputCheck, identityAt } from '../save-flag.js';
+import { settingsFor } from '../places.js';
+import { contentOf, fileNamed, readStored, sketchIn } from '../read-sketches.js';
 import {
   checkOneStdin,
   FILTERS,
@@ -45,7 +48,7 @@ async function readData(path: string, options: ScanOptions, takesLists: boolean,
   };
   const totals = await scanFiles([path], options, onListed, takesLists);
   const scanned = totals.toResult();
-  needOneColumn(`${path}: overlap`, scanned);
+  needOneColumn(`${nameOf(path)}: overlap`, scanned);
   const column = scanned.columns[0] as ColumnSketch | undefined;
   const origin = identities === '' ? undefined : `${identities} ${column?.name}`;
   return {
@@ -72,26 +75,33 @@ function pairWarnings(sides: Read[], files: string[]): string[] {
 }
 
 /** One --column may be for some files only. If no file has it, it is a mistake, and they are not all lists. */
-async function isListBesideTable(files: string[], options: ScanOptions): Promise<boolean> {
-  const settings = { ...settingsOf(options), takesLists: true };
+async function isListBesideTable(files: string[], options: ScanOptions, stores: Stores): Promise<boolean> {
+  const settings = { ...settingsFor(options), takesLists: true };
   if (files.length < 2 || settings.columns.length !== 1) return false;
   if (files.includes('-')) return true;
-  const { items } = await listInputs(files, settings, true);
+  const { items } = await listInputs(files, settings, stores);
   return searchIn(items as FileItem[], settings)(settings.columns[0].name);
 }
 
-export async function readSides(args: Args, check: InputCheck): Promise<Side[]> {
+export async function readSides(args: Args, stores: Stores, check: InputCheck): Promise<Side[]> {
   const { files } = args;
   checkOneStdin(files);
   const columns = args.all('column');
   if (columns.length > 1 && columns.length !== files.length)
     throw new UsageError('overlap takes one --column for all files, or one for each');
 
-  const sides = files.map((file): Read => {
-    const sketch = (contentOf(file) ?? 'data') === 'data' ? undefined : readSketch(file);
-    return { sketch, values: Infinity, origin: identityAt(file), warnings: [] };
-  });
-  const saved = files.filter((_, i) => sides[i].sketch !== undefined);
+  const names = files.map(nameOf);
+  const sides: Read[] = [];
+  const isFolder: boolean[] = [];
+  for (const path of files) {
+    const file = await fileNamed(path, stores);
+    const isSaved = file !== undefined && file !== '-' && ((await contentOf(file)) ?? 'data') !== 'data';
+    if (isSaved) check([file]);
+    const sketch = isSaved ? sketchIn(await readStored(file)) : undefined;
+    sides.push({ sketch, values: Infinity, origin: isSaved ? file.identity : undefined, warnings: [] });
+    isFolder.push(file === undefined);
+  }
+  const saved = names.filter((_, i) => sides[i].sketch !== undefined);
   if (saved.length === files.length)
     args.refuse([READING, FILTERS, SKETCH].flatMap(namesIn), 'is for data files, and these are all saved sketches');
   if (saved.length > 0 && args.all('where').length > 0)
@@ -111,16 +121,16 @@ export async function readSides(args: Args, check: InputCheck): Promise<Side[]> 
   const takesLists = await isListBesideTable(
     files.filter((_, i) => sides[i].sketch === undefined),
     options,
+    stores,
   );
-  const hasFolder = files.some(isFolderOrPattern);
   for (const [i, file] of files.entries()) {
     if (sides[i].sketch !== undefined) continue;
     // One side's folder is reason enough for these.
-    const choice = hasFolder && !isFolderOrPattern(file) && { include: [], exclude: [] };
+    const choice = isFolder.includes(true) && !isFolder[i] && { include: [], exclude: [] };
     sides[i] = await readData(file, { ...options, ...choice, columns: columns[i] ?? columns }, takesLists, check);
   }
   refuseUnused(sides.flatMap(({ totals }) => totals ?? []));
-  warn(...sides.flatMap(({ warnings }) => warnings), ...pairWarnings(sides, files));
+  warn(...sides.flatMap(({ warnings }) => warnings), ...pairWarnings(sides, names));
   // A table with no header has no sketch.
   return sides.map(({ sketch, values }) => ({
     sketch: sketch ?? anySketch()?.clone().clear() ?? new UltraLogLog(),

@@ -1,8 +1,8 @@
 // Puts together what the start of delimited text says, and warns of whatever was a guess.
 import { native } from '../../addon/native.js';
 import { about, badInput, describe, withGuesses } from '../../errors.js';
-import type { Text } from '../input/decode.js';
-import type { Head } from '../input/head.js';
+import type { Text } from '../input/decoding/decode.js';
+import type { Head } from '../input/decoding/head.js';
 import { isPosition } from '../names/names.js';
 import { describesCsv, namesLacking, namesWanted, type Reading } from '../names/reading.js';
 import { findComments, type Place, tableStart } from './csv-comments.js';

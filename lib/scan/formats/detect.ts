@@ -1,7 +1,7 @@
 // Tells an input's format, and hands it to what finds that format's layout.
 
 import { badInput } from '../../errors.js';
-import type { Text } from '../input/decode.js';
+import type { Text } from '../input/decoding/decode.js';
 import { isPosition } from '../names/names.js';
 import { describesCsv, namesWanted, type Reading, wantsTable } from '../names/reading.js';
 import { findCsvLayout } from './csv-layout.js';

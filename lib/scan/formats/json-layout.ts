@@ -1,4 +1,4 @@
-import type { Text } from '../input/decode.js';
+import type { Text } from '../input/decoding/decode.js';
 import type { Reading } from '../names/reading.js';
 import { type Inside, insideOf, pathsOf } from './json-names.js';
 import { firstObject, isNotOneALine, parsed } from './json-start.js';

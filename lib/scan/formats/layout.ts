@@ -3,8 +3,9 @@
 import { native } from '../../addon/native.js';
 import type { Dialect, TablePlan } from '../../addon/native-plan.js';
 import type { ParquetFile } from '../../addon/native-scan.js';
-import type { Text } from '../input/decode.js';
-import type { Head } from '../input/head.js';
+import type { Text } from '../input/decoding/decode.js';
+import type { Head } from '../input/decoding/head.js';
+import type { Ranges } from '../input/source.js';
 import type { Reading } from '../names/reading.js';
 import type { Inside } from './json-names.js';
 
@@ -43,7 +44,8 @@ export interface Layout {
   inside?(): Inside;
   /** Some of a field's first values, in a table. */
   valuesOf?(field: number): string[];
-  parquet?: ParquetFile & { path: string; size: number };
+  /** Its origin is a path if lanes can open it. */
+  parquet?: ParquetFile & { origin: string | Ranges; size: number; close(): Promise<void> };
 }
 
 export const shownNames = ({ names }: Layout): string[] => names.map((name, position) => name ?? String(position + 1));

@@ -1,6 +1,6 @@
 // Tells which kind of log some text is, and what its columns are.
 import { native } from '../../addon/native.js';
-import type { Text } from '../input/decode.js';
+import type { Text } from '../input/decoding/decode.js';
 import { awsForm } from '../logs/aws.js';
 import { type LogForm, templateOf } from '../logs/template.js';
 import { namesWanted, type Reading } from '../names/reading.js';

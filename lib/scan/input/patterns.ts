@@ -1,10 +1,11 @@
 // Patterns of paths, as a shell has them.
 import { sep } from 'node:path';
 import { badOption, describe, messageOf } from '../../errors.js';
-import { isPattern } from './source.js';
 
 /** Of a path under a folder, with a slash between its names. */
 export type PathTest = (path: string) => boolean;
+
+export const isPattern = (path: string): boolean => /[*?]|\[.+\]|\{.+\}/.test(path);
 
 const withSlashes = (path: string): string => path.replaceAll(sep, '/');
 
@@ -39,6 +40,8 @@ export function anyOf(patterns: readonly string[]): PathTest {
 export class PathPattern {
   readonly root: string;
   readonly matches: PathTest;
+  /** What the names of its matches in the root all start with. */
+  readonly start: string;
   /** For each name down to the first `**`. */
   private readonly steps: PathTest[];
   private readonly isDeep: boolean;
@@ -50,6 +53,7 @@ export class PathPattern {
     this.root = first === 0 ? '.' : `${names.slice(0, first).join('/')}/`;
     this.names = names.slice(first).filter((name) => name !== '');
     this.matches = matcherOf(this.names.join('/'));
+    this.start = /^[^*?[{\\"]*/.exec(this.names[0] ?? '')?.[0] ?? '';
     // Braces may hold a slash.
     const deep = this.names.findIndex((name) => name.includes('**') || /\{[^}]*$/.test(name));
     this.isDeep = deep >= 0;

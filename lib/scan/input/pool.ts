@@ -1,19 +1,52 @@
-/** Lets only so many work at a time, in the order in which they came. */
+/** Ends a turn. Calling it again does nothing. */
+export type Leave = () => void;
+
+/** Lets only so much work go on at a time, in the order in which it came. Work heavier than the width goes alone. */
 export class Turns {
-  private readonly waiting: (() => void)[] = [];
+  private readonly waiting: { weight: number; start(leave: Leave): void }[] = [];
   private running = 0;
 
   constructor(private readonly width: () => number) {}
 
-  async take<T>(work: () => Promise<T>): Promise<T> {
-    if (this.running < this.width()) this.running++;
-    else await new Promise<void>((resolve) => this.waiting.push(resolve));
+  async take<T>(work: () => Promise<T>, weight = 1): Promise<T> {
+    const leave = this.enterNow(weight) ?? (await this.enter(weight));
     try {
       return await work();
     } finally {
-      const next = this.waiting.shift();
-      if (next === undefined) this.running--;
-      else next();
+      leave();
+    }
+  }
+
+  enter(weight: number): Promise<Leave> {
+    return new Promise((start) => {
+      this.waiting.push({ weight, start });
+      this.admit();
+    });
+  }
+
+  /** Undefined if it would have to wait. */
+  enterNow(weight: number): Leave | undefined {
+    return this.waiting.length === 0 && this.hasRoom(weight) ? this.start(weight) : undefined;
+  }
+
+  private hasRoom(weight: number): boolean {
+    return this.running === 0 || this.running + weight <= this.width();
+  }
+
+  private start(weight: number): Leave {
+    let held = weight;
+    this.running += held;
+    return () => {
+      this.running -= held;
+      held = 0;
+      this.admit();
+    };
+  }
+
+  private admit(): void {
+    for (let next = this.waiting[0]; next && this.hasRoom(next.weight); next = this.waiting[0]) {
+      this.waiting.shift();
+      next.start(this.start(next.weight));
     }
   }
 }

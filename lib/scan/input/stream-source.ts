@@ -1,6 +1,6 @@
 import { types } from 'node:util';
 import { badInput, invalidValue, messageOf } from '../../errors.js';
-import type { Source } from './source.js';
+import type { Ranges, Source } from './source.js';
 
 /** Chunks of bytes or text, end to end. */
 export class ChunkSource implements Source {
@@ -34,6 +34,20 @@ export class ChunkSource implements Source {
     const whole = !isLast && text.charCodeAt(text.length - 1) >> 10 === 0xd800 >> 10 ? text.length - 1 : text.length;
     this.heldText = text.slice(whole);
     return Buffer.from(text.slice(0, whole));
+  }
+}
+
+export class RangedSource extends ChunkSource {
+  constructor(private readonly all: Ranges) {
+    super(all.read(0, all.size));
+  }
+
+  async ranges(): Promise<Ranges> {
+    return this.all;
+  }
+
+  async again(): Promise<RangedSource> {
+    return new RangedSource(this.all);
   }
 }
 

@@ -1,6 +1,6 @@
 import { native } from '../../addon/native.js';
 import type { Test } from '../../addon/native-scan.js';
-import type { Partition } from '../input/folders.js';
+import type { Partition } from '../input/partitions.js';
 import type { LogForm } from '../logs/template.js';
 import { matchesOf } from './names.js';
 import { type HasColumn, partsOf, type Term } from './terms.js';

@@ -120,13 +120,14 @@ class Planner {
     const entries = catalog.entries
       .slice(0, layout.listed)
       .filter(({ level, isAlias }) => !isAlias && (level !== undefined) === !!catalog.unnesting);
+    const { foreign = [] } = this.reading.partition ?? {};
     const uses = new Map<string, number>();
     for (const { name } of entries) uses.set(name.trim(), (uses.get(name.trim()) ?? 0) + 1);
     for (const entry of entries) {
       const [own, { position }] = [entry.name.trim(), entry];
       const name = uses.get(own) === 1 ? own : `${own} (column ${position + 1})`;
       const location = catalog.inTable(entry, name);
-      if (keys.includes(location.source) || Object.hasOwn(folders, own)) continue;
+      if (keys.includes(location.source) || Object.hasOwn(folders, own) || foreign.includes(own)) continue;
       const { map, unread } = layout.parquet?.leaves[position] ?? {};
       if (map !== undefined && !location.isOfElements) {
         this.warn(`passed over the column ${describe(map)}, which is ${aMap(map)}`);
@@ -244,7 +245,8 @@ class Planner {
     const { catalog, plan } = this;
     if (this.isFromFolder(wanted)) {
       if (!Object.hasOwn(this.reading.partition?.walked ?? {}, wanted)) this.watch(wanted);
-      if (plan.names.includes(wanted))
+      // A table's log and its files agree.
+      if (plan.names.includes(wanted) && this.reading.partition?.foreign === undefined)
         plan.remarks.push(
           `${describe(wanted)} is taken from the names of folders, and not from the column of that name`,
         );

@@ -4,7 +4,7 @@ import type { ReadingPlan } from '../../addon/native-plan.js';
 import type { Wrapper } from '../../addon/native-scan.js';
 import { splitJson } from '../formats/json-layout.js';
 import type { Layout } from '../formats/layout.js';
-import type { Text } from '../input/decode.js';
+import type { Text } from '../input/decoding/decode.js';
 import { isAtOrUnder, isUnder } from './unnesting.js';
 
 /** Undefined if the answer needs all of an object at once. */

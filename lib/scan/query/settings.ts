@@ -6,7 +6,9 @@ import { checkChoice, checkFlag, checkInteger, checkOptions, checkSignal, checkT
 import { badOption, invalidOption } from '../../errors.js';
 import { randomSalt } from '../../map/map-state.js';
 import type { SketchSettings } from '../../types.js';
-import { checkEncoding } from '../input/code-pages.js';
+import { checkEncoding } from '../input/decoding/code-pages.js';
+import { checkHeaders, checkS3, REMOTE_NAMES } from '../input/remote/access.js';
+import { S3Account } from '../input/remote/s3-account.js';
 import { nginxForm } from '../logs/nginx.js';
 import { describesCsv, FORMATS, type Reading, wantsTable } from '../names/reading.js';
 import { lowerCaseTable } from './lower-case.js';
@@ -28,6 +30,8 @@ export interface Settings extends Reading, Question, Pick<ScanOptions, 'signal' 
   exclude: string[];
   maxGroups: number;
   threads: number;
+  headers: Record<string, string>;
+  account: S3Account;
   /** Not an option. */
   blockBytes?: number | undefined;
 }
@@ -54,7 +58,7 @@ export const SHAREABLE_NAMES = [
   'skipBadRows',
   'maxGroups',
 ];
-const NAMES = [...SHAREABLE_NAMES, 'threads', 'signal', 'onProgress'];
+const NAMES = [...SHAREABLE_NAMES, ...REMOTE_NAMES, 'threads', 'signal', 'onProgress'];
 
 export const MAX_THREADS = 256;
 
@@ -140,6 +144,8 @@ export function settingsOf(options: ScanOptions): Settings {
     exclude: checkPatterns('exclude', options.exclude),
     maxGroups: checkInteger('maxGroups', options.maxGroups ?? 10_000_000, 1),
     threads: checkInteger('threads', options.threads ?? defaultThreads(), 1, MAX_THREADS),
+    headers: checkHeaders(options.headers),
+    account: new S3Account(checkS3(options.s3)),
     signal: checkSignal(options.signal),
     onProgress,
   };

@@ -1,9 +1,13 @@
 import type { SketchMap } from '../../map/sketch-map.js';
 import type { AnySketch } from '../../sketch/any-sketch.js';
 import type { SketchSettings, TimeBucket } from '../../types.js';
+import type { RemoteOptions } from '../input/remote/access.js';
 
-/** A path of a file or a folder, a pattern of paths, several of those, or a stream of bytes or text. Any of them may be compressed with gzip or zstd. */
-export type ScanInput = string | URL | readonly (string | URL)[] | AsyncIterable<Uint8Array | string>;
+/** A path of a file or a folder, a pattern of paths, an `s3://`, `http(s)://` or `file://` URL, or the bytes of a file. */
+export type ScanSource = string | URL | Blob | Uint8Array | ArrayBuffer;
+
+/** One source, several, or a stream of bytes or text. Any of them may be compressed with gzip or zstd. */
+export type ScanInput = ScanSource | readonly ScanSource[] | AsyncIterable<Uint8Array | string>;
 
 /** A column, or the period that its time falls in. `'ts:day'` is short for the second. */
 export type ScanKey = string | { column: string; bucket?: TimeBucket | undefined };
@@ -18,7 +22,7 @@ export type ScanFilter = Readonly<
   Record<string, Texts | { eq?: Texts; not?: Texts; lt?: Limit; lte?: Limit; gt?: Limit; gte?: Limit }>
 >;
 
-export interface ScanOptions extends SketchSettings {
+export interface ScanOptions extends SketchSettings, RemoteOptions {
   /** By default from the file's extension; failing that, a table or an access log if columns are named, and else lines. */
   format?: 'lines' | 'csv' | 'tsv' | 'ndjson' | 'json' | 'log' | 'parquet' | undefined;
   /** An nginx `log_format`. Each of its variables is a column, and `-` is empty. */

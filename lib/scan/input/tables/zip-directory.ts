@@ -1,6 +1,6 @@
 // The directory at the end of a zip file, as in PKWARE's APPNOTE.TXT, sections 4.3 to 4.5.
 import { badInput, coded } from '../../../errors.js';
-import type { FileSource } from '../source.js';
+import { type Ranges, readAt } from '../source.js';
 
 const END = { mark: 'PK\x05\x06', bytes: 22 };
 const LOCATOR = { mark: 'PK\x06\x07', bytes: 20 };
@@ -45,13 +45,10 @@ function findEnd(tail: Buffer): number | undefined {
   return first;
 }
 
-async function findDirectory(
-  file: string,
-  source: FileSource,
-  size: number,
-): Promise<{ start: number; length: number; count: number }> {
+async function findDirectory(file: string, source: Ranges): Promise<{ start: number; length: number; count: number }> {
+  const { size } = source;
   const from = Math.max(0, size - LOCATOR.bytes - END.bytes - MAX_COMMENT_BYTES);
-  const tail = await source.readAt(from, size - from);
+  const tail = await readAt(source, from, size - from);
   const at = findEnd(tail);
   if (at === undefined)
     throw badInput(`${file}: does not end as a zip file does; it is cut off, or still being written`);
@@ -60,7 +57,7 @@ async function findDirectory(
     throw badInput(`${file}: is one part of a split zip file; join the parts with zip -s 0`);
   if (!isLong)
     return { count: tail.readUInt16LE(at + 10), length: tail.readUInt32LE(at + 12), start: tail.readUInt32LE(at + 16) };
-  const end = await source.readAt(Math.min(size, longAt(tail, at - 12)), LONG_END.bytes);
+  const end = await readAt(source, Math.min(size, longAt(tail, at - 12)), LONG_END.bytes);
   if (!has(end, 0, LONG_END)) throw damaged(file, 'its ZIP64 record is not where it should be');
   return { count: longAt(end, 32), length: longAt(end, 40), start: longAt(end, 48) };
 }
@@ -74,11 +71,11 @@ function takeLongFields(entry: Entry, extras: Buffer): void {
   }
 }
 
-export async function readDirectory(file: string, source: FileSource, size: number): Promise<Entry[]> {
-  const { start, length, count } = await findDirectory(file, source, size);
-  if (start + length > size) throw damaged(file, 'its directory lies outside it');
+export async function readDirectory(file: string, source: Ranges): Promise<Entry[]> {
+  const { start, length, count } = await findDirectory(file, source);
+  if (start + length > source.size) throw damaged(file, 'its directory lies outside it');
   if (length > MAX_DIRECTORY_BYTES) throw coded('ERR_NUNIQ_LIMIT', `${file}: the zip directory is longer than 256 MiB`);
-  const bytes = await source.readAt(start, length);
+  const bytes = await readAt(source, start, length);
   const entries: Entry[] = [];
   for (let at = 0; has(bytes, at, ENTRY); ) {
     const nameEnd = at + ENTRY.bytes + bytes.readUInt16LE(at + 28);
@@ -111,8 +108,8 @@ export async function readDirectory(file: string, source: FileSource, size: numb
   return entries;
 }
 
-export async function dataStart(member: string, source: FileSource, offset: number): Promise<number> {
-  const header = await source.readAt(offset, LOCAL.bytes);
+export async function dataStart(member: string, source: Ranges, offset: number): Promise<number> {
+  const header = await readAt(source, offset, LOCAL.bytes);
   if (!has(header, 0, LOCAL)) throw damaged(member, 'the member is not where the directory says');
   return offset + LOCAL.bytes + header.readUInt16LE(26) + header.readUInt16LE(28);
 }

@@ -1,7 +1,7 @@
 // Parquet's Brotli pages, which Node has the decoder for.
 import { promisify } from 'node:util';
-import type { HostPage } from '../../addon/native-scan.js';
-import { onPool } from './pool.js';
+import type { HostPage } from '../../../addon/native-scan.js';
+import { onPool } from '../pool.js';
 
 /** Empty if it is damaged, which the lane reports with its place. */
 export function decodePage({ bytes, size }: HostPage): Promise<Uint8Array> {

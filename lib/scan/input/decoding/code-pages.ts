@@ -1,6 +1,6 @@
 // Encodings that the lanes do not read are converted to UTF-8 first.
-import { invalidOption } from '../../errors.js';
-import { Damage } from './source.js';
+import { invalidOption } from '../../../errors.js';
+import { Damage } from '../source.js';
 
 const SLICE_BYTES = 16384;
 

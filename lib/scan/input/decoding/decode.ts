@@ -1,14 +1,14 @@
 // From stored bytes to text that the scanners read: gzip and zstd are decompressed, and all but UTF-8 and
 // Windows-1252 is converted to UTF-8.
 
-import { native } from '../../addon/native.js';
-import type { Decoding } from '../../addon/native-scan.js';
-import { badInput, inShell } from '../../errors.js';
+import { native } from '../../../addon/native.js';
+import type { Decoding } from '../../../addon/native-scan.js';
+import { badInput, inShell } from '../../../errors.js';
+import { type Source, STANDARD_INPUT } from '../source.js';
+import { ChunkSource } from '../stream-source.js';
 import { toUtf8 } from './code-pages.js';
 import { decompress } from './decompress.js';
 import { Head } from './head.js';
-import { type Source, STANDARD_INPUT } from './source.js';
-import { ChunkSource } from './stream-source.js';
 
 const MARKS: [mark: string, encoding: string][] = [
   ['\xef\xbb\xbf', 'utf-8'],
@@ -136,9 +136,14 @@ export class Text {
   }
 }
 
+async function* parquetStart(): AsyncGenerator<string> {
+  yield 'PAR1\0';
+}
+
 /** Of the first of `opened`. `named` is the encoding that the user gave. */
 export async function openText(name: string, opened: Source[], named: string | undefined): Promise<Text> {
-  const text = new Text(await Head.of(opened[0]), opened);
+  const [source] = opened;
+  const text = new Text(await Head.of(source.isParquet ? new ChunkSource(parquetStart()) : source), opened);
   const compression = compressionOf(text.head.bytes);
   if (compression !== undefined) await text.decode({ compression });
   if (isParquet(name, text.head.bytes)) {

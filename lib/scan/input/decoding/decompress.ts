@@ -1,8 +1,8 @@
 // For a head, and for whatever the lanes cannot read from a file for themselves.
-import { native } from '../../addon/native.js';
-import type { Decoding } from '../../addon/native-scan.js';
-import { onPool } from './pool.js';
-import { Damage } from './source.js';
+import { native } from '../../../addon/native.js';
+import type { Decoding } from '../../../addon/native-scan.js';
+import { onPool } from '../pool.js';
+import { Damage } from '../source.js';
 
 const FIRST_BYTES = 32 << 10;
 const STEP_BYTES = 1 << 20;

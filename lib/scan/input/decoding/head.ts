@@ -1,8 +1,7 @@
-import { allocate } from '../../addon/memory.js';
-import { native } from '../../addon/native.js';
-import { Damage, type Source } from './source.js';
+import { allocate } from '../../../addon/memory.js';
+import { native } from '../../../addon/native.js';
+import { Damage, HEAD_BYTES, type Source } from '../source.js';
 
-const FIRST_BYTES = 32 << 10;
 // Room for a record of the greatest length, and for finding that a quote near its end never closes.
 const MAX_BYTES = 2 * native.limits.recordBytes + (2 << 20);
 
@@ -29,7 +28,7 @@ export class Head {
   async readMore(limit = MAX_BYTES): Promise<boolean> {
     let { length } = this.bytes;
     if (this.atEnd || length >= limit) return false;
-    const larger = Buffer.from(allocate(Math.min(Math.max(2 * length, FIRST_BYTES), limit)).buffer);
+    const larger = Buffer.from(allocate(Math.min(Math.max(2 * length, HEAD_BYTES), limit)).buffer);
     larger.set(this.bytes);
     while (length < larger.length) {
       const chunk = await this.next();

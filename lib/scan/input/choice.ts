@@ -1,0 +1,44 @@
+// Which of a folder's files are read.
+import { badInput } from '../../errors.js';
+import { anyOf, type PathTest } from './patterns.js';
+
+export const isHidden = (name: string): boolean =>
+  name.startsWith('.') || (name.startsWith('_') && !name.includes('='));
+
+// What writers and file managers leave behind. A pattern that ends in the same way still gets them.
+const NOT_DATA: [name: RegExp, why: string][] = [
+  [/\.(?:te?mp|_COPYING_|crdownload|inprogress)$/i, 'its name says that it is still being written'],
+  [/_\$folder\$$/, 'it only marks a folder'],
+  [/^(?:thumbs\.db|desktop\.ini)$/i, "it is a file manager's own"],
+];
+
+export function whyNotData(name: string, patterns: readonly string[]): string | undefined {
+  const isAskedFor = (mark: string): boolean => patterns.some((one) => one.endsWith(mark));
+  return NOT_DATA.find(([ending]) => ending.exec(name)?.every((mark) => !isAskedFor(mark)))?.[1];
+}
+
+/** Whether a file is to be read, by its path under the folder. */
+export function chooser(include: readonly string[], exclude: readonly string[]): PathTest {
+  if (include.length + exclude.length === 0) return () => true;
+  const [isIncluded, isExcluded] = [include, exclude].map(anyOf);
+  return (path) => (include.length === 0 || isIncluded(path)) && !isExcluded(path);
+}
+
+export interface Choice {
+  isPattern: boolean;
+  include: readonly string[];
+  exclude: readonly string[];
+}
+
+export interface Skipped {
+  path: string;
+  why: string;
+}
+
+export function noFiles(given: string, { isPattern, include, exclude }: Choice, [first]: readonly Skipped[]): Error {
+  const what = isPattern ? 'no such file, and none matches it as a pattern' : 'has no files';
+  if (first !== undefined) return badInput(`${given}: ${what}, but for the likes of ${first.path}, and ${first.why}`);
+  if (include.length + exclude.length > 0)
+    return badInput(`${given}: ${what} once --include and --exclude have chosen`);
+  return badInput(`${given}: ${what}, apart from any whose names start with . or _`);
+}

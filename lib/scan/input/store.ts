@@ -1,0 +1,92 @@
+// What a scan needs of any place that holds files: this machine, a web server, a bucket, or memory.
+import type { Decoding } from '../../addon/native-scan.js';
+import { badInput, codeOf } from '../../errors.js';
+import { chunksOf, type StoredSource } from './source.js';
+
+/** Where one lies in its zip file. */
+export interface Member {
+  offset: number;
+  storedSize: number;
+  decoding: Decoding;
+}
+
+export interface StoredFile {
+  store: FileStore;
+  /** Fit to be shown: a URL has lost its query and its password. */
+  path: string;
+  /** Undefined for a pipe, and where a server does not say. */
+  size: number | undefined;
+  /** Equal for all the names of one file. */
+  identity: string | undefined;
+  /** An object's ETag, or failing that its time. Reading any other version is an error. */
+  version?: string | undefined;
+  /** Its first 8 bytes, if they came with the rest of this. */
+  start?: Buffer | undefined;
+  member?: (Member & { archive: StoredFile }) | undefined;
+}
+
+export interface Entry {
+  name: string;
+  path: string;
+  /** Of a link or a device, only `look` can tell more. */
+  kind: 'file' | 'folder' | 'unknown';
+  /** What the listing said besides, and need not be asked again. */
+  file?: StoredFile;
+  entries?: Entry[];
+}
+
+export interface Opening {
+  /** For messages, if not its path. */
+  name?: string | undefined;
+  /** Whether all of it will be read, or only its start or some range, if that is known. */
+  reads?: 'all' | 'some' | undefined;
+}
+
+export interface FileStore {
+  /** Whether lanes can open its paths for themselves. */
+  readonly isLocal: boolean;
+  open(file: StoredFile, how?: Opening): Promise<StoredSource>;
+}
+
+export interface Store extends FileStore {
+  /** If nothing is there, the error `isMissing`. */
+  look(path: string): Promise<StoredFile | 'folder'>;
+  /** In the order of their names. A store may leave out those that lack this start. */
+  list(folder: string, start?: string): Promise<Entry[]>;
+  /** Undefined at the top. */
+  parentOf(folder: string): string | undefined;
+  /** `way` has a slash between its names. */
+  join(folder: string, way: string): string;
+  /** Only where links can give a folder several paths. */
+  realPathOf?(folder: string): Promise<string>;
+}
+
+const causeOf = (error: unknown): string => codeOf((error as Error | undefined)?.cause) ?? '';
+
+export const isMissing = (error: unknown): boolean => /^(ENOENT|ENOTDIR)$/.test(causeOf(error));
+export const isDenied = (error: unknown): boolean => /^(EACCES|EPERM)$/.test(causeOf(error));
+
+export const byName = (a: { name: string }, b: { name: string }): number => (a.name < b.name ? -1 : 1);
+
+export async function fileAt(store: Store, path: string): Promise<StoredFile> {
+  const found = await store.look(path);
+  if (found === 'folder') throw badInput(`${path}: is a directory`);
+  return found;
+}
+
+/** Or only its first `most` bytes. */
+export async function readWhole(file: StoredFile, most = Infinity): Promise<Buffer> {
+  const source = await file.store.open(file, { reads: most === Infinity ? 'all' : 'some' });
+  try {
+    const chunks: Buffer[] = [];
+    let length = 0;
+    for await (const chunk of chunksOf(source)) {
+      chunks.push(Buffer.from(chunk));
+      length += chunk.length;
+      if (length >= most) break;
+    }
+    return Buffer.concat(chunks).subarray(0, most);
+  } finally {
+    await source.close();
+  }
+}
