@@ -12,7 +12,7 @@ export const plain = (texts) =>
 /** A page is `{ count, bytes }`, and may have an `encoding`, be `stored` otherwise, or override its `header`. */
 export function fileOfPages(
   pages,
-  { element = { type: 'BYTE_ARRAY' }, codec = 'UNCOMPRESSED', rows, statistics } = {},
+  { element = { type: 'BYTE_ARRAY' }, codec = 'UNCOMPRESSED', rows, statistics, understated = 0 } = {},
 ) {
   const writer = new ByteWriter();
   writer.appendBytes(Buffer.from('PAR1'));
@@ -32,7 +32,7 @@ export function fileOfPages(
     writer.appendBytes(stored);
     values += BigInt(isDictionary ? 0 : count);
   }
-  const size = BigInt(writer.offset - 4);
+  const size = BigInt(writer.offset - 4 - understated);
   const chunk = {
     type: element.type,
     encodings: ['PLAIN'],
