@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Starts Redis, PostgreSQL (with postgresql-hll) and librdkafka's mock of a Kafka broker on loopback, runs a command,
-# and stops them. The command finds them through NUNIQ_TEST_REDIS, NUNIQ_TEST_POSTGRES and NUNIQ_TEST_KAFKA.
+# Starts Redis, PostgreSQL (with postgresql-hll), librdkafka's mock of a Kafka broker and SeaweedFS on loopback, runs a
+# command, and stops them. The command finds them through NUNIQ_TEST_REDIS, _POSTGRES, _KAFKA and _S3.
 set -euo pipefail
 
 PATH=$PATH:$(pg_config --bindir 2>/dev/null || true):/usr/lib/postgresql/15/bin
@@ -47,4 +47,6 @@ for _ in {1..50}; do
 done
 [[ -n $kafka ]] || { cat "$folder/kafka.log" >&2; exit 1; }
 
-NUNIQ_TEST_KAFKA=$kafka NUNIQ_TEST_REDIS=redis://127.0.0.1:$redis_port NUNIQ_TEST_POSTGRES=postgres://postgres@127.0.0.1:$postgres_port "$@"
+export NUNIQ_TEST_KAFKA=$kafka NUNIQ_TEST_REDIS=redis://127.0.0.1:$redis_port
+export NUNIQ_TEST_POSTGRES=postgres://postgres@127.0.0.1:$postgres_port
+node "$(dirname "$0")/with-s3.mjs" "$@"
