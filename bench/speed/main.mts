@@ -14,6 +14,7 @@ import { RACES, type Race, type RaceOutcome } from './engines.mts';
 import { growthTable } from './growth.mts';
 import type { Case, Outcome, Side } from './measure.mts';
 import { CHDB, fetchChdb } from './peers.mts';
+import type { RemoteOutcome } from './remote.mts';
 
 type Result = Case & Record<SketchType, Outcome>;
 
@@ -25,15 +26,19 @@ const folder = mkdtempSync(join(tmpdir(), 'nuniq-bench-'));
 process.on('exit', () => rmSync(folder, { recursive: true }));
 
 // Cases run in plain Node, because JS loops over typed arrays are twice as slow under tsx's loader.
-const RUNNER = 'build/bench-case.mjs';
-buildSync({
-  entryPoints: ['bench/speed/run-case.mts'],
-  outfile: RUNNER,
-  bundle: true,
-  packages: 'external',
-  format: 'esm',
-  platform: 'node',
-});
+function bundled(name: string): string {
+  const outfile = `build/bench-${name}.mjs`;
+  buildSync({
+    entryPoints: [`bench/speed/${name}.mts`],
+    outfile,
+    bundle: true,
+    packages: 'external',
+    format: 'esm',
+    platform: 'node',
+  });
+  return outfile;
+}
+const RUNNER = bundled('run-case');
 
 function run(benchmark: Case, sketch: SketchType): Outcome | null {
   const env = { ...process.env, ...(benchmark.kernel && { NUNIQ_KERNEL: benchmark.kernel }) };
@@ -136,7 +141,46 @@ function drawChart(results: (Race & RaceOutcome)[]): void {
   });
 }
 
-const OTHER_TABLES: Record<string, () => Promise<string>> = { scan: raceTable, delay: delayTable, growth: growthTable };
+async function remoteTables(): Promise<string> {
+  const args = [bundled('remote'), bundled('bucket')];
+  const { speeds, bytes, memory }: RemoteOutcome = JSON.parse(
+    execFileSync(process.execPath, args, { encoding: 'utf8' }),
+  );
+  for (const { work, ratio, target } of speeds) if (ratio < target) console.error(`${work} | below ${target}`);
+  const megabytes = (count: number): string => `${digits(count)} MB`;
+  return [
+    table(
+      ['From a bucket', 'nuniq', 'Beside', 'Its time', 'nuniq…'],
+      speeds.map(({ work, baseline, ours, theirs, ratio }) => [
+        work,
+        showTime(ours),
+        baseline,
+        showTime(theirs),
+        showRatio(ratio),
+      ]),
+    ),
+    table(
+      ['One column of Parquet', 'Its chunks and the footer', 'Fetched', 'Requests'],
+      bytes.map(({ work, needed, fetched, requests }) => [
+        work,
+        megabytes(needed / 1e6),
+        `${(fetched / needed).toFixed(3)} times that`,
+        String(requests),
+      ]),
+    ),
+    table(
+      ['From a bucket', 'Peak memory', 'At ten times'],
+      memory.map(({ work, once, tenfold }) => [work, megabytes(once), megabytes(tenfold)]),
+    ),
+  ].join('\n\n');
+}
+
+const OTHER_TABLES: Record<string, () => Promise<string>> = {
+  scan: raceTable,
+  remote: remoteTables,
+  delay: delayTable,
+  growth: growthTable,
+};
 const names = [...Object.keys(TABLES), ...Object.keys(OTHER_TABLES)];
 for (const name of process.argv.length > 2 ? process.argv.slice(2) : names) {
   if (!names.includes(name)) {

@@ -85,10 +85,9 @@ export interface Span {
   end: number;
 }
 
-/** Bytes of a file that follow one another. */
-export interface Stretch {
-  start: number;
-  chunks: Uint8Array[];
+/** Memory for some spans of a file. */
+export interface FetchedHandle {
+  readonly fetched: unique symbol;
 }
 
 export interface Pipe {
@@ -260,7 +259,9 @@ export interface ScanCalls {
   /** None if the row group is ruled out. */
   scanChunksNeeded(scan: ScanHandle, input: number, rowGroup: number): Span[];
   /** The next `count` row groups. False if the input has failed. */
-  scanFeedGroups(scan: ScanHandle, input: number, count: number, stretches: Stretch[]): boolean;
+  scanFeedGroups(scan: ScanHandle, input: number, count: number, fetched: FetchedHandle): boolean;
+  fetchedOpen(spans: Span[]): FetchedHandle;
+  fetchedWrite(fetched: FetchedHandle, offset: number, bytes: Uint8Array): void;
   scanNews(scan: ScanHandle): {
     /** How many of an input's fed row groups are done with. */
     groupsRead: { input: number; count: number }[];

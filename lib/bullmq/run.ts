@@ -3,7 +3,7 @@ import { badInput, invalidValue } from '../errors.js';
 import { itemsOf } from '../scan/door.js';
 import { inOrder } from '../scan/input/in-order.js';
 import { REMOTE_NAMES } from '../scan/input/remote/access.js';
-import type { S3Account } from '../scan/input/remote/s3-account.js';
+import type { S3Account } from '../scan/input/remote/s3/account.js';
 import { nameOf } from '../scan/input/remote/urls.js';
 import { listInputs } from '../scan/inputs.js';
 import { checkQuestion } from '../scan/peek.js';

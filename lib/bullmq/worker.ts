@@ -1,6 +1,6 @@
 import { checkInteger, checkOptions } from '../checks.js';
 import { checkHeaders, checkS3, REMOTE_NAMES, type RemoteOptions } from '../scan/input/remote/access.js';
-import { S3Account } from '../scan/input/remote/s3-account.js';
+import { S3Account } from '../scan/input/remote/s3/account.js';
 import { defaultThreads, MAX_THREADS } from '../scan/query/settings.js';
 import { connect, peers, queueName, refusalOf } from './connection.js';
 import type { JobData } from './jobs.js';

@@ -1,7 +1,7 @@
 // How the command reaches what is not on this machine.
 import { codeOf } from '../errors.js';
 import type { S3Credentials } from '../scan/input/remote/access.js';
-import { S3Account } from '../scan/input/remote/s3-account.js';
+import { S3Account } from '../scan/input/remote/s3/account.js';
 import { type Settings, settingsOf } from '../scan/query/settings.js';
 import type { ScanOptions } from '../scan/query/types.js';
 import { Stores } from '../scan/stores.js';

@@ -1,10 +1,11 @@
 // Feeds the lanes the row groups of a Parquet file that they cannot open: only the chunks that the plan needs.
+import { native } from '../addon/native.js';
 import type { ReadingPlan } from '../addon/native-plan.js';
-import type { FedGroups, InputResult, Span, Stretch } from '../addon/native-scan.js';
+import type { FedGroups, FetchedHandle, InputResult, Span } from '../addon/native-scan.js';
 import { badInput } from '../errors.js';
 import type { Leave } from './input/pool.js';
 import { PART_BYTES } from './input/remote/parts.js';
-import { gather, type Ranges, readAt } from './input/source.js';
+import { type Ranges, readAt } from './input/source.js';
 import type { GroupFeed, Lanes } from './lanes.js';
 import type { Stores } from './stores.js';
 
@@ -41,7 +42,8 @@ function joined(spans: Span[]): Span[] {
   }
   const all: Span[] = [];
   for (const [i, { start, end }] of spans.entries()) {
-    if (closed.has(i)) all[all.length - 1].end = Math.max(all[all.length - 1].end, end);
+    const last = all.at(-1);
+    if (last !== undefined && (closed.has(i) || start <= last.end)) last.end = Math.max(last.end, end);
     else all.push({ start, end });
   }
   return all;
@@ -63,15 +65,23 @@ function* batchesOf(feed: GroupFeed, { start, end }: Span): Generator<Batch> {
   }
 }
 
-async function fetchSpan(name: string, ranges: Ranges, { start, end }: Span, stores: Stores): Promise<Stretch> {
-  const parts = Array.from({ length: Math.ceil((end - start) / PART_BYTES) }, (_, i) => {
-    const from = start + i * PART_BYTES;
-    return stores.requests.take(() => gather(ranges.read(from, Math.min(end, from + PART_BYTES))));
-  });
-  const chunks = (await Promise.all(parts)).flat();
-  if (chunks.reduce((sum, { length }) => sum + length, 0) !== end - start)
-    throw badInput(`${name}: the file shrank while it was read`);
-  return { start, chunks };
+async function fetchSpans(name: string, ranges: Ranges, spans: Span[], stores: Stores): Promise<FetchedHandle> {
+  const fetched = native.fetchedOpen(spans);
+  async function fetchPart(start: number, end: number): Promise<void> {
+    let at = start;
+    for await (const chunk of ranges.read(start, end)) {
+      native.fetchedWrite(fetched, at, chunk);
+      at += chunk.length;
+    }
+    if (at < end) throw badInput(`${name}: the file shrank while it was read`);
+  }
+  const parts: Promise<void>[] = [];
+  for (const { start, end } of spans) {
+    for (let at = start; at < end; at += PART_BYTES)
+      parts.push(stores.requests.take(() => fetchPart(at, Math.min(end, at + PART_BYTES))));
+  }
+  await Promise.all(parts);
+  return fetched;
 }
 
 export async function fetchGroups(
@@ -87,9 +97,8 @@ export async function fetchGroups(
   // Each batch is fed after the one before, and frees its memory whatever becomes of it.
   async function fetchBatch({ count, spans }: Batch, leave: Leave, before: Promise<void> | undefined): Promise<void> {
     held.add(leave);
-    const fetching = Promise.all(spans.map((span) => fetchSpan(name, ranges, span, stores)));
-    const [stretches] = await Promise.all([fetching, before]);
-    feed.add(count, stretches, () => held.delete(leave) && leave());
+    const [fetched] = await Promise.all([fetchSpans(name, ranges, spans, stores), before]);
+    feed.add(count, fetched, () => held.delete(leave) && leave());
   }
   const leaveAll = (): void => {
     for (const leave of held) leave();

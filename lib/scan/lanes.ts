@@ -3,6 +3,7 @@ import { native } from '../addon/native.js';
 import type { ReadingPlan } from '../addon/native-plan.js';
 import type {
   FedGroups,
+  FetchedHandle,
   FileRange,
   InputResult,
   LaneProgress,
@@ -11,7 +12,6 @@ import type {
   Pipe,
   ScanHandle,
   Span,
-  Stretch,
 } from '../addon/native-scan.js';
 import { inbox, SketchParameters } from '../addon/parameters.js';
 import { decodePage } from './input/decoding/host-pages.js';
@@ -24,7 +24,7 @@ import { findZone } from './query/zone.js';
 export interface GroupFeed {
   chunksNeeded(rowGroup: number): Span[];
   /** The next `count` of them. `onRead` is called once the lanes need them no more. */
-  add(count: number, stretches: Stretch[], onRead: () => void): void;
+  add(count: number, fetched: FetchedHandle, onRead: () => void): void;
   /** Whether it, or the scan, has failed. */
   isOver(): boolean;
   result(): Promise<InputResult>;
@@ -115,9 +115,9 @@ export class Lanes {
     let total = 0;
     return {
       chunksNeeded: (rowGroup) => (isOver() ? [] : native.scanChunksNeeded(this.handle, input, rowGroup)),
-      add: (count, stretches, onRead) => {
+      add: (count, fetched, onRead) => {
         total += count;
-        if (isOver() || !native.scanFeedGroups(this.handle, input, count, stretches)) onRead();
+        if (isOver() || !native.scanFeedGroups(this.handle, input, count, fetched)) onRead();
         else fed.unread.push({ count: total, onRead });
       },
       isOver,

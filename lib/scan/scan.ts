@@ -2,6 +2,7 @@ import type { ColumnGroups, ColumnSketch, ScanInput, ScanKey, ScanOptions, ScanR
 
 /**
  * Counts the distinct values in lines, CSV, TSV, JSON, access logs or Parquet, on threads of its own and in constant memory.
+ * It reads files, folders, Delta tables, `s3://` and `http(s)://` URLs, Buffers and streams.
  * A value is its decoded text, the same as for `add`. Empty cells, nulls and missing fields are skipped.
  */
 export function scan(

@@ -6,7 +6,7 @@ import { isPattern } from './input/patterns.js';
 import { Turns } from './input/pool.js';
 import { Client } from './input/remote/client.js';
 import type { Traffic } from './input/remote/remote-source.js';
-import { S3Store } from './input/remote/s3-store.js';
+import { S3Store } from './input/remote/s3/s3-store.js';
 import { isS3Url, isUrl, isWebUrl, nameOf } from './input/remote/urls.js';
 import { WebStore } from './input/remote/web-store.js';
 import { isDenied, isMissing, type Store, type StoredFile } from './input/store.js';

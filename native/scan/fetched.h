@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <map>
 #include <memory>
 
@@ -11,24 +10,18 @@ namespace nuniq {
 // Stretches of a file that lanes cannot open, which the host has fetched for them.
 class Fetched {
  public:
-  // Copies the chunks, which follow one another from `start` on.
-  void add(uint64_t start, std::span<const Bytes> chunks) {
-    Stretch stretch;
-    for (const Bytes chunk : chunks) stretch.size += chunk.size();
-    stretch.bytes.reset(new uint8_t[stretch.size]);
-    uint8_t* next = stretch.bytes.get();
-    for (const Bytes chunk : chunks) next = std::copy(chunk.begin(), chunk.end(), next);
-    stretches_[start] = std::move(stretch);
+  // Room for bytes that are yet to be written.
+  void add(uint64_t start, size_t size) {
+    stretches_[start] = {std::unique_ptr<uint8_t[]>(new uint8_t[size]), size};
   }
 
-  // False unless one stretch has it all.
-  bool read(uint64_t offset, MutableBytes into) const {
+  // Empty unless one stretch has it all.
+  MutableBytes find(uint64_t offset, size_t size) const {
     const auto after = stretches_.upper_bound(offset);
-    if (after == stretches_.begin()) return false;
+    if (after == stretches_.begin()) return {};
     const auto& [start, stretch] = *std::prev(after);
-    if (offset - start > stretch.size || into.size() > stretch.size - (offset - start)) return false;
-    std::copy_n(stretch.bytes.get() + (offset - start), into.size(), into.begin());
-    return true;
+    if (offset - start > stretch.size || size > stretch.size - (offset - start)) return {};
+    return {stretch.bytes.get() + (offset - start), size};
   }
 
  private:

@@ -7,7 +7,9 @@ parquet::ReadAt Lane::pagesOf(Input& input, const Block& block) const {
   // A page may lie outside what the footer says of its chunk, and a huge chunk is not fetched whole.
   return
       [host = host_, number = input.number(), &fetched = *block.fetched](uint64_t offset, MutableBytes into) {
-        if (!fetched.read(offset, into) && !host->read(number, offset, into))
+        const Bytes held = fetched.find(offset, into.size());
+        std::copy(held.begin(), held.end(), into.begin());
+        if (held.size() < into.size() && !host->read(number, offset, into))
           throw Error(ErrorCode::Input, "it could not be fetched");
       };
 }

@@ -56,6 +56,10 @@ test('--save and --output write to a bucket, with the care that they take on dis
   await run('convert s3://lake/key.bin --from redis --save s3://lake/out/key.nuniq');
   expectSame(stored('out/key.nuniq'), fromRedis(lake['lake/key.bin']));
 
+  server.put({ 'lake/many.csv': `k,v\n${ids(200_000).join(',1\n')},1` });
+  await run('s3://lake/many.csv --by k -o s3://lake/out/many.csv');
+  expect(String(stored('out/many.csv')).split('\n').length).toBe(200_002);
+
   expect((await run('s3://lake/e --save s3://lake/list.txt')).stderr).toMatch(/list.txt: is not a saved sketch/);
   expect((await run('s3://lake/e -o s3://lake/e/visits.csv')).stderr).toMatch(/is also an input/);
   expect((await run('s3://lake/list.txt --save s3://lake/e')).stderr).toMatch(/is a directory/);

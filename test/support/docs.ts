@@ -26,7 +26,7 @@ export const examplesIn = (pages) =>
   pages.flatMap((page) =>
     [...textOf(page).matchAll(/^```(js|console)\n(.*?)^```/gms)].map(([, language, code], i) => ({
       ...{ page, number: i + 1, language, code },
-      needsServer: /REDIS_URL|DATABASE_URL/.test(code),
+      needsServer: /REDIS_URL|DATABASE_URL|S3_URL/.test(code),
     })),
   );
 

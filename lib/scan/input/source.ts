@@ -15,7 +15,7 @@ export interface Extent {
 /** A file's bytes, in any order. */
 export interface Ranges {
   readonly size: number;
-  /** Stops at the file's end, if that comes first. No chunk is overwritten. */
+  /** Stops at the file's end, if that comes first. A chunk may be overwritten by the next. */
   read(start: number, end: number): AsyncGenerator<Uint8Array>;
 }
 
@@ -48,15 +48,20 @@ export const HEAD_BYTES = 32 << 10;
 /** How much of a Parquet file's end to fetch, so that its footer is likely in it. A tiny file comes whole. */
 export const likelyTailBytes = (size: number): number => (size <= HEAD_BYTES ? size : 4 << 10);
 
-export async function gather(chunks: AsyncIterable<Uint8Array>): Promise<Uint8Array[]> {
-  const all: Uint8Array[] = [];
-  for await (const chunk of chunks) all.push(chunk);
-  return all;
+export async function gather(chunks: AsyncIterable<Uint8Array>, most = Infinity): Promise<Buffer> {
+  const copies: Buffer[] = [];
+  let length = 0;
+  for await (const chunk of chunks) {
+    copies.push(Buffer.from(chunk));
+    length += chunk.length;
+    if (length >= most) break;
+  }
+  return Buffer.concat(copies, Math.min(length, most));
 }
 
 /** Fewer only at the end of the file. */
-export const readAt = async (ranges: Ranges, start: number, length: number): Promise<Buffer> =>
-  Buffer.concat(await gather(ranges.read(start, start + length)));
+export const readAt = (ranges: Ranges, start: number, length: number): Promise<Buffer> =>
+  gather(ranges.read(start, start + length));
 
 export async function* chunksOf(source: Source): AsyncGenerator<Uint8Array> {
   for (let chunk = await source.next(); chunk !== undefined; chunk = await source.next()) yield chunk;

@@ -1,7 +1,7 @@
 // What a scan needs of any place that holds files: this machine, a web server, a bucket, or memory.
 import type { Decoding } from '../../addon/native-scan.js';
 import { badInput, codeOf } from '../../errors.js';
-import { chunksOf, type StoredSource } from './source.js';
+import { chunksOf, gather, type StoredSource } from './source.js';
 
 /** Where one lies in its zip file. */
 export interface Member {
@@ -78,14 +78,7 @@ export async function fileAt(store: Store, path: string): Promise<StoredFile> {
 export async function readWhole(file: StoredFile, most = Infinity): Promise<Buffer> {
   const source = await file.store.open(file, { reads: most === Infinity ? 'all' : 'some' });
   try {
-    const chunks: Buffer[] = [];
-    let length = 0;
-    for await (const chunk of chunksOf(source)) {
-      chunks.push(Buffer.from(chunk));
-      length += chunk.length;
-      if (length >= most) break;
-    }
-    return Buffer.concat(chunks).subarray(0, most);
+    return await gather(chunksOf(source), most);
   } finally {
     await source.close();
   }

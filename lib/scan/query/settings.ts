@@ -8,7 +8,7 @@ import { randomSalt } from '../../map/map-state.js';
 import type { SketchSettings } from '../../types.js';
 import { checkEncoding } from '../input/decoding/code-pages.js';
 import { checkHeaders, checkS3, REMOTE_NAMES } from '../input/remote/access.js';
-import { S3Account } from '../input/remote/s3-account.js';
+import { S3Account } from '../input/remote/s3/account.js';
 import { nginxForm } from '../logs/nginx.js';
 import { describesCsv, FORMATS, type Reading, wantsTable } from '../names/reading.js';
 import { lowerCaseTable } from './lower-case.js';

@@ -77,18 +77,35 @@ Napi::Value chunksNeeded(Call call) {
   });
 }
 
-bool feedGroups(Call call) {
-  const std::shared_ptr fetched = std::make_unique<Fetched>();
-  const auto stretches = call[3].As<Napi::Array>();
-  for (uint32_t i = 0; i < stretches.Length(); ++i) {
-    const auto stretch = stretches.Get(i).As<Napi::Object>();
-    const auto start = numberOf<uint64_t>(stretch.Get("start"));
-    const auto array = stretch.Get("chunks").As<Napi::Array>();
-    std::vector<Bytes> chunks;
-    for (uint32_t j = 0; j < array.Length(); ++j) chunks.emplace_back(bytesOf(array.Get(j)));
-    fetched->add(start, chunks);
+struct FetchedHandle {
+  static constexpr napi_type_tag kTag = {0x6e756e69712d6665, 0x7463686564000001};
+
+  std::shared_ptr<Fetched> fetched;  // given up to the lanes, which free it as soon as they can
+};
+
+Napi::Value makeRoom(Call call) {
+  const FetchedHandle handle{std::make_unique<Fetched>()};
+  const auto spans = call[0].As<Napi::Array>();
+  for (uint32_t i = 0; i < spans.Length(); ++i) {
+    const auto span = spans.Get(i).As<Napi::Object>();
+    const auto start = numberOf<uint64_t>(span.Get("start"));
+    handle.fetched->add(start, numberOf<uint64_t>(span.Get("end")) - start);
   }
-  return scanOf(call).feedGroups(numberOf<size_t>(call[1]), numberOf<size_t>(call[2]), fetched);
+  return wrap(call.Env(), handle);
+}
+
+void fillRoom(Call call) {
+  const std::shared_ptr<Fetched>& fetched = unwrap<FetchedHandle>(call[0]).fetched;
+  const Bytes bytes = bytesOf(call[2]);
+  const MutableBytes room =
+      fetched ? fetched->find(numberOf<uint64_t>(call[1]), bytes.size()) : MutableBytes();
+  if (room.size() != bytes.size()) throw Error(ErrorCode::InvalidValue, "there is no room for these bytes");
+  std::copy(bytes.begin(), bytes.end(), room.begin());
+}
+
+bool feedGroups(Call call) {
+  const std::shared_ptr<Fetched> fetched = std::move(unwrap<FetchedHandle>(call[3]).fetched);
+  return fetched && scanOf(call).feedGroups(numberOf<size_t>(call[1]), numberOf<size_t>(call[2]), fetched);
 }
 
 Napi::Value news(Call call) {
@@ -188,6 +205,8 @@ void defineScan(Napi::Object exports) {
   define<hasRoom>(exports, "scanHasRoom");
   define<endInput>(exports, "scanEnd");
   define<chunksNeeded>(exports, "scanChunksNeeded");
+  define<makeRoom>(exports, "fetchedOpen");
+  define<fillRoom>(exports, "fetchedWrite");
   define<feedGroups>(exports, "scanFeedGroups");
   define<news>(exports, "scanNews");
   define<hold>(exports, "scanHold");

@@ -1,8 +1,9 @@
 // Requests that are tried again, and follow redirects. Every retry is decided here.
 import { setMaxListeners } from 'node:events';
-import type { IncomingHttpHeaders } from 'node:http';
 import { badInput, isOurs, messageOf } from '../../../errors.js';
-import { exchange, type Reply, Trouble } from './exchange.js';
+import { Connections } from './connections.js';
+import { Reply, Trouble } from './exchange.js';
+import type { ReplyHead } from './framing.js';
 import { nameOf } from './urls.js';
 
 const MOST_TRIES = 8;
@@ -26,9 +27,7 @@ export interface Ask {
   body?: Uint8Array;
 }
 
-export interface Refusal {
-  status: number;
-  headers: IncomingHttpHeaders;
+export interface Refusal extends ReplyHead {
   /** S3's. Nothing else of the body is shown, since it may repeat a secret. */
   code: string | undefined;
   body: string;
@@ -48,7 +47,7 @@ export interface Target {
 const mayPass = ({ status, code = '' }: Refusal): boolean =>
   status === 408 || status === 429 || (status >= 500 && status !== 501) || PASSING_CODES.includes(code);
 
-function askedWaitMs({ 'retry-after': after }: IncomingHttpHeaders): number | undefined {
+function askedWaitMs({ 'retry-after': after }: ReplyHead['headers']): number | undefined {
   const waitMs = /^\d+$/.test(after ?? '') ? 1000 * Number(after) : Date.parse(after ?? '') - Date.now();
   return Number.isNaN(waitMs) ? undefined : Math.min(Math.max(waitMs, 0), MOST_ASKED_WAIT_MS);
 }
@@ -106,11 +105,13 @@ export class Tries {
 }
 
 export class Client {
+  private readonly connections = new Connections();
   private readonly answered = new Set<string>();
 
   /** The signal ends every request. */
   constructor(private readonly signal: AbortSignal) {
     setMaxListeners(0, signal);
+    signal.addEventListener('abort', () => this.connections.close(), { once: true });
   }
 
   triesFor({ name }: Target): Tries {
@@ -147,7 +148,8 @@ export class Client {
       tries.mayBeStranger = !this.answered.has(url.origin);
       const headers = { 'user-agent': 'nuniq', ...secrets, 'accept-encoding': 'identity', ...ask.headers };
       const request = { url, method: ask.method ?? 'GET', headers, body: ask.body };
-      const reply = await exchange(request, tries.stallMs, this.signal);
+      this.signal.throwIfAborted();
+      const reply = await Reply.to(request, this.connections, tries.stallMs);
       this.answered.add(url.origin);
       const { status } = reply;
       if ((status >= 200 && status < 300) || (status === 416 && 'range' in headers)) return reply;

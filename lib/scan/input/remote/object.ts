@@ -46,8 +46,8 @@ export class RemoteObject {
     }
   }
 
-  /** `first` has been asked for already. */
-  async *read(start: number, end: number, first?: Answer): AsyncGenerator<Uint8Array> {
+  /** `first` has been asked for already. With `takesAll`, the range comes in however slowly it is read. */
+  async *read(start: number, end: number, first?: Answer, takesAll = false): AsyncGenerator<Uint8Array> {
     const tries = this.client.triesFor(this.target);
     // With no version to go by, a second reply must repeat what the first one gave.
     const crc32 = this.version === undefined ? (require('node:zlib') as typeof import('node:zlib')).crc32 : undefined;
@@ -55,6 +55,7 @@ export class RemoteObject {
     for (; at < Math.min(end, this.size ?? Infinity); answer = undefined) {
       answer ??= await this.ask(crc32 ? 0 : at, end, tries);
       const { reply, isRange } = answer;
+      if (takesAll) reply.mostQueuedBytes = end - start;
       let [position, repeated] = [answer.start, 0];
       const before = at;
       try {

@@ -48,7 +48,7 @@ class RemoteSource implements StoredSource {
     const { size, version, encodings = [] } = object;
     this.isRanged = first.isRange && size !== undefined && version !== undefined && encodings.length === 0;
     if (this.isRanged && fromEnd && size !== undefined) {
-      this.tail = Buffer.concat(await gather(object.read(start, size, first)));
+      this.tail = await gather(object.read(start, size, first));
       this.isParquet = native.parquetTailBytes(this.tail, size) > 0;
     } else if (this.isRanged || !first.isRange || (start === 0 && size !== undefined && size <= this.firstBytes)) {
       this.first = first;
@@ -90,8 +90,8 @@ class RemoteSource implements StoredSource {
   private async *read(start: number, end: number, first?: Answer): AsyncGenerator<Uint8Array> {
     const { object, tail } = this;
     const tailStart = (object.size ?? 0) - tail.length;
-    const part = (from: number, to: number): AsyncGenerator<Uint8Array> =>
-      object.read(from, to, from === start ? first : undefined);
+    const part = (from: number, to: number, takesAll: boolean): AsyncGenerator<Uint8Array> =>
+      object.read(from, to, from === start ? first : undefined, takesAll);
     yield* inParts(part, start, Math.min(end, tailStart), this.memory, first && this.firstBytes);
     if (end > Math.max(start, tailStart)) yield tail.subarray(Math.max(start - tailStart, 0), end - tailStart);
   }

@@ -1,13 +1,13 @@
 // Buckets of S3, or of any store that speaks its protocol. A key's slashes make folders.
-import { badInput } from '../../../errors.js';
-import type { StoredSource } from '../source.js';
-import { type Entry, isDenied, isMissing, type Opening, type Store, type StoredFile } from '../store.js';
-import { isRegion, type S3Credentials } from './access.js';
-import type { Refusal, Target } from './client.js';
-import { lookAt, openRemote, type Traffic } from './remote-source.js';
-import type { S3Account } from './s3-account.js';
-import { entriesOf, type Listed, type Page, pageOf } from './s3-listing.js';
-import { nameOf } from './urls.js';
+import { badInput } from '../../../../errors.js';
+import type { StoredSource } from '../../source.js';
+import { type Entry, isDenied, isMissing, type Opening, type Store, type StoredFile } from '../../store.js';
+import { isRegion, type S3Credentials } from '../access.js';
+import type { Refusal, Target } from '../client.js';
+import { lookAt, openRemote, type Traffic } from '../remote-source.js';
+import { nameOf } from '../urls.js';
+import type { S3Account } from './account.js';
+import { entriesOf, type Listed, type Page, pageOf } from './listing.js';
 
 // A thousand of the longest keys, escaped, take 3 MB.
 const MOST_PAGE_BYTES = 64 << 20;

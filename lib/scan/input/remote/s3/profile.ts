@@ -1,8 +1,8 @@
 // AWS's shared config and credentials files.
 import { readFileSync } from 'node:fs';
 import { homedir } from 'node:os';
-import { badInput, codeOf, describe } from '../../../errors.js';
-import { fileError } from '../source.js';
+import { badInput, codeOf, describe } from '../../../../errors.js';
+import { fileError } from '../../source.js';
 
 /** A setting nested under another is named as in `s3.endpoint_url`. */
 export type Section = Map<string, string>;

@@ -1,6 +1,6 @@
 // A page of ListObjectsV2, and the folders that keys make.
-import { badInput } from '../../../errors.js';
-import { byName, type Entry, type StoredFile } from '../store.js';
+import { badInput } from '../../../../errors.js';
+import { byName, type Entry, type StoredFile } from '../../store.js';
 
 export interface Listed {
   key: string;

@@ -1,8 +1,8 @@
 // Where buckets are, and who asks, by AWS's conventions. It outlasts a scan.
-import { badInput, badOption, describe, isOurs, messageOf } from '../../../errors.js';
-import { checkCredentials, checkEndpoint, checkRegion, type S3Credentials, type S3Options } from './access.js';
-import { type Profile, readProfile } from './aws-profile.js';
-import type { Ask } from './client.js';
+import { badInput, badOption, describe, isOurs, messageOf } from '../../../../errors.js';
+import { checkCredentials, checkEndpoint, checkRegion, type S3Credentials, type S3Options } from '../access.js';
+import type { Ask } from '../client.js';
+import { type Profile, readProfile } from './profile.js';
 
 const RENEW_BEFORE_MS = 5 * 60_000;
 // A profile with one of these gets its keys from elsewhere.
