@@ -71,7 +71,7 @@ export interface PlannedPart {
 
 export interface Question {
   /** `test` is a position among the query's. */
-  filters: { part: PlannedPart; test: number }[];
+  filters: { part: PlannedPart; test: number; onlyMarks: boolean }[];
   key: PlannedPart[];
   compounds: { id: string; parts: PlannedPart[] }[];
   /** The ids that are read only for these. */

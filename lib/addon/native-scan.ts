@@ -5,6 +5,8 @@ import type { Dialect, ReadingPlan } from './native-plan.js';
 export interface Test {
   relation: number;
   operands: string[];
+  /** The set that it is one of the conditions of. It then drops no row, and its verdict is part of the row's key. */
+  set?: number;
 }
 
 export interface Zone {
@@ -22,6 +24,7 @@ export interface Query {
   integers: boolean;
   nulls: string[];
   skipBadRows: boolean;
+  notesPeriods: boolean;
   lowerCase: [number, string][];
   maxGroups: number;
   salt: number;
@@ -197,6 +200,8 @@ export interface InputResult {
   notArray?: Noted;
   lacksField?: Noted;
   findings: Finding[];
+  /** The labels of its keys' first part, if the query notes them. */
+  periods?: string[];
   legacyValues: number;
   firstBadRow: Problem | undefined;
   failure: Problem | undefined;
@@ -234,6 +239,16 @@ export interface PreviewRow {
   /** The lines that it starts and ends on, from 1. */
   line: number;
   lines: number;
+}
+
+export interface StoredPeriods {
+  labels: readonly string[];
+  bucket: string;
+  zone: string;
+}
+
+export interface Refusal {
+  refusal: string;
 }
 
 export interface ScanHandle {
@@ -282,6 +297,15 @@ export interface ScanCalls {
   scanClose(scan: ScanHandle): Promise<void>;
   /** Throws whatever is wrong with the query. */
   mayPass(query: Query, cases: { test: number; text: string; bucket: number }[]): boolean[];
+  /** Whether each passes one of the query's tests; or with none, its label in the bucket. */
+  judgePeriods(
+    query: Query,
+    stored: StoredPeriods,
+    asked: { column: string; bucket: number; test: number },
+  ): (boolean | Refusal)[];
+  judgePeriods(query: Query, stored: StoredPeriods, asked: { column: string; bucket: number }): (string | Refusal)[];
+  /** CRC-32, or -1 for one that cannot be read. */
+  fileChecksums(stretches: (Span & { path: string })[]): Promise<number[]>;
   parquetOpen(path: string, storedFrom: number, end: number, member: Decoding | undefined): Promise<ParquetFile>;
   /** How many of a file's last bytes hold its footer, going by the last 8. Zero if those are not Parquet's. */
   parquetTailBytes(tail: Uint8Array, size: number): number;

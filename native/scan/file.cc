@@ -3,6 +3,7 @@
 #include <system_error>
 
 #include "base/error.h"
+#include "kernels/kernels.h"
 
 #ifdef _WIN32
 #include <windows.h>
@@ -78,6 +79,18 @@ size_t File::read(uint64_t offset, std::span<char> into) const {
   for (size_t count = 1; count != 0 && total < into.size(); total += count)
     count = readSome(offset + total, into.subspan(total));
   return total;
+}
+
+uint32_t File::crc32(uint64_t start, uint64_t end) const {
+  constexpr uint64_t kStepBytes = 128 << 10;
+  std::vector<uint8_t> bytes;
+  uint32_t crc = 0;
+  for (uint64_t at = start; at < end; at += bytes.size()) {
+    bytes.resize(std::min(kStepBytes, end - at));
+    readAll(at, bytes);
+    crc = kernels().codecs->crc32(crc, bytes);
+  }
+  return crc;
 }
 
 void File::readAll(uint64_t offset, std::span<uint8_t> into) const {

@@ -71,6 +71,33 @@ bool decodeZstdPage(Call call) { return ZstdDecoder().decodeAll(bytesOf(call[0])
 
 void closeParquet(Call call) { unwrap<FooterHandle>(call[0]).unpacked.reset(); }
 
+// Of stretches of files. It is -1 for one that cannot be read.
+Napi::Promise checksums(Call call) {
+  struct Stretch {
+    std::string path;
+    uint64_t start;
+    uint64_t end;
+  };
+  std::vector<Stretch> stretches;
+  const auto array = call[0].As<Napi::Array>();
+  for (uint32_t i = 0; i < array.Length(); ++i) {
+    const auto one = array.Get(i).As<Napi::Object>();
+    stretches.push_back({one.Get("path").As<Napi::String>(), numberOf<uint64_t>(one.Get("start")),
+                         numberOf<uint64_t>(one.Get("end"))});
+  }
+  return runAsync(call, [stretches = std::move(stretches)]() -> Finish {
+    std::vector<double> sums;
+    for (const auto& [path, start, end] : stretches) {
+      try {
+        sums.push_back(File(path).crc32(start, end));
+      } catch (const Error&) {
+        sums.push_back(-1);
+      }
+    }
+    return [sums = std::move(sums)](Napi::Env env) { return arrayOf(env, sums, std::identity()); };
+  });
+}
+
 struct DecoderHandle {
   static constexpr napi_type_tag kTag = {0x6e756e69712d7a73, 0x74642d3000000001};
 
@@ -114,6 +141,7 @@ void defineInputs(Napi::Object exports) {
   define<openParquetTail>(exports, "parquetOpenTail");
   define<parquetTailBytes>(exports, "parquetTailBytes");
   define<decodeZstdPage>(exports, "decodeZstdPage");
+  define<checksums>(exports, "fileChecksums");
   define<closeParquet>(exports, "parquetClose");
   define<openDecoder>(exports, "decoderOpen");
   define<decodeSome>(exports, "decoderStep");

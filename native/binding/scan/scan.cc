@@ -194,6 +194,33 @@ Napi::Value judge(Call call) {
   return verdicts;
 }
 
+// For each stored period: whether it passes a test; or with no test, its label in another bucket; or else why
+// that has no answer.
+Napi::Value judgePeriods(Call call) {
+  const Napi::Env env = call.Env();
+  const Query query = queryOf(call[0].As<Napi::Object>());
+  const Clock clock = query.clock.asking(zoneFinderOf(call[0].As<Napi::Object>()));
+  const auto stored = call[1].As<Napi::Object>();
+  const auto asked = call[2].As<Napi::Object>();
+  const std::string storedBucket = stored.Get("bucket").As<Napi::String>();
+  const std::string zone = stored.Get("zone").As<Napi::String>();
+  const std::string column = asked.Get("column").As<Napi::String>();
+  const Bucket bucket = enumOf(asked.Get("bucket"), kBuckets);
+  const Test* const test =
+      asked.Get("test").IsNumber() ? &query.tests.at(numberOf<size_t>(asked.Get("test"))) : nullptr;
+  return arrayOf(env, textsOf(stored.Get("labels")), [&](const std::string& label) -> Napi::Value {
+    try {
+      const StoredPeriod period(label, storedBucket, zone, clock);
+      if (test != nullptr) return Napi::Boolean::New(env, period.meets(*test, bucket, column));
+      return Napi::String::New(env, std::string(period.in(bucket).label()));
+    } catch (const Error& error) {
+      auto refusal = Napi::Object::New(env);
+      refusal.Set("refusal", error.what());
+      return refusal;
+    }
+  });
+}
+
 }  // namespace
 
 void defineScan(Napi::Object exports) {
@@ -213,6 +240,7 @@ void defineScan(Napi::Object exports) {
   define<finish>(exports, "scanFinish");
   define<takeGroups>(exports, "scanTakeGroups");
   define<closeScan>(exports, "scanClose");
+  define<judgePeriods>(exports, "judgePeriods");
   define<judge>(exports, "mayPass");
   define<answerBytes>(exports, "scanAnswerBytes");
   define<answerZone>(exports, "scanAnswerZone");

@@ -64,7 +64,8 @@ Question questionOf(Napi::Object object, Scan& scan) {
                     .countedName = indexIfAny(object.Get("countedName"))};
   question.filters = listOf(object.Get("filters"), [&](Napi::Object filter) {
     const auto number = numberOf<uint32_t>(filter.Get("test"));
-    return Filter{partOf(filter.Get("part").As<Napi::Object>()), scan.query().tests.at(number), number};
+    return Filter{partOf(filter.Get("part").As<Napi::Object>()), scan.query().tests.at(number), number,
+                  filter.Get("onlyMarks").ToBoolean()};
   });
   question.compounds = listOf(object.Get("compounds"), [&](Napi::Object compound) {
     return Compound{indexOf(compound.Get("id")), partsOf(compound.Get("parts"))};
@@ -112,6 +113,8 @@ Napi::Value toValue(Napi::Env env, const InputResult& result, ColumnIds& ids) {
       object.Set(name, arrayOf(env, std::array{noted.count, noted.firstLine}, std::identity()));
   }
   object.Set("findings", toValue(env, report.findings, ids));
+  if (!report.findings.periods.empty())
+    object.Set("periods", arrayOf(env, report.findings.periods, std::identity()));
   object.Set("legacyValues", report.legacyValues);
   object.Set("firstBadRow", toValue(env, report.firstBadRow));
   object.Set("failure", toValue(env, report.failure));
@@ -142,6 +145,17 @@ std::optional<Zone> zoneOf(Napi::Value value, bool isWhole) {
               isWhole);
 }
 
+ZoneFinder zoneFinderOf(Napi::Object query) {
+  return [query](std::string_view name, int64_t from, int64_t to) {
+    const Napi::Env env = query.Env();
+    return zoneOf(query.Get("findZone")
+                      .As<Napi::Function>()
+                      .Call({Napi::String::New(env, name.data(), name.size()), Napi::Value::From(env, from),
+                             Napi::Value::From(env, to)}),
+                  false);
+  };
+}
+
 Query queryOf(Napi::Object object) {
   Query query;
   query.parameters = parametersOf(object.Get("parameters"));
@@ -150,6 +164,7 @@ Query queryOf(Napi::Object object) {
   query.countsIntegers = object.Get("integers").ToBoolean();
   query.nulls = textsOf(object.Get("nulls"));
   query.skipBadRows = object.Get("skipBadRows").ToBoolean();
+  query.notesPeriods = object.Get("notesPeriods").ToBoolean();
   query.maxGroups = numberOf<size_t>(object.Get("maxGroups"));
   query.salt = numberOf<uint64_t>(object.Get("salt"));
   forEachOf(object.Get("lowerCase"), [&](Napi::Value value) {
@@ -159,14 +174,7 @@ Query queryOf(Napi::Object object) {
   const Napi::Value format = object.Get("timeFormat");
   query.clock = {format.IsString() ? TimeFormat(textOf(format)) : TimeFormat(),
                  zoneOf(object.Get("zone"), true)};
-  const Clock here = query.clock.asking([&](std::string_view name, int64_t from, int64_t to) {
-    const Napi::Env env = object.Env();
-    return zoneOf(object.Get("findZone")
-                      .As<Napi::Function>()
-                      .Call({Napi::String::New(env, name.data(), name.size()), Napi::Value::From(env, from),
-                             Napi::Value::From(env, to)}),
-                  false);
-  });
+  const Clock here = query.clock.asking(zoneFinderOf(object));
   query.tests = listOf(object.Get("tests"), [&](Napi::Object test) { return testOf(test, here); });
   return query;
 }

@@ -25,6 +25,8 @@ Napi::Array arrayOf(Napi::Env env, const Items& items, const Convert& convert) {
 // Each is a string, or bytes.
 std::vector<std::string> textsOf(Napi::Value array);
 std::optional<Zone> zoneOf(Napi::Value value, bool isWhole);
+// It calls JavaScript, and so serves only within the call.
+ZoneFinder zoneFinderOf(Napi::Object query);
 Query queryOf(Napi::Object object);
 Scan::Pace paceOf(Napi::Object object);
 // Only its dialect and encoding.

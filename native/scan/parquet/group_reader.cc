@@ -45,7 +45,7 @@ std::optional<Exclusion> exclusionIn(const Footer& footer, const std::vector<Chu
                                      const TextCleaner& cleaner) {
   for (const Filter& filter : plan.question.filters) {
     const auto isDug = [&](const Dig& dig) { return dig.column == filter.part.field; };
-    if (std::any_of(plan.digs.begin(), plan.digs.end(), isDug)) continue;
+    if (filter.onlyMarks || std::any_of(plan.digs.begin(), plan.digs.end(), isDug)) continue;
     for (const WantedColumn& column : plan.columns) {
       if (ids.indexOf(column.id) == filter.part.field &&
           rulesOut(filter, footer.leaves()[column.field], chunks[column.field], clock, cleaner))

@@ -8,6 +8,10 @@ namespace nuniq {
 
 Column& Asker::keysOf(RowBlock& block, const Question& question) {
   const std::vector<Part>& parts = question.key;
+  if (std::ranges::any_of(question.filters, &Filter::onlyMarks)) {
+    selection_.mark(question.filters, keys_);
+    return keys_;
+  }
   if (parts.empty()) throw Error(ErrorCode::InvalidOption, "a grouped scan has no key");
   const bool isField =
       parts.size() == 1 && !parts[0].isList && parts[0].bucket == Bucket::None && !parts[0].storedBucket;
@@ -96,7 +100,9 @@ void Asker::countUnderLists(RowBlock& block, Column& keys) {
 void Asker::take(RowBlock& block, const ReadingPlan& plan, Outcome& outcome) {
   const Question& question = plan.question;
   selection_.start(block, plan, outcome);
-  for (const Filter& filter : question.filters) selection_.filter(filter);
+  for (const Filter& filter : question.filters) {
+    if (!filter.onlyMarks) selection_.filter(filter);
+  }
   for (const Compound& compound : question.compounds)
     selection_.compose(compound.parts, false, block.column(compound.column));
   Column* const keys = query_->isGrouped ? &keysOf(block, question) : nullptr;

@@ -188,6 +188,7 @@ void Selection::compose(std::span<const Part> parts, bool isKey, Column& out) {
     if (part.storedBucket && part.bucket == Bucket::None) noteStoredKey(part);
   }
   dropRejected();
+  if (isKey && notesPeriods_ && parts[0].bucket != Bucket::None && !parts[0].isList) notePeriods(*columns[0]);
   out.clear();
   std::vector<Column*> coded = columns;
   for (size_t i = 0; isKey && parts.size() > 1 && i < parts.size(); ++i)

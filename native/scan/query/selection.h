@@ -12,7 +12,10 @@ namespace nuniq {
 class Selection {
  public:
   Selection(const Query& query, ZoneFinder findZone)
-      : clock_(query.clock.asking(std::move(findZone))), isUnion_(query.isUnion), cleaner_(query) {}
+      : clock_(query.clock.asking(std::move(findZone))),
+        isUnion_(query.isUnion),
+        notesPeriods_(query.notesPeriods),
+        cleaner_(query) {}
 
   // Takes all rows that are not yet rejected. The texts of the block before are forgotten.
   void start(RowBlock& block, const ReadingPlan& plan, Outcome& outcome);
@@ -20,6 +23,8 @@ class Selection {
   bool isWhole() const { return size_ == block_->rowCount; }
 
   void filter(const Filter& filter);
+  // Leaves a key for each row in `out`: a 1 or a 0 for each of the filters that only mark.
+  void mark(std::span<const Filter> filters, Column& out);
   // Leaves the values of the parts together in `out`: one a row, or with their rows if a part is a list.
   // A key may have empty parts, and every row has one. A value with an empty part is a null.
   void compose(std::span<const Part> parts, bool isKey, Column& out);
@@ -73,6 +78,7 @@ class Selection {
   bool useStored(size_t row, const Part& part, const Use& use);
   void filterStored(const Filter& filter);
   void noteStoredKey(const Part& part);
+  void notePeriods(const Column& labels);
   void noteZone(const Part& part, std::string_view zone);
 
   template <class Passes>
@@ -94,6 +100,7 @@ class Selection {
 
   Clock clock_;
   bool isUnion_;
+  bool notesPeriods_;
   TextCleaner cleaner_;
   RowBlock* block_ = nullptr;
   const Question* question_ = nullptr;

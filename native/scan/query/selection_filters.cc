@@ -63,6 +63,27 @@ void Selection::filter(const Filter& filter) {
   noteOutcome(filter, before);
 }
 
+void Selection::mark(std::span<const Filter> filters, Column& out) {
+  const auto width = static_cast<size_t>(std::ranges::count_if(filters, &Filter::onlyMarks));
+  const size_t rowCount = block_->rowCount;
+  char* const marks = cleaner_.reserve(rowCount * width);
+  cleaner_.keep(std::fill_n(marks, rowCount * width, '0'));
+  const std::vector<uint16_t> all(rows().begin(), rows().end());
+  size_t place = 0;
+  for (const Filter& one : filters) {
+    if (!one.onlyMarks) continue;
+    filter(one);
+    for (const uint16_t row : rows()) marks[row * width + place] = '1';
+    ++place;
+    size_ = static_cast<size_t>(std::ranges::copy(all, rows_.begin()).out - rows_.begin());
+    dropped_ = 0;
+    dropRejected();
+  }
+  out.clear();
+  std::string_view* const keys = out.extend(rowCount);
+  for (size_t row = 0; row < rowCount; ++row) keys[row] = {marks + row * width, width};
+}
+
 // If no row passes at all, the host shows some of the values that did not.
 size_t Selection::noteComing(const Filter& filter, Column& values) {
   if (filter.number >= tests_.size()) tests_.resize(filter.number + 1);

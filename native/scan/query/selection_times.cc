@@ -53,6 +53,15 @@ void Selection::noteZone(const Part& part, std::string_view zone) {
   if (!zone.empty()) outcome_->findings->of(Topic::StoredZone, part.field).show(zone);
 }
 
+void Selection::notePeriods(const Column& labels) {
+  std::vector<bool> isNoted(labels.dictionary->entries.size());
+  for (const uint16_t row : rows()) {
+    const uint32_t code = labels.codes[row];
+    if (!isNoted[code]) outcome_->findings->periods.emplace(labels.dictionary->entries[code]);
+    isNoted[code] = true;
+  }
+}
+
 void Selection::noteStoredKey(const Part& part) {
   for (const uint16_t row : rows()) {
     useStored(row, part, [&](const StoredPeriod& stored) {

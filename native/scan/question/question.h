@@ -20,7 +20,8 @@ struct Part {
 struct Filter {
   Part part;
   Test test;
-  uint32_t number = 0;  // of the test, in the query
+  uint32_t number = 0;     // of the test, in the query
+  bool onlyMarks = false;  // it drops no row, and its verdict is the row's key
 };
 
 // A counted value that is made of parts.

@@ -69,6 +69,12 @@ Period StoredPeriod::in(Bucket bucket) const {
   return period;
 }
 
+bool StoredPeriod::meets(const Test& test, Bucket bucket, std::string_view column) const {
+  if (test.time()) return passes(test, bucket, column);
+  const Period period = bucket == Bucket::None ? period_ : in(bucket);
+  return test.judge(period.label(), *clock_) != Verdict::Fails;
+}
+
 bool StoredPeriod::passes(const Test& test, Bucket bucket, std::string_view column) const {
   const Moment written = test.time().value_or(Moment{});
   const Zone* const around =

@@ -15,6 +15,8 @@ class StoredPeriod {
   Period in(Bucket bucket) const;
   // Of a test whose operand is a time. With a bucket, it is that bucket's label which is compared.
   bool passes(const Test& test, Bucket bucket, std::string_view column) const;
+  // Of any test.
+  bool meets(const Test& test, Bucket bucket, std::string_view column) const;
 
   // Empty if unknown.
   std::string_view storedZone() const { return isZoneKnown_ ? own_->name() : std::string_view(); }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -76,12 +77,15 @@ class Findings {
   const std::map<Key, Finding>& all() const { return all_; }
 
   void append(const Findings& later) {
+    periods.insert(later.periods.begin(), later.periods.end());
     for (const auto& [key, next] : later.all_) {
       Finding& finding = of(key.first, key.second);
       finding.count += next.count;
       for (const std::string& text : next.texts) finding.show(text);
     }
   }
+
+  std::set<std::string, std::less<>> periods;  // if the query notes them
 
  private:
   static constexpr size_t kMostBytes = 100;

@@ -68,6 +68,7 @@ struct Query {
   bool isUnion = false;  // the counted values are stored sketches
   bool countsIntegers = false;
   bool skipBadRows = false;
+  bool notesPeriods = false;       // of each input: the labels of the key's first part
   std::vector<std::string> nulls;  // texts that stand for an empty value, once it is trimmed and folded
   // Code points and their lower case in UTF-8. Empty unless case is ignored.
   std::unordered_map<uint32_t, std::string> lowerCase;
