@@ -1,5 +1,6 @@
 import { native } from './addon/native.js';
 
+export { rollUp, scan } from './ask/scan.js';
 export { SketchMap } from './map/sketch-map.js';
 export { overlapMatrix, overlapMatrixAsync } from './overlap/matrix.js';
 export {
@@ -11,6 +12,7 @@ export {
 export { type Cohort, type RetentionOptions, retention, retentionAsync } from './overlap/retention.js';
 export { SimilarityIndex, type SimilarityMatch, type SimilarityOptions } from './overlap/similarity-index.js';
 export { type Venn, type VennRegion, type VennRule, venn, vennAsync } from './overlap/venn.js';
+export type { RollUpOptions, RollUpResult } from './rollup/types.js';
 export type { S3Credentials, S3Options } from './scan/input/remote/access.js';
 export type {
   ColumnGroups,
@@ -22,7 +24,6 @@ export type {
   ScanProgress,
   ScanResult,
 } from './scan/query/types.js';
-export { scan } from './scan/scan.js';
 export { type AnySketch, fromBuffer } from './sketch/any-sketch.js';
 export { HyperLogLog } from './sketch/hyperloglog.js';
 export type { HyperLogLogOptions, UltraLogLogOptions } from './sketch/options.js';

@@ -11,7 +11,7 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 // Each room is one chunk that all entry points share, so they have one set of classes and one stage. esbuild can split only
 // ES modules, and those it wraps in ways that slow `add`. A module is in the first room that it matches.
 const ROOMS = {
-  scanner: /^scan\/(?!scan$)/,
+  scanner: /^(scan|periods|rollup)\/|^ask\/(?!scan$)/,
   sketches: /^(?!index$|bytecode$|import-module$|interop\/|bullmq\/|cli\/)/,
 };
 const ENTRIES = ['index', 'interop/index', 'bullmq/index', 'import-module'];

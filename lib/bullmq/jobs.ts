@@ -2,6 +2,7 @@
 import { coded, codeOf, messageOf } from '../errors.js';
 import type { Partition } from '../scan/input/partitions.js';
 import type { Member } from '../scan/input/store.js';
+import type { Extras } from '../scan/query/settings.js';
 import type { CountedPart } from '../scan/query/totals.js';
 import type { ScanOptions } from '../scan/query/types.js';
 import type { ErrorCode } from '../types.js';
@@ -29,6 +30,7 @@ export interface JobData {
   protocol: number;
   run: string;
   options: Omit<ScanOptions, 'seed' | 'signal' | 'onProgress' | 'threads' | 'headers' | 's3'>;
+  extras: Extras;
   seed: string;
   /** A job either scans a shard, or merges its children, whose ids are in the input's order. */
   shard?: Shard;

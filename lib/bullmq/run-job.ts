@@ -5,7 +5,7 @@ import { coded, codeOf, isOurs, messageOf } from '../errors.js';
 import { openStored } from '../scan/input/tables/zip.js';
 import { type Settings, settingsOf } from '../scan/query/settings.js';
 import { Totals } from '../scan/query/totals.js';
-import { scanStored } from '../scan/scan-files.js';
+import { scanListed } from '../scan/scan-files.js';
 import { Stores } from '../scan/stores.js';
 import { peers, refusalOf } from './connection.js';
 import {
@@ -38,15 +38,15 @@ function scanShard(root: string, shard: Shard, settings: Settings): Promise<Tota
     const file = await locate(root, shard, stores);
     const wanted = member ? { ...file, member: { ...member, archive: file } } : file;
     const source = await openStored(wanted, { name, reads: range && 'some' });
-    return scanStored([{ name, source, range, partition }], settings, stores, { isShare: true }).finally(() =>
-      source.close(),
+    return scanListed({ items: [{ name, source, range, partition }], remarks: {} }, settings, stores, true).finally(
+      () => source.close(),
     );
   });
 }
 
 async function work(id: string, data: JobData, store: RunStore, place: Workplace, signal: AbortSignal): Promise<void> {
   const { shard, children = [] } = data;
-  const settings = { ...settingsOf({ ...optionsOf(data), signal }), ...place.own };
+  const settings = { ...settingsOf({ ...optionsOf(data), signal }, data.extras), ...place.own };
   const totals = shard === undefined ? new Totals(settings) : await scanShard(place.root, shard, settings);
   for (const child of children) {
     const result = await store.get(child);

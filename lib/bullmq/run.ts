@@ -1,17 +1,18 @@
+import { answer } from '../ask/answer.js';
+import { itemsOf } from '../ask/door.js';
 import { checkInteger, checkOptions } from '../checks.js';
 import { badInput, invalidValue } from '../errors.js';
-import { itemsOf } from '../scan/door.js';
+import { conclude } from '../periods/conclude.js';
+import type { RollUpOptions, RollUpResult } from '../rollup/types.js';
+import { ROLL_UP_NAMES, updateRollUp } from '../rollup/update.js';
 import { inOrder } from '../scan/input/in-order.js';
 import { REMOTE_NAMES } from '../scan/input/remote/access.js';
-import type { S3Account } from '../scan/input/remote/s3/account.js';
 import { nameOf } from '../scan/input/remote/urls.js';
-import { listInputs } from '../scan/inputs.js';
 import { checkQuestion } from '../scan/peek.js';
 import { SHAREABLE_NAMES, settingsOf } from '../scan/query/settings.js';
 import { Totals } from '../scan/query/totals.js';
 import type { ColumnGroups, ColumnSketch, ScanKey, ScanOptions, ScanResult } from '../scan/query/types.js';
-import type { Manner } from '../scan/scan-files.js';
-import { Stores } from '../scan/stores.js';
+import type { Reader } from '../scan/scan-files.js';
 import { queueName } from './connection.js';
 import { flowOf } from './flow.js';
 import { PROTOCOL, type Shard } from './jobs.js';
@@ -20,7 +21,7 @@ import { checkShardCount, shardsOf } from './shards.js';
 import { supervise } from './supervise.js';
 import type { QueueOptions } from './types.js';
 
-export interface DistributedScanOptions extends Omit<ScanOptions, 'threads' | 'onProgress'>, QueueOptions {
+export interface ShardingOptions extends QueueOptions {
   /** Where this machine mounts the workers' root folder. Without it, paths must be the same everywhere. */
   root?: string | undefined;
   /** Larger files of lines or NDJSON are split between workers; 256 MiB by default. */
@@ -28,6 +29,12 @@ export interface DistributedScanOptions extends Omit<ScanOptions, 'threads' | 'o
   /** How long to wait while no worker is there; 10 seconds by default. */
   waitMs?: number | undefined;
 }
+
+export interface DistributedScanOptions extends Omit<ScanOptions, 'threads' | 'onProgress'>, ShardingOptions {}
+
+export interface DistributedRollUpOptions extends Omit<RollUpOptions, 'threads' | 'onProgress'>, ShardingOptions {}
+
+const QUEUE_NAMES = ['redis', 'queue', 'root', 'shardBytes', 'waitMs'];
 
 // A bigint in a filter stands for its digits.
 const asJson = <T>(value: T): T =>
@@ -45,6 +52,9 @@ function checkShareable(path: unknown): string {
     `${nameOf(path)}: has a query or a password, which may be secret and so cannot go on the queue; ${cure}`,
   );
 }
+
+/** @internal */
+export const shareable = (paths: Paths): string[] => itemsOf(paths).map(checkShareable);
 
 /**
  * `scan`, by the workers of a BullMQ queue, over storage that they all see. The sketches are the same,
@@ -66,45 +76,48 @@ export async function scanDistributed(
   paths: Paths,
   options: DistributedScanOptions,
 ): Promise<ScanResult<ColumnSketch | ColumnGroups>> {
-  return (await totalsFromWorkers(paths, options)).toResult();
+  checkOptions(options, [...SHAREABLE_NAMES, ...REMOTE_NAMES, 'signal', ...QUEUE_NAMES]);
+  const [read, own] = splitOff(options);
+  return conclude(await answer(shareable(paths), settingsOf(own), { read }));
+}
+
+/** `rollUp`, where the workers of a BullMQ queue read the events. This process writes the roll-up. */
+export async function rollUpDistributed(paths: Paths, options: DistributedRollUpOptions): Promise<RollUpResult> {
+  checkOptions(options, [
+    ...ROLL_UP_NAMES.filter((name) => name !== 'threads' && name !== 'onProgress'),
+    ...QUEUE_NAMES,
+  ]);
+  const [read, own] = splitOff(options);
+  return updateRollUp(shareable(paths), own, { read });
+}
+
+function splitOff<T extends ShardingOptions>({
+  redis,
+  queue,
+  root,
+  shardBytes,
+  waitMs,
+  ...own
+}: T): [Reader, Omit<T, keyof ShardingOptions>] {
+  return [workersAsReader({ redis, queue, root, shardBytes, waitMs }), own];
 }
 
 /** @internal */
-export async function totalsFromWorkers(
-  paths: Paths,
-  all: DistributedScanOptions,
-  { onListed, account }: Pick<Manner, 'onListed'> & { account?: S3Account } = {},
-): Promise<Totals> {
-  checkOptions(all, [...SHAREABLE_NAMES, ...REMOTE_NAMES, 'signal', 'redis', 'queue', 'root', 'shardBytes', 'waitMs']);
-  const {
-    redis,
-    queue,
-    root: givenRoot,
-    headers,
-    s3,
-    shardBytes = 256 << 20,
-    waitMs = 10_000,
-    signal,
-    seed,
-    include,
-    exclude,
-    ...options
-  } = all;
-  const settings = {
-    ...settingsOf({ ...options, seed, signal, include, exclude, headers, s3 }),
-    ...(account && { account }),
-  };
+export function workersAsReader({
+  redis,
+  queue,
+  root: givenRoot,
+  shardBytes = 256 << 20,
+  waitMs = 10_000,
+}: ShardingOptions): Reader {
   const name = queueName({ redis, queue });
   checkInteger('shardBytes', shardBytes, 1024);
   checkInteger('waitMs', waitMs, 0);
   const root = givenRoot === undefined ? undefined : checkRoot(givenRoot);
-  const given = itemsOf(paths).map(checkShareable);
-
-  const shards: Shard[] = [];
-  const remarks = await new Stores(settings).during(async (stores) => {
-    const listing = await listInputs(given, settings, stores);
-    const files = listing.items.filter((item) => 'path' in item);
-    onListed?.(files);
+  return async ({ items, remarks }, settings, stores) => {
+    const { signal, seed, include, exclude, headers, s3, threads, onProgress, ...options } = settings.options;
+    const files = items.filter((item) => 'path' in item);
+    const shards: Shard[] = [];
     await checkQuestion(files, settings);
     await inOrder(files, FILES_AT_ONCE, {
       async work(file) {
@@ -116,18 +129,17 @@ export async function totalsFromWorkers(
       },
       stop: (error) => stores.stop(error),
     });
-    return listing.remarks;
-  });
-  const totals = new Totals(settings);
-  totals.remarks.add(remarks);
-  if (shards.length === 0) return totals;
-  const run = crypto.randomUUID();
-  const flow = flowOf(name, shards, {
-    protocol: PROTOCOL,
-    run,
-    options: asJson(options),
-    seed: String(settings.parameters.seed),
-  });
-  totals.addCounted(await supervise(flow, { run, queue: name, url: redis, waitMs, signal }));
-  return totals;
+    const totals = new Totals(settings);
+    totals.remarks.add(remarks);
+    if (shards.length === 0) return totals;
+    const run = crypto.randomUUID();
+    const job = {
+      protocol: PROTOCOL,
+      run,
+      ...asJson({ options, extras: settings.extras }),
+      seed: String(settings.parameters.seed),
+    };
+    totals.addCounted(await supervise(flowOf(name, shards, job), { run, queue: name, url: redis, waitMs, signal }));
+    return totals;
+  };
 }

@@ -3,6 +3,7 @@ import { checkHeapRoom } from '../addon/memory.js';
 import { native } from '../addon/native.js';
 import { checkIterable, checkSignal } from '../checks.js';
 import { coded } from '../errors.js';
+import { SketchMap } from '../map/sketch-map.js';
 import { type SketchOrBytes, stateToRead } from '../sketch/sketch.js';
 import type { SketchState } from '../sketch/sketch-state.js';
 import {
@@ -16,7 +17,8 @@ import {
   solve,
 } from './overlap.js';
 
-const MAX_MATRIX_SIZE = 4096;
+/** @internal */
+export const MAX_MATRIX_SIZE = 4096;
 // What V8 takes for a result, with each number boxed.
 const CELL_BYTES = 160;
 const CELL_BYTES_WITH_BOUNDS = 620;
@@ -25,11 +27,11 @@ const PAIRS_PER_JOB = 64;
 
 // Copies, so that the caller may go on changing the sketches, or reuse a buffer.
 function snapshot(
-  sketches: Iterable<SketchOrBytes>,
+  sketches: Iterable<SketchOrBytes> | SketchMap,
   { confidence }: Request,
 ): { states: SketchState[]; matrix: Overlap[][] } {
   const states: SketchState[] = [];
-  for (const sketch of checkIterable('sketches', sketches)) {
+  for (const sketch of sketches instanceof SketchMap ? sketches.values() : checkIterable('sketches', sketches)) {
     if (states.length === MAX_MATRIX_SIZE) {
       throw coded(
         'ERR_NUNIQ_LIMIT',
@@ -50,8 +52,11 @@ function snapshot(
   return { states, matrix: states.map(() => new Array(states.length)) };
 }
 
-/** All pairs: `matrix[i][j]` is `overlap(sketches[i], sketches[j])`. */
-export function overlapMatrix(sketches: Iterable<SketchOrBytes>, options: OverlapOptions = {}): Overlap[][] {
+/** All pairs: `matrix[i][j]` is `overlap(sketches[i], sketches[j])`. Those of a SketchMap are in the order of its `keys()`. */
+export function overlapMatrix(
+  sketches: Iterable<SketchOrBytes> | SketchMap,
+  options: OverlapOptions = {},
+): Overlap[][] {
   const request = requestOf(options);
   const { states, matrix } = snapshot(sketches, request);
   for (let i = 0; i < states.length; i++) {
@@ -66,7 +71,7 @@ export function overlapMatrix(sketches: Iterable<SketchOrBytes>, options: Overla
 
 /** `overlapMatrix` on Node's thread pool, of the sketches as they are at the call. */
 export async function overlapMatrixAsync(
-  sketches: Iterable<SketchOrBytes>,
+  sketches: Iterable<SketchOrBytes> | SketchMap,
   options: OverlapOptions & { signal?: AbortSignal | undefined } = {},
 ): Promise<Overlap[][]> {
   const request = requestOf(options, 'signal');

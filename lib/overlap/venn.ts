@@ -3,6 +3,7 @@ import { types } from 'node:util';
 import { native } from '../addon/native.js';
 import { checkConfidence, checkNoSecond } from '../checks.js';
 import { about, coded, describe, invalidValue } from '../errors.js';
+import { SketchMap } from '../map/sketch-map.js';
 import { type SketchOrBytes, stateOf, stateToRead } from '../sketch/sketch.js';
 import type { Bounds } from '../types.js';
 import { type Choice, JointFit } from './joint-fit.js';
@@ -95,8 +96,18 @@ function namesOf(sets: unknown): Names {
   return Array.isArray(sets) ? [...sets.keys()] : Object.keys(sets);
 }
 
+function setsOfMap(map: SketchMap): object {
+  if (map.size <= native.limits.sets) return Object.fromEntries(map);
+  const cure = 'keep those that your rule names with regroup, which drops a key for undefined';
+  throw coded(
+    'ERR_NUNIQ_LIMIT',
+    `venn takes at most ${native.limits.sets} sketches, and the map has ${map.size}; ${cure}`,
+  );
+}
+
 // Copies, so that the caller may go on changing the sketches.
-function prepare(sets: unknown, extra: unknown): [Names, JointFit] {
+function prepare(given: unknown, extra: unknown): [Names, JointFit] {
+  const sets = given instanceof SketchMap ? setsOfMap(given) : given;
   checkNoSecond(extra, 'venn takes its sketches in one object or array, and no options, as in venn({ a, b, c })');
   const names = namesOf(sets);
   const read = (name: string | number): unknown => (sets as Record<string, unknown>)[name];
@@ -107,9 +118,10 @@ function prepare(sets: unknown, extra: unknown): [Names, JointFit] {
 
 /**
  * All the regions of 2 to 8 sets, by joint maximum likelihood. The sketches may differ in type and
- * precision, and their order does not matter.
+ * precision, and their order does not matter. A SketchMap's keys name its sets.
  */
 export function venn(sets: readonly SketchOrBytes[]): Venn<number>;
+export function venn(sets: SketchMap): Venn;
 export function venn<Name extends string>(sets: Readonly<Record<Name, SketchOrBytes>>): Venn<Name>;
 export function venn(sets: unknown, extra?: unknown): unknown {
   const [names, fit] = prepare(sets, extra);
@@ -119,6 +131,7 @@ export function venn(sets: unknown, extra?: unknown): unknown {
 
 /** `venn` on Node's thread pool, of the sketches as they are at the call. */
 export function vennAsync(sets: readonly SketchOrBytes[]): Promise<Venn<number>>;
+export function vennAsync(sets: SketchMap): Promise<Venn>;
 export function vennAsync<Name extends string>(sets: Readonly<Record<Name, SketchOrBytes>>): Promise<Venn<Name>>;
 export async function vennAsync(sets: unknown, extra?: unknown): Promise<unknown> {
   const [names, fit] = prepare(sets, extra);

@@ -207,7 +207,8 @@ export function partOf(account: Account, settings: Settings): Part {
       census,
       styles,
       usage,
-      siftings: siftingsIn(outcome),
+      siftings: siftingsIn(outcome, settings.tests),
+      touched: outcome.periods && [[file, outcome.periods]],
       provenance: provenanceIn(outcome.findings, plan.lane),
     },
   };

@@ -3,8 +3,9 @@ import { basename, dirname, relative, sep } from 'node:path';
 import { native } from '../addon/native.js';
 import { badOption } from '../errors.js';
 import { chooser, noFiles, type Skipped } from './input/choice.js';
-import { type Found, type FoundFile, filesOf } from './input/folders.js';
+import { type Found, type FoundFile, type FoundPart, filesOf } from './input/folders.js';
 import { inOrder } from './input/in-order.js';
+import { partNameOf } from './input/part-names.js';
 import { type Partition, partitionOf } from './input/partitions.js';
 import type { PathTest } from './input/patterns.js';
 import { isRemote } from './input/remote/urls.js';
@@ -48,7 +49,13 @@ export function siftFolders(
 ): Sifting[] {
   const cases = settings.filtered.flatMap((term, test) => {
     const [{ column, bucket, isList }] = partsOf(term, (name) => Object.hasOwn(columns, name) || own.includes(name));
-    if (isList || !Object.hasOwn(columns, column) || matchesOf(column, own).length > 0) return [];
+    if (
+      settings.tests[test].set !== undefined ||
+      isList ||
+      !Object.hasOwn(columns, column) ||
+      matchesOf(column, own).length > 0
+    )
+      return [];
     return [{ test, text: edited(columns[column], settings), bucket: native.buckets[bucket ?? 'none'] }];
   });
   const verdicts = cases.length === 0 ? [] : native.mayPass(queryOf({ ...settings, ignoreCase: false }), cases);
@@ -59,6 +66,10 @@ export const isRuledOut = (siftings: readonly Sifting[]): boolean => siftings.so
 
 export interface Listing {
   items: (FileItem | Input)[];
+  /** Of the roll-ups that were named. */
+  parts: FoundPart[];
+  /** Those that were named, all of whose files were listed. */
+  folders: string[];
   /** Of what was left out. */
   remarks: RemarksData;
 }
@@ -75,7 +86,16 @@ function itemsOf(files: readonly FoundFile[], root?: string): FileItem[] {
   });
 }
 
+export interface Lenience {
+  /** Whether a folder with no files is only worth a warning. */
+  mayBeEmpty?: boolean;
+  /** Of a roll-up, which is then passed over in silence. */
+  isOwn?(part: FoundPart): boolean;
+}
+
 class Lister {
+  readonly parts: FoundPart[] = [];
+  readonly folders: string[] = [];
   readonly notices = new Notices();
   readonly sieve = new Sieve();
   hasWalked = false;
@@ -84,6 +104,7 @@ class Lister {
   constructor(
     private readonly settings: Settings,
     private readonly stores: Stores,
+    private readonly lenience: Lenience,
   ) {}
 
   async list(named: Named): Promise<FileItem[]> {
@@ -91,8 +112,14 @@ class Lister {
     this.hasWalked = true;
     const { store, path, isPattern } = named;
     const { signal, include, exclude } = this.settings;
-    const { root, files, skipped } = await filesOf(store, path, {
-      ...{ signal, include, exclude, isPattern, tables: this.tables },
+    const { mayBeEmpty = false, isOwn } = this.lenience;
+    const {
+      root,
+      files,
+      skipped,
+      parts: all,
+    } = await filesOf(store, path, {
+      ...{ signal, include, exclude, isPattern, mayBeEmpty, tables: this.tables },
       isRuledOut: (columns) => {
         const siftings = siftFolders(columns, this.settings);
         this.sieve.add(siftings);
@@ -100,6 +127,15 @@ class Lister {
       },
     });
     this.noteSkipped(skipped);
+    if (!isPattern) this.folders.push(path);
+    const parts = all.filter((part) => !isOwn?.(part));
+    const folders = [...new Set(parts.map((part) => dirname(part.path)))];
+    if (parts.length > 0 && (files.length === 0 || folders.some((folder) => relative(root, folder) === ''))) {
+      for (const part of parts) this.parts.push(part);
+      this.noteSkipped(files.map((file) => ({ path: file.path, why: 'it is no part of the roll-up that it lies in' })));
+      return [];
+    }
+    this.noteSkipped(folders.map((folder) => ({ path: folder, why: 'it is a roll-up, and not events' })));
     return itemsOf(files.some(mayBeZip) ? await this.withMembers(files, root) : files, root);
   }
 
@@ -114,6 +150,11 @@ class Lister {
   }
 
   private async listFile(file: StoredFile): Promise<FileItem[]> {
+    const part = partNameOf(file.path);
+    if (part !== undefined) {
+      this.parts.push({ ...part, store: this.stores.storeOf(file.path).store, path: file.path, file });
+      return [];
+    }
     const { include, exclude } = this.settings;
     const found = await this.membersOf(file, chooser(include, exclude));
     if (found === undefined) return itemsOf([file]);
@@ -160,7 +201,12 @@ class Lister {
 }
 
 /** First of all, so that a misspelt last file does not fail after an hour's work. */
-export async function listInputs(given: readonly Item[], settings: Settings, stores: Stores): Promise<Listing> {
+export async function listInputs(
+  given: readonly Item[],
+  settings: Settings,
+  stores: Stores,
+  lenience: Lenience = {},
+): Promise<Listing> {
   const all: (Named | Input)[] = [];
   await inOrder(given, given.some((one) => typeof one === 'string' && isRemote(one)) ? URLS_AT_ONCE : 1, {
     async work(one): Promise<Named | Input> {
@@ -170,7 +216,7 @@ export async function listInputs(given: readonly Item[], settings: Settings, sto
     use: (one) => all.push(one),
     stop: (error) => stores.stop(error),
   });
-  const lister = new Lister(settings, stores);
+  const lister = new Lister(settings, stores, lenience);
   const [items, named] = [[] as Listing['items'], [] as string[]];
   for (const one of all) {
     const found = 'source' in one ? [one] : await lister.list(one);
@@ -178,5 +224,10 @@ export async function listInputs(given: readonly Item[], settings: Settings, sto
     if ('file' in one && (found[0] as FileItem | undefined)?.path === one.file.path) named.push(one.file.path);
   }
   lister.checkChoice(named);
-  return { items, remarks: { notices: lister.notices.toData(), siftings: lister.sieve.toData() } };
+  return {
+    items,
+    parts: lister.parts,
+    folders: lister.folders,
+    remarks: { notices: lister.notices.toData(), siftings: lister.sieve.toData() },
+  };
 }

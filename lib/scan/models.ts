@@ -107,7 +107,7 @@ export class Models {
     const { handle, layout } = model;
     const settings = partition === undefined ? this.settings : { ...this.settings, partition };
     if (partition && isRuledOut(siftFolders(partition.columns, settings, model.plan.names))) return undefined;
-    const own = model.plan.lane.constants.length > 0 ? planFor(path, layout, settings, []) : undefined;
+    const own = partition && model.plan.lane.constants.length > 0 ? planFor(path, layout, settings, []) : undefined;
     const outcome = await this.lanes.readLike(number, handle, resolve(path), size, own?.lane);
     if (outcome.isUnlike) return undefined;
     return partOf({ file: path, start: undefined, layout, plan: own ?? model.plan, outcome }, settings);

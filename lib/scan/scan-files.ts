@@ -1,14 +1,14 @@
 import { inOrder } from './input/in-order.js';
 import { Turns } from './input/pool.js';
 import { openStored } from './input/tables/zip.js';
-import { type FileItem, type Input, type Item, listInputs } from './inputs.js';
+import type { FileItem, Input, Item, Listing } from './inputs.js';
 import { Lanes } from './lanes.js';
 import { Models } from './models.js';
 import { searchIn } from './peek.js';
 import type { Settings } from './query/settings.js';
 import { type Part, Totals } from './query/totals.js';
 import { scanSource } from './scan-source.js';
-import { Stores } from './stores.js';
+import type { Stores } from './stores.js';
 
 // Those that wait for a lane hold no descriptor, and next to no memory.
 const FILES_AT_ONCE = 128;
@@ -17,28 +17,22 @@ const FILES_AT_ONCE = 128;
 const FED_BYTES_AT_ONCE = 64 << 20;
 const weightOf = ({ size = Infinity }: FileItem): number => Math.min(Math.max(size, 1 << 20), 4 << 20);
 
-export interface Manner {
-  /** For a process that has nothing else to do. */
-  mayBlock?: boolean;
-  /** Whether other machines read other inputs of the same scan. */
-  isShare?: boolean;
-  /** Told of the files before any is read. It may throw. */
-  onListed?: ((files: readonly FileItem[]) => void) | undefined;
-}
-
-export function scanItems(given: readonly Item[], settings: Settings, manner: Manner = {}): Promise<Totals> {
-  return new Stores(settings, manner.mayBlock).during((stores) => scanStored(given, settings, stores, manner));
-}
-
-export async function scanStored(
-  given: readonly Item[],
+/** What reads the files of a listing: this machine, or workers. */
+export type Reader = (
+  listing: Pick<Listing, 'items' | 'remarks'>,
   settings: Settings,
   stores: Stores,
-  { isShare = false, onListed }: Manner,
+) => Promise<Totals>;
+
+/** With `isShare`, other machines read other inputs of the same scan. */
+export async function scanListed(
+  { items, remarks }: Pick<Listing, 'items' | 'remarks'>,
+  settings: Settings,
+  stores: Stores,
+  isShare = false,
 ): Promise<Totals> {
   const { signal, onProgress } = settings;
   signal?.throwIfAborted();
-  const { items, remarks } = await listInputs(given, settings, stores);
   const isFile = (item: Item): item is FileItem =>
     typeof item === 'object' && 'path' in item && (item.size !== undefined || !item.store.isLocal);
   const files = items.filter(isFile);
@@ -48,7 +42,6 @@ export async function scanStored(
   const totalBytes = knowsSizes ? files.reduce((sum, { size = 0 }) => sum + size, 0) : undefined;
   const totals = new Totals(settings);
   totals.remarks.add(remarks);
-  onListed?.(files);
   let otherBytes = 0;
   const report = (): void => {
     const { fileBytes, rows } = lanes.progress;

@@ -66,6 +66,9 @@ class ObjectServer {
     if (request.method === 'PUT') {
       this.put({ [key]: Buffer.concat(await incoming.toArray()) });
       response.end();
+    } else if (request.method === 'DELETE') {
+      this.objects.delete(key);
+      response.writeHead(204).end();
     } else if (request.key === undefined) this.list(key, request, response);
     else this.get(request, response);
   }

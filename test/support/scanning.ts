@@ -3,7 +3,7 @@ import { Readable } from 'node:stream';
 import { scan } from 'nuniq';
 import { sha } from '.';
 
-const { runScan } = createRequire(import.meta.url)('../../dist/rooms/scanner.js').modules['scan/door'];
+const { runScan } = createRequire(import.meta.url)('../../dist/rooms/scanner.js').modules['ask/door'];
 
 /** `scan` of content, or of a list of paths, with another size of block. */
 export const scanInBlocks = (input, options, blockBytes) =>

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { badInput } from '../../errors.js';
 import { type Choice, chooser, isHidden, noFiles, type Skipped, whyNotData } from './choice.js';
 import { inOrder } from './in-order.js';
+import { type PartName, partNameOf, QUESTION_FILE } from './part-names.js';
 import { columnsOf, type Partition } from './partitions.js';
 import { PathPattern, type PathTest } from './patterns.js';
 import { type Entry, fileAt, type Store, type StoredFile } from './store.js';
@@ -26,12 +27,19 @@ export interface Walk extends Choice {
   /** Of a folder, by the columns that its path gives. */
   isRuledOut(columns: Record<string, string>): boolean;
   tables: TableFinder;
+  /** Whether finding no file is only worth a warning. */
+  mayBeEmpty: boolean;
   signal: AbortSignal | undefined;
 }
 
 export interface FoundFile extends StoredFile {
   /** Only if a table's log gave it. */
   partition?: Partition | undefined;
+}
+
+/** Of a roll-up. It is not looked at until it is needed, since a writer may remove it at any time. */
+export interface FoundPart extends PartName, Pick<Entry, 'path' | 'file'> {
+  store: Store;
 }
 
 export interface Found {
@@ -69,6 +77,7 @@ class Walker {
   /** Each with as much as is known of it yet. */
   readonly wanted: (string | StoredFile | TableFile)[] = [];
   readonly skipped: Skipped[] = [];
+  readonly parts: FoundPart[] = [];
   /** Whether it is no mistake if no file is wanted. */
   mayBeEmpty = false;
   private readonly pattern: PathPattern | undefined;
@@ -92,6 +101,7 @@ class Walker {
     const root = { path: this.root, way: '', hasMatched: !this.how.isPattern, real: undefined };
     const start = this.store.isLocal ? '' : (this.pattern?.start ?? '');
     const opened = await this.open(root, start);
+    this.mayBeEmpty ||= opened?.entries.some(({ name }) => name === QUESTION_FILE) === true;
     const table = await this.how.tables.filesAround(this.store, this.root, start === '' ? opened?.entries : undefined);
     if (table === undefined) await this.visit(root, opened);
     else this.addTable(root, table);
@@ -131,10 +141,16 @@ class Walker {
       if (why !== undefined) continue;
       const kind = entry.kind === 'unknown' ? await this.kindOfLink(path, isWanted) : entry.kind;
       if (kind === 'folder') await this.visit(child, await (early.get(i) ?? this.open(child)));
-      else if (isWanted && kind === 'file') this.wanted.push(entry.file ?? path);
+      else if (isWanted && kind === 'file') this.addFile(entry);
       else if (isWanted) throw badInput(`${path}: is neither a file nor a folder; name the files to read`);
       early.delete(i);
     }
+  }
+
+  private addFile({ name, path, file }: Entry): void {
+    const part = partNameOf(name);
+    if (part === undefined) this.wanted.push(file ?? path);
+    else this.parts.push({ ...part, store: this.store, path, file });
   }
 
   private addTable({ path, way, hasMatched }: Folder, files: readonly TableFile[]): void {
@@ -187,11 +203,14 @@ class Walker {
 }
 
 /** Of a folder, or a pattern. */
-export async function filesOf(store: Store, given: string, how: Walk): Promise<Found> {
+export async function filesOf(store: Store, given: string, how: Walk): Promise<Found & { parts: FoundPart[] }> {
   const walker = new Walker(store, given, how);
-  const { root, wanted, skipped } = walker;
+  const { root, wanted, skipped, parts } = walker;
   await walker.walk();
-  if (wanted.length === 0 && !walker.mayBeEmpty) throw noFiles(given, how, skipped);
+  if (wanted.length + parts.length === 0 && !walker.mayBeEmpty) {
+    if (!how.mayBeEmpty) throw noFiles(given, how, skipped);
+    skipped.push({ path: given, why: 'it has no files' });
+  }
   const files: FoundFile[] = [];
   await inOrder(wanted, LOOKS_AT_ONCE, {
     async work(one): Promise<FoundFile> {
@@ -205,5 +224,5 @@ export async function filesOf(store: Store, given: string, how: Walk): Promise<F
     },
     stop() {},
   });
-  return { root, files, skipped };
+  return { root, files, skipped, parts };
 }

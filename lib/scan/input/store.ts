@@ -20,6 +20,8 @@ export interface StoredFile {
   identity: string | undefined;
   /** An object's ETag, or failing that its time. Reading any other version is an error. */
   version?: string | undefined;
+  /** When one on this machine was last written, in milliseconds. */
+  time?: number | undefined;
   /** Its first 8 bytes, if they came with the rest of this. */
   start?: Buffer | undefined;
   member?: (Member & { archive: StoredFile }) | undefined;
@@ -57,6 +59,10 @@ export interface Store extends FileStore {
   parentOf(folder: string): string | undefined;
   /** `way` has a slash between its names. */
   join(folder: string, way: string): string;
+  /** Readers see the old file or the new one, whole, even if the machine stops halfway. It makes any folders. */
+  put(path: string, bytes: Uint8Array): Promise<void>;
+  /** It is no matter if it has gone already. */
+  delete(path: string): Promise<void>;
   /** Only where links can give a folder several paths. */
   realPathOf?(folder: string): Promise<string>;
 }

@@ -39,6 +39,8 @@ export interface Reading {
   takesLists?: boolean;
   /** Nor this: what the names of this input's folders say. */
   partition?: Partition | undefined;
+  /** Nor this: what is known of all a union's rows, by the names of the fields that would say it. */
+  stored?: Record<string, string>;
 }
 
 /** The relations, by the signs that --where has for them. */

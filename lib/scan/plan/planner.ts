@@ -63,10 +63,14 @@ class Planner {
 
   addQuestion(): void {
     const { lane } = this.plan;
-    const { by, filtered } = this.reading;
+    const { by, filtered, tests } = this.reading;
     lane.key = by.flatMap((term) => this.fieldsOf(term, true));
     if (lane.key.filter(({ isList }) => isList).length > 1) throw twoLists();
-    lane.filters = filtered.map((term, test) => ({ part: this.fieldsOf(term, false)[0], test }));
+    lane.filters = filtered.map((term, test) => ({
+      part: this.fieldsOf(term, false)[0],
+      test,
+      onlyMarks: tests[test].set !== undefined,
+    }));
     if (!this.reading.isUnion) return;
     lane.storedZone = this.storedField(STORED_FIELDS.zone);
     const isApart = by.some((term) => matchesOf(term.name, [STORED_FIELDS.name]).length > 0);
@@ -182,6 +186,8 @@ class Planner {
 
   /** Its id, unless the input is a table that lacks it. Rows from before there were such fields have none. */
   private storedField(name: string): string | undefined {
+    const constant = this.reading.stored?.[name];
+    if (constant !== undefined) return this.readField(`\nstored ${name}`, { constant });
     const { isJson, entries } = this.catalog;
     const entry = entries.find((one) => one.name === name);
     const inTable = entry && !this.layout.parquet?.leaves[entry.position].unread && this.catalog.inTable(entry, name);
@@ -190,7 +196,7 @@ class Planner {
   }
 
   /** One that is read only for others' sake, and as it is. */
-  private readField(id: string, location: Location): string {
+  private readField(id: string, location: Origin): string {
     const { lane } = this.plan;
     if (lane.fields.includes(id)) return id;
     lane.fields.push(id);

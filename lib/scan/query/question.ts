@@ -120,18 +120,27 @@ export function readsTimes({ columns, by, filtered, tests }: Question): boolean 
 
 const distinct = (terms: Term[]): Term[] => [...new Map(terms.map((term) => [term.name, term])).values()];
 
-export function questionOf({ columns = [], by, where = [], union, integers }: ScanOptions, editing: Editing): Question {
+/** With `sets`, a row's key has a 1 or a 0 for each of their tests. */
+export function questionOf(
+  { columns = [], by, where = [], union, integers }: ScanOptions,
+  editing: Editing,
+  sets: readonly ScanOptions['where'][] = [],
+): Question {
   const values = distinct((Array.isArray(columns) ? columns : [columns ?? []].flat()).map(valueTerm));
   if (union !== undefined && values.length > 0) {
     throw badOption('union merges a column of sketches, so no other column can be counted');
   }
   if (union !== undefined && integers)
     throw badOption('union merges sketches, whose values cannot be read as integers');
-  const filters = filtersOf(where, editing);
+  const marks = sets.flatMap((conditions, set) =>
+    filtersOf(conditions, editing).map(([term, test]): [Term, Test] => [term, { ...test, set }]),
+  );
+  const filters = [...filtersOf(where, editing), ...marks];
+  const keys = by === undefined ? [] : checkParts('by', [by].flat()).map(keyTerm);
   return {
     integers: checkFlag('integers', integers, false),
     columns: union === undefined ? values : [{ name: checkName('union', union), pieces: [{ column: union }] }],
-    by: by === undefined ? [] : checkParts('by', [by].flat()).map(keyTerm),
+    by: marks.length > 0 ? [{ name: '\nsets', pieces: [] }] : keys,
     filtered: filters.map(([term]) => term),
     tests: filters.map(([, test]) => test),
     isUnion: union !== undefined,

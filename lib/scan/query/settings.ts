@@ -13,11 +13,25 @@ import { nginxForm } from '../logs/nginx.js';
 import { describesCsv, FORMATS, type Reading, wantsTable } from '../names/reading.js';
 import { lowerCaseTable } from './lower-case.js';
 import { editingOf, type Question, questionOf, readsTimes } from './question.js';
+import { SERIES_NAMES, type Series, seriesOf } from './series.js';
 import type { ScanOptions } from './types.js';
 import { checkZone, findZone } from './zone.js';
 
+/** What nuniq's own callers ask of a scan, besides its options. */
+export interface Extras {
+  /** The conditions of each. */
+  sets?: ScanOptions['where'][] | undefined;
+  /** Whether to learn which periods each file has rows in. */
+  notesPeriods?: boolean | undefined;
+}
+
 /** A scan's options, checked and with their defaults. */
 export interface Settings extends Reading, Question, Pick<ScanOptions, 'signal' | 'onProgress'> {
+  /** As they were given. */
+  options: ScanOptions;
+  extras: Extras;
+  series: Series | undefined;
+  hasTotals: boolean;
   parameters: SketchParameters;
   /** Those of them that were given. A union takes the rest from its sketches. */
   named: SketchSettings;
@@ -52,13 +66,14 @@ const READING_NAMES = [
 export const SHAREABLE_NAMES = [
   ...SETTING_NAMES,
   ...READING_NAMES,
+  ...SERIES_NAMES,
   'include',
   'exclude',
   'strict',
   'skipBadRows',
   'maxGroups',
 ];
-const NAMES = [...SHAREABLE_NAMES, ...REMOTE_NAMES, 'threads', 'signal', 'onProgress'];
+export const SCAN_NAMES = [...SHAREABLE_NAMES, ...REMOTE_NAMES, 'threads', 'signal', 'onProgress'];
 
 export const MAX_THREADS = 256;
 
@@ -114,14 +129,17 @@ export const linesHaveNoColumns = (): Error => badOption("format 'lines' has no 
 const given = <T, R>(value: T | undefined, check: (value: T) => R): R | undefined =>
   value === undefined ? undefined : check(value);
 
-export function settingsOf(options: ScanOptions): Settings {
-  checkOptions(options, NAMES);
+export function settingsOf(options: ScanOptions, extras: Extras = {}): Settings {
+  checkOptions(options, SCAN_NAMES);
   const { onProgress } = options;
   if (onProgress !== undefined && typeof onProgress !== 'function') {
     throw invalidOption('onProgress', 'a function', onProgress, TypeError);
   }
   const editing = editingOf(options);
+  const question = questionOf(options, editing, extras.sets);
   const settings: Settings = {
+    options,
+    extras,
     parameters: SketchParameters.fromSettings(options),
     named: Object.fromEntries(
       SETTING_NAMES.filter((name) => options[name] !== undefined).map((name) => [name, options[name]]),
@@ -129,7 +147,7 @@ export function settingsOf(options: ScanOptions): Settings {
     format: given(options.format, (format) => checkChoice('format', format, FORMATS)),
     logForm: given(options.logFormat, nginxForm),
     unnest: given(options.unnest, checkUnnest),
-    ...questionOf(options, editing),
+    ...seriesOf(options, question),
     ...editing,
     timeFormat: given(options.timeFormat, checkTimeFormat),
     zone: given(options.timeZone, checkZone),
@@ -162,12 +180,12 @@ export function settingsOf(options: ScanOptions): Settings {
     throw badOption("format 'log' has no delimiter or header");
   }
   const unused = (['timeZone', 'timeFormat'] as const).find(
-    (name) => options[name] !== undefined && !readsTimes(settings),
+    (name) => options[name] !== undefined && !readsTimes(question),
   );
   if (unused !== undefined)
     throw invalidOption(unused, 'given with a time bucket, as in ts:day, or a comparison of times', options[unused]);
-  if (settings.tests.length > 0 || settings.timeFormat !== undefined)
-    native.mayPass(queryOf({ ...settings, ignoreCase: false }), []);
+  if (question.tests.length > 0 || settings.timeFormat !== undefined)
+    native.mayPass(queryOf({ ...settings, ...question, ignoreCase: false }), []);
   return settings;
 }
 
@@ -181,6 +199,7 @@ export function queryOf(settings: Settings): Query {
     integers: settings.integers,
     nulls: settings.nulls.filter((text) => text !== ''),
     skipBadRows,
+    notesPeriods: settings.extras.notesPeriods === true,
     lowerCase,
     maxGroups,
     salt: randomSalt(),

@@ -46,11 +46,13 @@ export class Totals {
   /** The keys that were read as a time and a bucket, and not as a column of that name. */
   readonly bucketed = new Set<string>();
   readonly remarks = new Remarks();
+  /** The first and last periods that there are, if some between them were not read. */
+  span: string[] = [];
   private badRows = 0;
   private firstBadRow: string | undefined = undefined;
   private readonly columns = new Map<string, Column>();
 
-  constructor(private readonly settings: Settings) {
+  constructor(readonly settings: Settings) {
     for (const { name } of settings.columns) this.addColumn({ name });
   }
 
@@ -90,6 +92,16 @@ export class Totals {
     else if (total !== undefined) Object.assign(total, { count, values });
   }
 
+  /** Takes what a union counted as all of a column. */
+  addUnion(name: string, other: Totals): void {
+    other.foldAsNamed();
+    const [{ count, values }] = other.columns.values();
+    if (values > 0) this.columns.set(idOf(name), { name, count, values });
+    const { siftings = [], provenance } = other.remarks.toData();
+    const remarks = { provenance, siftings: siftings.filter(({ test }) => test < this.settings.tests.length) };
+    this.add({ ...partWith(remarks), rows: other.rows, bucketed: [...other.bucketed] });
+  }
+
   toPart(): CountedPart {
     const columns = [...this.columns.values()].map(({ count, ...column }) => ({ ...column, stored: count.toBuffer() }));
     const { rows, badRows, firstBadRow } = this;
@@ -119,7 +131,7 @@ export class Totals {
 
   /** That of those labels. Undefined if they come from rows of sketches that do not say. */
   get zone(): string | undefined {
-    return this.settings.zone?.name ?? (this.settings.isUnion ? this.remarks.provenance.zone : 'UTC');
+    return this.settings.zone?.name ?? this.remarks.provenance.zone ?? (this.settings.isUnion ? undefined : 'UTC');
   }
 
   /** For each column of the result, how many values were read. */

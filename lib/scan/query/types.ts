@@ -1,9 +1,9 @@
 import type { SketchMap } from '../../map/sketch-map.js';
 import type { AnySketch } from '../../sketch/any-sketch.js';
-import type { SketchSettings, TimeBucket } from '../../types.js';
+import type { Bounds, SketchSettings, TimeBucket } from '../../types.js';
 import type { RemoteOptions } from '../input/remote/access.js';
 
-/** A path of a file or a folder, a pattern of paths, an `s3://`, `http(s)://` or `file://` URL, or the bytes of a file. */
+/** A path of a file or a folder, a roll-up, a pattern of paths, an `s3://`, `http(s)://` or `file://` URL, or the bytes of a file. */
 export type ScanSource = string | URL | Blob | Uint8Array | ArrayBuffer;
 
 /** One source, several, or a stream of bytes or text. Any of them may be compressed with gzip or zstd. */
@@ -36,6 +36,14 @@ export interface ScanOptions extends SketchSettings, RemoteOptions {
   by?: ScanKey | readonly ScanKey[] | undefined;
   /** Counts only the rows that meet all of these conditions. */
   where?: ScanFilter | readonly ScanFilter[] | undefined;
+  /** Makes each period's count that of so many periods, up to its own. A filter on the time then only picks the periods of the result. */
+  rolling?: number | 'all' | undefined;
+  /** Adds `new` to each column: how many of a period's values are in no earlier one. A filter on the time is as for `rolling`. */
+  new?: boolean | undefined;
+  /** Of the bounds in `new`; 0.95 by default. */
+  confidence?: number | undefined;
+  /** Adds `totals` to each column. */
+  totals?: boolean | undefined;
   /** In JSON or Parquet, makes a row of each element of this array. A name is looked up in the element, and then in the record around it. */
   unnest?: string | undefined;
   /** In place of `columns`: merges the stored sketches that this column holds. */
@@ -102,6 +110,10 @@ export interface ColumnGroups {
   name: string;
   /** A sketch for each value of `by`. Rows where that is empty are under the key `''`. */
   groups: SketchMap;
+  /** With the option `totals`. A key is the JSON of an array with null for each key that is totalled, as in `'["US",null]'`. */
+  totals?: SketchMap;
+  /** With the option `new`: for each key of `groups` and of `totals`, how many of its values are in no earlier period. */
+  new?: Map<string, Bounds & { estimate: number }>;
 }
 
 export interface ScanResult<Column = ColumnSketch> {

@@ -15,6 +15,8 @@ export interface RemarksData {
   siftings?: Sifting[];
   provenance?: ProvenanceData;
   usage?: Usage;
+  /** The periods that each file has rows in, if the scan notes them. */
+  touched?: [file: string, periods: string[]][] | undefined;
 }
 
 export class Remarks {
@@ -22,10 +24,13 @@ export class Remarks {
   readonly spellings = new Spellings();
   readonly sieve = new Sieve();
   readonly provenance = new Provenance();
+  readonly touched = new Map<string, string[]>();
   usage: Usage = {};
   private readonly notices = new Notices();
 
-  add({ notices = [], census, styles = [], siftings = [], provenance, usage = {} }: RemarksData): void {
+  add({ notices = [], census, styles = [], siftings = [], provenance, usage = {}, touched = [] }: RemarksData): void {
+    for (const [file, periods] of touched)
+      this.touched.set(file, [...new Set([...(this.touched.get(file) ?? []), ...periods])]);
     this.notices.add(notices);
     if (census !== undefined) this.census.add(census);
     this.spellings.add(styles);
@@ -42,6 +47,7 @@ export class Remarks {
       siftings: this.sieve.toData(),
       provenance: this.provenance.toData(),
       usage: this.usage,
+      touched: [...this.touched],
     };
   }
 

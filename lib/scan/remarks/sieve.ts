@@ -20,13 +20,13 @@ export interface Sifting {
 }
 
 // A row that a filter could not read is bad, and was not dropped by it.
-export const siftingsIn = ({ findings, filteredRows }: InputResult): Sifting[] =>
+export const siftingsIn = ({ findings, filteredRows }: InputResult, tests: readonly Test[]): Sifting[] =>
   findings.flatMap(({ topic, subject, count, texts }) =>
     typeof subject === 'number' && count > 0
       ? {
           test: subject,
           hasPassed: topic === 'passed',
-          hasFailed: topic === 'failed' && filteredRows > 0,
+          hasFailed: topic === 'failed' && (filteredRows > 0 || tests[subject].set !== undefined),
           values: texts,
         }
       : [],
@@ -100,9 +100,10 @@ export class Sieve {
     return this.toData().some(({ hasFailed }) => hasFailed);
   }
 
-  /** For a scan in which no row passed. */
-  explain({ filtered, tests }: Reading): string {
+  /** For a scan in which no row passed; or with a `set`, none met its conditions. */
+  explain({ filtered, tests }: Reading, set?: number): string {
     const blamed = this.toData()
+      .filter(({ test }) => tests[test].set === set)
       .sort((a, b) => a.test - b.test)
       .find(({ hasPassed, hasFailed }) => hasFailed && !hasPassed);
     if (blamed === undefined) return 'no row passed the filters, though each alone passes some';

@@ -1,5 +1,5 @@
 // This machine's files, as a store.
-import { readdir, readdirSync, realpath, type Stats, stat, statSync } from 'node:fs';
+import { promises, readdir, readdirSync, realpath, type Stats, stat, statSync } from 'node:fs';
 import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { fileError } from '../source.js';
@@ -14,6 +14,19 @@ const realpathAsync = promisify(realpath.native);
 export const identityOf = (stats: Stats | undefined): string | undefined =>
   stats?.isFile() ? `${stats.dev}:${stats.ino}` : undefined;
 
+/** Of a file that is being written, or was left by a writer that died. */
+export const isTemporary = (name: string): boolean => /^\.nuniq-.*\.tmp$/.test(name);
+
+async function writeThrough(path: string, flags: string, bytes?: Uint8Array): Promise<void> {
+  const file = await promises.open(path, flags);
+  try {
+    if (bytes !== undefined) await file.writeFile(bytes);
+    await file.sync();
+  } finally {
+    await file.close();
+  }
+}
+
 export class Disk implements Store {
   readonly isLocal = true;
 
@@ -24,7 +37,13 @@ export class Disk implements Store {
     try {
       const stats = this.blocks ? statSync(path) : await statAsync(path);
       if (stats.isDirectory()) return 'folder';
-      return { store: this, path, size: stats.isFile() ? stats.size : undefined, identity: identityOf(stats) };
+      return {
+        store: this,
+        path,
+        size: stats.isFile() ? stats.size : undefined,
+        identity: identityOf(stats),
+        time: stats.mtimeMs,
+      };
     } catch (error) {
       throw fileError(path, error);
     }
@@ -57,6 +76,24 @@ export class Disk implements Store {
 
   realPathOf(folder: string): Promise<string> {
     return realpathAsync(folder).catch((error: unknown) => Promise.reject(fileError(folder, error)));
+  }
+
+  async put(path: string, bytes: Uint8Array): Promise<void> {
+    const beside = join(dirname(path), `.nuniq-${crypto.randomUUID()}.tmp`);
+    try {
+      await promises.mkdir(dirname(path), { recursive: true });
+      await writeThrough(beside, 'wx', bytes);
+      await promises.rename(beside, path);
+    } catch (error) {
+      await promises.rm(beside, { force: true }).catch(() => {});
+      throw fileError(path, error);
+    }
+    // So that the new name lasts before any old one is removed. Not every system can do this.
+    await writeThrough(dirname(path), 'r').catch(() => {});
+  }
+
+  delete(path: string): Promise<void> {
+    return promises.rm(path, { force: true }).catch((error: unknown) => Promise.reject(fileError(path, error)));
   }
 
   // A pipe can stall, so it is never waited for on the calling thread.

@@ -22,7 +22,7 @@ const REDIRECTS = [301, 302, 303, 307, 308];
 const PASSING_CODES = ['RequestTimeout', 'SlowDown', 'InternalError', 'OperationAborted'];
 
 export interface Ask {
-  method?: 'GET' | 'PUT';
+  method?: 'GET' | 'PUT' | 'DELETE';
   headers?: Record<string, string>;
   body?: Uint8Array;
 }

@@ -101,9 +101,14 @@ export class S3Store implements Store {
     return openRemote(this.traffic, { ...this.targetOf(file.path), name: how.name ?? file.path }, file, how);
   }
 
-  /** Readers see the old object or the new one, whole. */
   async put(path: string, body: Uint8Array): Promise<void> {
     await this.traffic.client.fetch(this.targetOf(path), { method: 'PUT', body }, MOST_PAGE_BYTES);
+  }
+
+  async delete(path: string): Promise<void> {
+    // Not every store takes a second removal as S3 does.
+    const deleting = this.traffic.client.fetch(this.targetOf(path), { method: 'DELETE' }, MOST_PAGE_BYTES);
+    await deleting.catch((error: unknown) => isMissing(error) || Promise.reject(error));
   }
 
   private async pages(folder: string, start: string): Promise<Listed[]> {

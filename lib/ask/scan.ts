@@ -1,0 +1,33 @@
+import type { RollUpOptions, RollUpResult } from '../rollup/types.js';
+import type { ColumnGroups, ColumnSketch, ScanInput, ScanKey, ScanOptions, ScanResult } from '../scan/query/types.js';
+
+/**
+ * Counts the distinct values in lines, CSV, TSV, JSON, access logs or Parquet, on threads of its own and in constant memory.
+ * It reads files, folders, roll-ups, Delta tables, `s3://` and `http(s)://` URLs, Buffers and streams.
+ * A value is its decoded text, the same as for `add`. Empty cells, nulls and missing fields are skipped.
+ */
+export function scan(
+  input: ScanInput,
+  options: ScanOptions & { by: ScanKey | readonly ScanKey[] },
+): Promise<ScanResult<ColumnGroups>>;
+export function scan(input: ScanInput, options?: ScanOptions & { by?: undefined }): Promise<ScanResult<ColumnSketch>>;
+export function scan(input: ScanInput, options?: ScanOptions): Promise<ScanResult<ColumnSketch | ColumnGroups>>;
+export async function scan(
+  input: ScanInput,
+  options: ScanOptions = {},
+): Promise<ScanResult<ColumnSketch | ColumnGroups>> {
+  const { runScan }: typeof import('./door.js') = require('./door.js');
+  return runScan(input, options);
+}
+
+/**
+ * Adds the events that are new or changed to a roll-up: a folder with a sketch for each period and key, which `scan` then
+ * reads in their place. Several writers may run at once, and a run that is cut short loses nothing.
+ * @example
+ * await rollUp('events/', { into: 'daily/', columns: 'user', by: ['ts:day', 'country'] });
+ * await scan('daily/', { by: 'ts:day', rolling: 28 });
+ */
+export async function rollUp(input: ScanInput, options: RollUpOptions): Promise<RollUpResult> {
+  const { runRollUp }: typeof import('./door.js') = require('./door.js');
+  return runRollUp(input, options);
+}

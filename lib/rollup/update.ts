@@ -1,0 +1,169 @@
+// One run of a roll-up: reads what is new or changed, writes the periods that it touched, and last of all the record.
+import { basename, dirname } from 'node:path';
+import { checkFlag, checkOptions } from '../checks.js';
+import { badInput, badOption, incompatible, invalidOption } from '../errors.js';
+import type { FoundPart } from '../scan/input/folders.js';
+import { pathOf } from '../scan/input/remote/urls.js';
+import { type Item, type Listing, listInputs } from '../scan/inputs.js';
+import { SERIES_NAMES } from '../scan/query/series.js';
+import { SCAN_NAMES, type Settings, settingsOf } from '../scan/query/settings.js';
+import type { Totals } from '../scan/query/totals.js';
+import type { ColumnGroups, ScanOptions } from '../scan/query/types.js';
+import { checkNoWarning } from '../scan/remarks/remarks.js';
+import { type Reader, scanListed } from '../scan/scan-files.js';
+import { Stores } from '../scan/stores.js';
+import { marksOf } from './changes.js';
+import { RollUpFolder } from './folder.js';
+import { Ledger } from './ledger.js';
+import {
+  askedOf,
+  differenceOf,
+  digestOf,
+  givenOf,
+  isGiven,
+  type Manifest,
+  optionsOf,
+  questionOf,
+  READING_NAMES,
+  VERSION,
+} from './question.js';
+import { readRecord, writeRecord } from './record.js';
+import { replacedBy } from './replacing.js';
+import type { RollUpOptions, RollUpResult } from './types.js';
+
+export const ROLL_UP_NAMES = [
+  ...SCAN_NAMES.filter((name) => name !== 'union' && !SERIES_NAMES.includes(name)),
+  'into',
+  'replace',
+  'force',
+];
+
+/** How a scan or a roll-up is run, where that is not the library's way. */
+export interface Manner {
+  /** For a process that has nothing else to do. */
+  mayBlock?: boolean;
+  /** In the place of this machine. */
+  read?: Reader | undefined;
+  /** In the place of the one that the options give. */
+  account?: Settings['account'];
+  /** Told of the files before any is read. It may throw. */
+  onListed?: ((files: readonly { identity: string | undefined }[]) => void) | undefined;
+}
+
+function manifestFor(folder: string, held: Manifest | undefined, options: ScanOptions): Manifest {
+  const isWhole = isGiven(options, 'columns') && isGiven(options, 'by');
+  const reading = givenOf(options, READING_NAMES);
+  if (held === undefined && !isWhole)
+    throw badOption(
+      `${folder}: is not a roll-up yet, so say what to count and by which period, as in -c user --by ts:day`,
+    );
+  const asked = held === undefined || isWhole ? questionOf(settingsOf(options)) : askedOf(held.question, options);
+  const difference = held && differenceOf(held.question, asked);
+  if (difference)
+    throw incompatible(
+      `${folder}: is a roll-up of another question: ${difference}; give no question, or another folder`,
+    );
+  return {
+    version: VERSION,
+    question: held?.question ?? asked,
+    reading: held === undefined || isWhole ? reading : held.reading,
+  };
+}
+
+async function listEvents(
+  given: readonly Item[],
+  settings: Settings,
+  stores: Stores,
+  folder: RollUpFolder,
+  isNew: boolean,
+): Promise<Listing> {
+  const { store, path } = folder;
+  const real = store.realPathOf ? await store.realPathOf(path).catch(() => undefined) : path.replace(/\/$/, '');
+  for (const one of given) {
+    if (
+      typeof one === 'string' &&
+      real === (store.realPathOf ? await store.realPathOf(one).catch(() => one) : one.replace(/\/$/, ''))
+    )
+      throw badOption(`${path}: is both the events and the roll-up; give --into a folder of its own`);
+  }
+  const names = new Set(folder.parts.map((part) => basename(part.path)));
+  const isOwn = (part: FoundPart): boolean => names.has(basename(part.path)) || dirname(part.path) === real;
+  const listing = await listInputs(given, settings, stores, { mayBeEmpty: !isNew, isOwn });
+  const [part] = listing.parts;
+  if (part !== undefined) throw badInput(`${dirname(part.path)}: is a roll-up, and a roll-up is made from events`);
+  return listing;
+}
+
+function checkNotEmptied(folder: RollUpFolder, totals: Totals, isReplaced: (period: string) => boolean): void {
+  const found = new Set([...totals.remarks.touched.values()].flat());
+  const emptied = [...new Set(folder.parts.map(({ period }) => period))].filter(
+    (period) => isReplaced(period) && !found.has(period),
+  );
+  if (emptied.length === 0) return;
+  const others = emptied.length > 1 ? ` and ${emptied.length - 1} more` : '';
+  throw badInput(
+    `${folder.path}: the files have no events of ${emptied[0] || 'no time'}${others}, so replacing would lose those counts; if that is meant, add --force`,
+  );
+}
+
+export async function updateRollUp(
+  given: readonly Item[],
+  all: RollUpOptions,
+  { mayBlock, read = scanListed, account }: Manner = {},
+): Promise<RollUpResult> {
+  checkOptions(all, ROLL_UP_NAMES);
+  const { into, replace, force, ...options } = all;
+  if (!(into instanceof URL) && (typeof into !== 'string' || into === ''))
+    throw invalidOption('into', "the roll-up's folder", into, TypeError);
+  if (checkFlag('force', force, false) && [replace ?? []].flat().length === 0) throw badOption('force is for replace');
+  const { headers, s3, signal, threads, onProgress, maxGroups, strict } = options;
+  const running = { headers, s3, signal, threads, onProgress, maxGroups };
+  const access = { ...settingsOf({ ...running, strict }), ...(account && { account }) };
+  signal?.throwIfAborted();
+
+  return new Stores(access, mayBlock).during(async (stores) => {
+    const folder = new RollUpFolder(pathOf(into), access, stores);
+    const held = await folder.open();
+    const manifest = manifestFor(folder.path, held, options);
+    const { question } = manifest;
+    const isReplaced = replacedBy(replace, question.by[0].bucket);
+    const { include, exclude, ...layout } = manifest.reading;
+    // These choose among a folder's files, and a file that is named is always read.
+    const hasFolder = async (): Promise<boolean> => {
+      for (const one of given) if (typeof one === 'string' && !('file' in (await stores.find(one)))) return true;
+      return false;
+    };
+    const choice = (include ?? exclude) !== undefined && (await hasFolder()) && { include, exclude };
+    const reading = { ...layout, ...choice, ...givenOf(options, READING_NAMES) };
+    const settings = {
+      ...settingsOf({ ...optionsOf(question), ...reading, ...running }, { notesPeriods: true }),
+      account: access.account,
+    };
+
+    const digest = digestOf(manifest);
+    const [listing, record] = await Promise.all([
+      listEvents(given, settings, stores, folder, held === undefined),
+      readRecord(folder, digest),
+    ]);
+    const ledger = new Ledger(record, listing, new Set(folder.parts.map(({ period }) => period)), isReplaced);
+    // Filters that ruled out folders say nothing of a run that reads no file.
+    const remarks = ledger.items.length > 0 ? listing.remarks : { notices: listing.remarks.notices };
+    const totals = await read({ items: ledger.items, remarks }, settings, stores);
+    const { columns, rows, badRows, warnings } = totals.toResult();
+    warnings.push(...(await ledger.settle(totals.remarks.touched, await marksOf(ledger.files, signal), stores)));
+    if (!force) checkNotEmptied(folder, totals, isReplaced);
+    if (strict) checkNoWarning(warnings);
+
+    const periodsWritten = await folder.write(
+      manifest,
+      (columns as ColumnGroups[]).map(({ groups }) => groups),
+      isReplaced,
+    );
+    if (ledger.hasChanges) {
+      const latest = await readRecord(folder, digest);
+      ledger.applyTo(latest);
+      await writeRecord(folder, digest, latest);
+    }
+    return { filesRead: ledger.items.length, filesSkipped: ledger.skipped, rows, badRows, periodsWritten, warnings };
+  });
+}

@@ -1,0 +1,29 @@
+import { readdirSync } from 'node:fs';
+import { scan } from 'nuniq';
+import { expect } from 'vitest';
+import { range } from '.';
+import { outcomeOf } from './scanning';
+
+export const HEADER = 'ts,user,country,event\n';
+export const DAILY = { columns: 'user', by: ['ts:day', 'country', 'event'] };
+
+export const dayOf = (day) => new Date(Date.UTC(2026, 0, 1 + day)).toISOString().slice(0, 10);
+
+/** As lines of CSV, within some days from the first. */
+export const eventsOf = (random, count, first = 0, days = 1, users = 9000) =>
+  range(count)
+    .map(() => {
+      const time = `${dayOf(first + random.below(days))}T${String(random.below(24)).padStart(2, '0')}:30:00Z`;
+      const country = ['US', 'US', 'US', 'FR', '', '"a,""b"" é"'][random.below(6)];
+      return `${time},u${random.below(users)},${country},${['view', 'view', 'purchase'][random.below(3)]}\n`;
+    })
+    .join('');
+
+export const partsIn = (folder) => readdirSync(folder).filter((name) => name.endsWith('.parquet'));
+
+/** That the roll-up has the bytes of one scan of these lines. */
+export async function expectToHold(rollUp, lines, options = DAILY, access = {}) {
+  const expected = await outcomeOf(scan(Buffer.from(HEADER + lines), options));
+  const actual = await outcomeOf(scan(rollUp, { by: options.by, ...access }));
+  expect([actual.message, actual.columns]).toEqual([undefined, expected.columns]);
+}
