@@ -34,7 +34,10 @@ export class Args {
   readonly files: string[];
   private readonly given: Record<string, unknown>;
 
-  constructor(args: string[], groups: FlagGroup[]) {
+  constructor(
+    args: string[],
+    private readonly groups: FlagGroup[],
+  ) {
     const options = Object.fromEntries(
       groups
         .flatMap(({ flags }) => Object.keys(flags).map((key) => key.split(' ')))
@@ -53,6 +56,11 @@ export class Args {
       throw new UsageError(messageOf(error).split(/\. To specify|\n/)[0]);
     }
     this.files = this.files.map(pathOf);
+  }
+
+  /** Whether the command has such a flag. */
+  takes(name: string): boolean {
+    return this.groups.flatMap(namesIn).includes(name);
   }
 
   flag(name: string): boolean {

@@ -3,9 +3,10 @@ import { native } from '../addon/native.js';
 import { type Detail, type RankedKey, RankedKeys, type Ranking, type Stencil } from '../map/ranking.js';
 import type { SketchMap } from '../map/sketch-map.js';
 import { STORED_FIELDS } from '../scan/plan/plan.js';
+import type { ColumnGroups } from '../scan/query/types.js';
 import type { Bounds, TimeBucket } from '../types.js';
 import type { Form } from './output/formats.js';
-import { type Cell, type LineOf, type Result, Slot, type Table } from './output/result.js';
+import { type Cell, type LineOf, type Result, Slot, type Table, TOTAL } from './output/result.js';
 import type { Sink } from './output/streams.js';
 import { readable, tsvCell, writeAligned, writePiped } from './output/tables.js';
 import { defused, tableCell } from './output/text.js';
@@ -13,7 +14,7 @@ import { defused, tableCell } from './output/text.js';
 interface Estimate<Text = string, Figure = number> {
   column: string | undefined;
   /** Its parts, if it has several. */
-  key: Text | Text[] | undefined;
+  key: Text | null | (Text | null)[] | undefined;
   estimate: Figure;
   lower: Figure;
   upper: Figure;
@@ -33,12 +34,17 @@ export interface Counted {
   count: Estimable | SketchMap;
   /** How many values were read, if that is known. There are never more distinct ones. */
   values?: number;
+  /** As a scan gives them. With `new`, those are the figures. */
+  totals?: SketchMap | undefined;
+  new?: ColumnGroups['new'];
 }
 
 export interface Listing extends Ranking, Detail {
   columns: Counted[];
   /** One for each part of a key. */
   keyNames: string[];
+  /** Whether tables have the bounds too. */
+  withBounds?: boolean;
   /** What JSON has beside the results. */
   summary?: object;
   /** What rows of sketches say of their keys: each part's bucket, if it has one, and their zone. */
@@ -46,7 +52,7 @@ export interface Listing extends Ranking, Detail {
 }
 
 /** The forms that have only the estimates. */
-export const BOUNDLESS: Form[] = ['text', 'csv', 'tsv'];
+export const BOUNDLESS: Form[] = ['text', 'csv', 'tsv', 'parquet'];
 
 /** No key may have one of these names. */
 export const FIELD_NAMES = ['column', 'distinct', 'estimate', 'lower', 'upper', 'sketch'];
@@ -62,17 +68,39 @@ export function estimateOf(sketch: Estimable, confidence: number): Bounds & { es
 }
 
 // Nothing is ranked until it is needed, and then only once.
-const rankings = new WeakMap<Counted, RankedKeys>();
+const rankings = new WeakMap<SketchMap, RankedKeys>();
+
+const PAGE_KEYS = 1024;
 
 type Figures = Omit<RankedKey, 'key'> & { key?: string };
 
-function figuresOf(column: Counted, listing: Listing, stencil: Stencil | undefined): Iterable<Figures[] | Buffer> {
-  const { count } = column;
+function* newcomersIn(map: SketchMap, figures: NonNullable<Counted['new']>, { top }: Listing): Iterable<Figures[]> {
+  const all = Array.from(map.keys(), (key) => {
+    const { estimate, lower, upper } = figures.get(key) as Bounds & { estimate: number };
+    return {
+      key,
+      estimate: Math.round(estimate),
+      lower: Math.round(lower),
+      upper: Math.round(upper),
+      sketch: undefined,
+    };
+  });
+  if (top !== undefined) all.sort((a, b) => b.estimate - a.estimate).splice(top);
+  for (let first = 0; first < all.length; first += PAGE_KEYS) yield all.slice(first, first + PAGE_KEYS);
+}
+
+function figuresOf(
+  column: Counted,
+  count: Counted['count'],
+  listing: Listing,
+  stencil: Stencil | undefined,
+): Iterable<Figures[] | Buffer> {
   const { confidence = 0.95, withSketches } = listing;
   if ('bounds' in count)
     return [[{ ...estimateOf(count, confidence), sketch: withSketches ? count.toJSON() : undefined }]];
-  const ranked = rankings.get(column) ?? new RankedKeys(count, listing);
-  rankings.set(column, ranked);
+  if (column.new !== undefined) return newcomersIn(count, column.new, listing);
+  const ranked = rankings.get(count) ?? new RankedKeys(count, listing);
+  rankings.set(count, ranked);
   return ranked.pages(listing, stencil);
 }
 
@@ -97,21 +125,20 @@ function* mixedPages<T>(
   for (const counted of listing.columns) {
     const { name: column, values: most = Infinity } = counted;
     const pieces = lineOf?.(slotsOf(listing, column)).map((piece) => (piece instanceof Slot ? piece.number : piece));
-    const convertFigures = ({ key, estimate, lower, upper, sketch }: Figures): T =>
+    const convertFigures = ({ key, estimate, lower, upper, sketch }: Figures, isTotal = false): T =>
       convert({
         column,
-        key: listing.keyNames.length > 1 ? JSON.parse(key as string) : key,
+        key: listing.keyNames.length > 1 ? JSON.parse(key as string) : isTotal ? null : key,
         estimate: Math.min(estimate, most),
         lower: Math.min(lower, most),
         upper: Math.min(upper, most),
         sketch,
       });
-    for (const page of figuresOf(
-      counted,
-      listing,
-      listing.keyNames.length > 0 && pieces ? { pieces, most } : undefined,
-    ))
-      yield Array.isArray(page) ? page.map(convertFigures) : page;
+    const stencil = listing.keyNames.length > 0 && pieces ? { pieces, most } : undefined;
+    for (const page of figuresOf(counted, counted.count, listing, stencil))
+      yield Array.isArray(page) ? page.map((figures) => convertFigures(figures)) : page;
+    for (const page of counted.totals ? figuresOf(counted, counted.totals, listing, undefined) : [])
+      yield (page as Figures[]).map((figures) => convertFigures(figures, true));
   }
 }
 
@@ -123,23 +150,33 @@ const rowsOf = (listing: Listing, rowOf: RowOf): Omit<Table, 'heading'> => ({
   printed: (lineOf: LineOf) => mixedPages(listing, rowOf, (slots) => lineOf(rowOf(slots))),
 });
 
-const partsOf = <Text>(key: Text | Text[] | undefined): Text[] =>
+const partsOf = <Text>(key: Estimate<Text>['key']): (Text | null)[] =>
   Array.isArray(key) ? key : key === undefined ? [] : [key];
 
-function cellsOf(row: Cell[], key: string | Slot | (string | Slot)[] | undefined): Cell[] {
+function cellsOf(row: Cell[], key: Estimate<string | Slot>['key']): Cell[] {
   for (const part of partsOf(key)) row.push(part);
   return row;
 }
 
 /** The first key that this form cannot write as it is, if any. */
 export function alteredKey(listing: Listing, form: Form): string | undefined {
-  const written = { csv: defused, tsv: tsvCell, text: tableCell, json: undefined, ndjson: undefined }[form];
+  const written = {
+    csv: defused,
+    tsv: tsvCell,
+    text: tableCell,
+    json: undefined,
+    ndjson: undefined,
+    parquet: undefined,
+  }[form];
   if (written === undefined || listing.keyNames.length === 0) return undefined;
   // A table's quotes are not doubled, so a reader would take these off.
   const isAltered = (part: string): boolean => written(part) !== part || (form !== 'csv' && part.startsWith('"'));
   const bare = { ...listing, confidence: undefined, withSketches: false };
-  const alteredIn = ({ key }: Estimate): string | undefined => partsOf(key).find(isAltered);
-  for (const page of mixedPages(bare, alteredIn, ({ key }) => partsOf(key))) {
+  const alteredIn = ({ key }: Estimate): string | undefined =>
+    partsOf(key)
+      .filter((part) => part !== null)
+      .find(isAltered);
+  for (const page of mixedPages(bare, alteredIn, ({ key }) => partsOf(key).filter((part) => part !== null))) {
     const found = Array.isArray(page) ? page.find((part) => part !== undefined) : undefined;
     if (found !== undefined) return found;
   }
@@ -147,16 +184,26 @@ export function alteredKey(listing: Listing, form: Form): string | undefined {
 }
 
 function tableFor(listing: Listing): Table {
-  const { columns, keyNames, withSketches } = listing;
+  const { columns, keyNames, withSketches, withBounds } = listing;
   const showsColumns = columns.length > 1;
   return {
-    heading: [...(showsColumns ? ['column'] : []), ...keyNames, 'distinct', ...(withSketches ? ['sketch'] : [])],
-    ...rowsOf({ ...listing, confidence: undefined }, ({ column, key, estimate, sketch }) => {
-      const row = cellsOf(showsColumns ? [column ?? '(lines)'] : [], key);
-      row.push(estimate);
-      if (sketch !== undefined) row.push(sketch);
-      return row;
-    }),
+    heading: [
+      ...(showsColumns ? ['column'] : []),
+      ...keyNames,
+      'distinct',
+      ...(withBounds ? ['lower', 'upper'] : []),
+      ...(withSketches ? ['sketch'] : []),
+    ],
+    ...rowsOf(
+      withBounds ? listing : { ...listing, confidence: undefined },
+      ({ column, key, estimate, lower, upper, sketch }) => {
+        const row = cellsOf(showsColumns ? [column ?? '(lines)'] : [], key);
+        row.push(estimate);
+        if (withBounds) row.push(lower, upper);
+        if (sketch !== undefined) row.push(sketch);
+        return row;
+      },
+    ),
   };
 }
 
@@ -164,6 +211,26 @@ function tableFor(listing: Listing): Table {
 function periodFields({ periods }: Listing, shape: (buckets: (TimeBucket | undefined)[]) => object): object {
   if (!periods?.buckets.some((bucket) => bucket !== undefined)) return {};
   return { [STORED_FIELDS.buckets]: shape(periods.buckets), [STORED_FIELDS.zone]: periods.zone };
+}
+
+/** With each sketch's own bytes, and columns that say what its period is. */
+function storedFor({ heading, pages }: Table, { keyNames, periods }: Listing): Table {
+  const buckets = keyNames.flatMap((name, i) =>
+    periods?.buckets[i] ? [[`${STORED_FIELDS.buckets}.${name}`, periods.buckets[i]]] : [],
+  );
+  const added = [
+    ...buckets,
+    ...(buckets.length > 0 && periods?.zone ? [[STORED_FIELDS.zone, periods.zone]] : []),
+  ].filter(([name]) => !keyNames.includes(name));
+  function* all(): Iterable<Cell[][]> {
+    for (const page of pages())
+      yield page.map((row) => [
+        ...row.slice(0, -1),
+        Buffer.from(row.at(-1) as string, 'base64'),
+        ...added.map(([, value]) => value),
+      ]);
+  }
+  return { heading: [...heading, ...added.map(([name]) => name)], pages: all };
 }
 
 function recordsFor(listing: Listing): Table {
@@ -189,7 +256,7 @@ function show(table: Table, sink: Sink): void {
     sink.write(`${readable(Number([...pages()][0]?.[0][0] ?? 0), sink)}\n`);
   } else if (sink.isTerminal) {
     const textOf = (cell: Cell): string =>
-      typeof cell === 'number' ? readable(cell, sink) : String(cell) || '(empty)';
+      typeof cell === 'number' ? readable(cell, sink) : String(cell ?? TOTAL) || '(empty)';
     function* rows(): Iterable<string[][]> {
       yield [heading];
       for (const page of pages()) yield page.map((row) => row.map(textOf));
@@ -205,6 +272,7 @@ export function resultOf(listing: Listing): Result {
   const added = periodFields(listing, (buckets) => ({ key: buckets.length > 1 ? buckets : buckets[0] }));
   return {
     table,
+    stored: listing.withSketches ? storedFor(table, listing) : table,
     records: recordsFor(listing),
     fields: listing.summary ?? {},
     list: { name: 'results', pages: pagesOf(listing, (estimate) => Object.assign(estimate, added)) },

@@ -5,7 +5,7 @@ import { nameOf, pathOf } from '../scan/input/remote/urls.js';
 import type { Stores } from '../scan/stores.js';
 import { type Args, UsageError } from './args.js';
 import { destinationOf, type InputCheck, notAnInput } from './destination.js';
-import { type Form, WRITERS } from './output/formats.js';
+import { type Form, writerOf } from './output/formats.js';
 import type { Result } from './output/result.js';
 import { standardOutput } from './output/streams.js';
 
@@ -15,10 +15,12 @@ export const RESULT_FLAGS = {
   json: 'print JSON, with bounds and any warnings',
   ndjson: 'print a line of JSON for each row',
   csv: 'print CSV',
-  'output FILE': 'write a .csv, .tsv, .json or .ndjson file instead, atomically',
+  'output FILE': 'write a .csv, .tsv, .json, .ndjson or .parquet file instead, atomically',
   'confidence C': 'of the bounds (default: 0.95)',
   ...STRICT_FLAG,
 };
+
+export const BOUNDS_FLAG = { bounds: 'add lower and upper to a table' };
 
 const EXTENSIONS = new Map<string, Form>([
   ['csv', 'csv'],
@@ -26,13 +28,15 @@ const EXTENSIONS = new Map<string, Form>([
   ['json', 'json'],
   ['ndjson', 'ndjson'],
   ['jsonl', 'ndjson'],
+  ['parquet', 'parquet'],
 ]);
 // No flag makes text of a file with such a name.
-const BINARY = /^(parquet|html?|xlsx?|gz|zst|zip|nuniq)$/;
+const BINARY = /^(html?|xlsx?|gz|zst|zip|nuniq)$/;
 
 export interface Output {
   form: Form;
   confidence: number;
+  hasBounds: boolean;
   /** Throws if the result would replace one of these. */
   checkInputs: InputCheck;
   write(result: Result): Promise<void>;
@@ -46,7 +50,7 @@ function formOf(args: Args, path: string | undefined): Form {
   const form = EXTENSIONS.get(extension) ?? (BINARY.test(extension) ? undefined : named);
   if (form === undefined) {
     const cure = extension === 'nuniq' ? '; --save writes a sketch' : '';
-    throw new UsageError(`--output ${path}: its name must end in .csv, .tsv, .json or .ndjson${cure}`);
+    throw new UsageError(`--output ${path}: its name must end in .csv, .tsv, .json, .ndjson or .parquet${cure}`);
   }
   if (form !== (named ?? form)) throw new UsageError(`--${named} contradicts --output ${path}`);
   return form;
@@ -57,14 +61,20 @@ export async function prepareOutput(args: Args, stores: Stores, boundless: reado
   const path = args.text('output') === '-' ? undefined : args.text('output');
   const form = formOf(args, path && nameOf(pathOf(path)));
   const confidence = checkConfidence(args.number('confidence') ?? 0.95);
-  if (boundless.includes(form)) args.refuse(['confidence'], 'is for bounds, which only --json and --ndjson print here');
+  const hasBounds = args.flag('bounds') || !boundless.includes(form);
+  if (!hasBounds)
+    args.refuse(
+      ['confidence'],
+      `is for bounds, which only --json and --ndjson print here${args.takes('bounds') ? ', unless you add --bounds' : ''}`,
+    );
+  const writer = await writerOf(form);
   if (path === undefined)
-    return { form, confidence, checkInputs() {}, write: async (result) => WRITERS[form](result, standardOutput()) };
+    return { form, confidence, hasBounds, checkInputs() {}, write: async (result) => writer(result, standardOutput()) };
   if (args.all('save').some((saved) => resolve(pathOf(saved)) === resolve(pathOf(path))))
     throw new UsageError('--save and --output name the same file');
   const destination = await destinationOf('output', path, stores);
   return {
-    ...{ form, confidence, checkInputs: notAnInput(destination, args.files) },
-    write: (result) => destination.write((sink) => WRITERS[form](result, sink)),
+    ...{ form, confidence, hasBounds, checkInputs: notAnInput(destination, args.files) },
+    write: (result) => destination.write((sink) => writer(result, sink)),
   };
 }

@@ -2,7 +2,7 @@
 import { codeOf } from '../errors.js';
 import type { S3Credentials } from '../scan/input/remote/access.js';
 import { S3Account } from '../scan/input/remote/s3/account.js';
-import { type Settings, settingsOf } from '../scan/query/settings.js';
+import { type Extras, type Settings, settingsOf } from '../scan/query/settings.js';
 import type { ScanOptions } from '../scan/query/types.js';
 import { Stores } from '../scan/stores.js';
 
@@ -21,7 +21,10 @@ function installedProvider(): (() => Promise<S3Credentials>) | undefined {
 /** One for the process, so that credentials and regions are found once. */
 export const account = new S3Account({}, installedProvider);
 
-export const settingsFor = (options: ScanOptions): Settings => ({ ...settingsOf(options), account });
+export const settingsFor = (options: ScanOptions, extras?: Extras): Settings => ({
+  ...settingsOf(options, extras),
+  account,
+});
 
 export const withStores = <T>(work: (stores: Stores) => Promise<T>): Promise<T> =>
   new Stores({ headers: {}, account, signal: undefined, threads: 1 }, true).during(work);

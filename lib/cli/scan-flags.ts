@@ -1,17 +1,21 @@
 // The options and the run of a scan, for the commands that read data.
 
 import { PRECISIONS } from '../addon/parameters.js';
+import { answer } from '../ask/answer.js';
+import { shareable, workersAsReader } from '../bullmq/run.js';
 import { badInput } from '../errors.js';
+import { conclude as resultOf } from '../periods/conclude.js';
+import type { Manner } from '../rollup/update.js';
 import { FileSource } from '../scan/input/local/file-source.js';
 import { STANDARD_INPUT } from '../scan/input/source.js';
 import type { Item } from '../scan/inputs.js';
+import { defaultThreads, type Extras } from '../scan/query/settings.js';
 import type { Totals } from '../scan/query/totals.js';
 import type { ColumnGroups, ColumnSketch, ScanOptions, ScanResult } from '../scan/query/types.js';
 import { joinUsage, unusedIn } from '../scan/remarks/unused.js';
-import { type Manner, scanItems } from '../scan/scan-files.js';
-import { type Args, type FlagGroup, UsageError } from './args.js';
+import { type Args, type FlagGroup, namesIn, UsageError } from './args.js';
 import { warn } from './output/warnings.js';
-import { settingsFor } from './places.js';
+import { account, settingsFor } from './places.js';
 import { ProgressBar } from './progress.js';
 import { filtersOf } from './where.js';
 
@@ -64,6 +68,17 @@ export const SKETCH: FlagGroup = {
   },
 };
 
+export const MANY_MACHINES: FlagGroup = {
+  title: 'Many machines',
+  flags: {
+    'redis URL': 'have the workers of this Redis do the reading; see nuniq worker --help',
+    'queue NAME': 'default: nuniq',
+    'root DIR': "where this machine mounts the workers' root, if the paths differ",
+    'shard-bytes N': 'split larger files (default: 268435456)',
+    'wait-ms N': 'give up after this long with no worker (default: 10000)',
+  },
+};
+
 /** Of a character that is hard to type. Hive spells byte 1 in octal, and Spark as Unicode. */
 function unspelt(mark: string): string {
   if (mark === '\\t' || mark === 'tab') return '\t';
@@ -71,13 +86,13 @@ function unspelt(mark: string): string {
   return (hex ?? octal) === undefined ? mark : String.fromCharCode(Number.parseInt(hex ?? octal, hex ? 16 : 8));
 }
 
-/** The library checks the values. */
-export function scanOptions(args: Args): ScanOptions {
+/** The library checks the values. `hasKeys` is for a scan whose keys may come from elsewhere than --by. */
+export function scanOptions(args: Args, hasKeys = false): ScanOptions {
   const [by, where] = [args.all('by'), args.all('where')];
   const delimiter = args.text('delimiter');
   if (args.flag('no-header')) args.refuse(['header'], 'contradicts --no-header');
-  if (by.length === 0) args.refuse(['max-groups'], 'needs --by');
-  if (args.text('union') !== undefined && by.length + where.length === 0)
+  if (by.length === 0 && !hasKeys) args.refuse(['max-groups'], 'needs --by');
+  if (args.text('union') !== undefined && by.length + where.length === 0 && !hasKeys)
     args.refuse(['trim', 'ignore-case'], 'cannot change the values inside sketches, and there is no key or filter');
   return {
     columns: args.all('column'),
@@ -122,23 +137,55 @@ export function checkOneStdin(files: string[]): void {
   if (files.filter((file) => file === '-').length > 1) throw new UsageError('standard input can be read only once');
 }
 
-export async function scanFiles(
+/** Runs `work` with the inputs, and with the options and the manner that the command adds. No file stands for standard input. */
+export async function reading<T>(
+  args: Args,
   files: string[],
-  options: ScanOptions,
-  onListed: Manner['onListed'],
-  takesLists = false,
-): Promise<Totals> {
+  work: (items: Item[], added: ScanOptions, manner: Manner) => Promise<T>,
+): Promise<T> {
+  const redis = args.text('redis');
+  if (redis !== undefined) {
+    args.refuse(['threads'], "is each worker's own setting");
+    if (files.length === 0 || files.includes('-'))
+      throw new UsageError('--redis needs files that the workers can read');
+    const [queue, root] = [args.text('queue'), args.text('root')];
+    const read = workersAsReader({
+      redis,
+      queue,
+      root,
+      shardBytes: args.number('shard-bytes'),
+      waitMs: args.number('wait-ms'),
+    });
+    // So that an interrupted run takes its jobs off the queue.
+    const stop = new AbortController();
+    for (const name of ['SIGINT', 'SIGTERM']) process.once(name, () => stop.abort(new Error('interrupted')));
+    return work(shareable(files), { signal: stop.signal }, { read, account });
+  }
+  args.refuse(namesIn(MANY_MACHINES), 'needs --redis');
   checkOneStdin(files);
   const bar = new ProgressBar();
-  const settings = { ...settingsFor({ ...options, onProgress: bar.update }), takesLists };
-  reserveThreads(settings.threads);
+  reserveThreads(args.number('threads') ?? defaultThreads());
   const name = STANDARD_INPUT;
-  const items = files.map((file): Item => (file === '-' ? { name, source: new FileSource(name, 0) } : file));
+  const items = (files.length > 0 ? files : ['-']).map(
+    (file): Item => (file === '-' ? { name, source: new FileSource(name, 0) } : file),
+  );
   try {
-    return await scanItems(items, settings, { mayBlock: true, onListed });
+    return await work(items, { onProgress: bar.update }, { mayBlock: true, account });
   } finally {
     bar.clear();
   }
+}
+
+export function scanFiles(
+  args: Args,
+  files: string[],
+  options: ScanOptions,
+  onListed: Manner['onListed'],
+  { takesLists = false, ...extras }: Extras & { takesLists?: boolean } = {},
+): Promise<Totals> {
+  return reading(args, files, (items, added, manner) =>
+    answer(items, { ...settingsFor({ ...options, ...added }, extras), takesLists }, { ...manner, onListed }),
+  );
 }
 
 /** The library only warns of these, as programs may give one set of options for any file. */
@@ -155,12 +202,12 @@ export function refuseUnused(scans: readonly Totals[]): void {
   throw new UsageError(`${flag} does not apply, since no input ${needed ?? 'is CSV or other delimited text'}`);
 }
 
-export const warningsOf = ({ warnings, badRows }: Scanned): string[] =>
+export const warningsOf = ({ warnings, badRows }: Pick<Scanned, 'warnings' | 'badRows'>): string[] =>
   badRows > 0 && warnings.length > 1 ? [...warnings, `bad rows skipped in all: ${badRows}`] : warnings;
 
 /** Of a command's only scan. */
-export function conclude(totals: Totals): Scanned {
-  const scanned = totals.toResult();
+export async function conclude(totals: Totals): Promise<Scanned> {
+  const scanned = await resultOf(totals);
   refuseUnused([totals]);
   warn(...warningsOf(scanned));
   return scanned;

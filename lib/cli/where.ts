@@ -4,7 +4,7 @@ import { OPERATORS } from '../scan/names/reading.js';
 import type { ScanFilter } from '../scan/query/types.js';
 import { UsageError } from './args.js';
 
-export function filtersOf(conditions: string[]): ScanFilter[] {
+export function filtersOf(conditions: string[], flag = '--where'): ScanFilter[] {
   const equal = new Map<string, string[]>();
   const others: ScanFilter[] = [];
   for (const condition of conditions) {
@@ -15,7 +15,7 @@ export function filtersOf(conditions: string[]): ScanFilter[] {
     if (name === '' || !Object.hasOwn(OPERATORS, operator)) {
       const choices = Object.keys(OPERATORS).join(' ');
       throw new UsageError(
-        `--where takes a column, one of ${choices}, and a value, in quotes for the shell; got ${describe(condition)}`,
+        `${flag} takes a column, one of ${choices}, and a value, in quotes for the shell; got ${describe(condition)}`,
       );
     }
     const operand = name === left ? right : right.trimStart();

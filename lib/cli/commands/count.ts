@@ -1,26 +1,23 @@
 import { SketchParameters } from '../../addon/parameters.js';
-import { totalsFromWorkers } from '../../bullmq/run.js';
 import { checkInteger } from '../../checks.js';
 import { describe } from '../../errors.js';
 import { SketchMap } from '../../map/sketch-map.js';
 import type { StoredFile } from '../../scan/input/store.js';
-import type { Totals } from '../../scan/query/totals.js';
 import type { ScanOptions } from '../../scan/query/types.js';
 import type { Stores } from '../../scan/stores.js';
 import { handleOn } from '../../sketch/any-sketch.js';
 import { SketchState } from '../../sketch/sketch-state.js';
-import { type Args, type Command, type FlagGroup, namesIn, SAVE_FLAGS, UsageError } from '../args.js';
-import type { InputCheck } from '../destination.js';
+import { type Args, type Command, SAVE_FLAGS, UsageError } from '../args.js';
 import { alteredKey, BOUNDLESS, FIELD_NAMES, type Listing, resultOf } from '../estimates.js';
 import type { Form } from '../output/formats.js';
 import { warn } from '../output/warnings.js';
-import { prepareOutput, RESULT_FLAGS } from '../output-flags.js';
-import { account } from '../places.js';
+import { BOUNDS_FLAG, prepareOutput, RESULT_FLAGS } from '../output-flags.js';
 import { contentOf } from '../read-sketches.js';
 import { prepareSave, type Saver } from '../save-flag.js';
 import {
   conclude,
   FILTERS,
+  MANY_MACHINES,
   needOneColumn,
   READING,
   type Scanned,
@@ -28,42 +25,6 @@ import {
   scanFiles,
   scanOptions,
 } from '../scan-flags.js';
-
-const REMOTE: FlagGroup = {
-  title: 'Many machines',
-  flags: {
-    'redis URL': 'have the workers of this Redis do the reading; see nuniq worker --help',
-    'queue NAME': 'default: nuniq',
-    'root DIR': "where this machine mounts the workers' root, if the paths differ",
-    'shard-bytes N': 'split larger files (default: 268435456)',
-    'wait-ms N': 'give up after this long with no worker (default: 10000)',
-  },
-};
-
-async function scanSomewhere(args: Args, options: ScanOptions, checkInputs: InputCheck): Promise<Totals> {
-  const redis = args.text('redis');
-  if (redis === undefined) {
-    args.refuse(namesIn(REMOTE), 'needs --redis');
-    return scanFiles(args.files.length > 0 ? args.files : ['-'], options, checkInputs);
-  }
-  args.refuse(['threads'], "is each worker's own setting");
-  if (args.files.length === 0 || args.files.includes('-'))
-    throw new UsageError('--redis needs files that the workers can read');
-  // So that an interrupted run takes its jobs off the queue.
-  const stop = new AbortController();
-  for (const name of ['SIGINT', 'SIGTERM']) process.once(name, () => stop.abort(new Error('interrupted')));
-  const remote = {
-    queue: args.text('queue'),
-    root: args.text('root'),
-    shardBytes: args.number('shard-bytes'),
-    waitMs: args.number('wait-ms'),
-  };
-  return totalsFromWorkers(
-    args.files,
-    { ...options, ...remote, redis, signal: stop.signal },
-    { onListed: checkInputs, account },
-  );
-}
 
 /** A sketch for one column; a map by key for groups; a map by column name for several columns. */
 function storedForm(result: Scanned, options: ScanOptions): Buffer {
@@ -100,32 +61,44 @@ function checkKeysLast(listing: Listing, form: Form): void {
   warn(`the key ${describe(key)} ${why}, and --union will read it back changed; --ndjson keeps keys exact`);
 }
 
+function seriesOptions(args: Args, confidence: number): ScanOptions {
+  const [rolling, isNew, totals] = [args.text('rolling'), args.flag('new'), args.flag('totals')];
+  if (rolling !== undefined || isNew || totals)
+    args.refuse(['with-sketches'], 'cannot go with --rolling, --new or --totals, whose rows could not be merged again');
+  if (isNew || totals) args.refuse(['save'], 'cannot keep what --new or --totals adds');
+  const length = /^\d+$/.test(rolling ?? '') ? Number(rolling) : rolling;
+  return { rolling: length as ScanOptions['rolling'], totals, ...(isNew && { new: true, confidence }) };
+}
+
 async function run(args: Args, stores: Stores): Promise<void> {
-  const options = scanOptions(args);
-  const [by, withSketches] = [args.all('by'), args.flag('with-sketches')];
+  const [by, withSketches, withBounds] = [args.all('by'), args.flag('with-sketches'), args.flag('bounds')];
   if (by.length === 0) args.refuse(['top'], 'needs --by');
   if (new Set(by).size < by.length) throw new UsageError('--by has the same column twice');
   const top = args.text('top') === undefined ? undefined : checkInteger('--top', args.number('top'), 1);
   const output = await prepareOutput(args, stores, BOUNDLESS);
+  const options = { ...scanOptions(args), ...seriesOptions(args, output.confidence) };
   const saver = args.saves ? await saverFor(args, stores) : undefined;
-  const totals = await scanSomewhere(args, options, (files) => {
+  const totals = await scanFiles(args, args.files, options, (files) => {
     output.checkInputs(files);
     saver?.checkInputs(files);
   });
-  const scanned = conclude(totals);
+  const scanned = await conclude(totals);
   const { rows, badRows } = scanned;
   const valueCounts = totals.valueCounts();
+  const hasPeriods = options.union === undefined || totals.settings.series !== undefined;
   const listing: Listing = {
     columns: scanned.columns.map((column, i) => ({
       name: column.name,
       count: 'groups' in column ? column.groups : column.sketch,
       values: valueCounts[i],
+      ...('groups' in column && { totals: column.totals, new: column.new }),
     })),
-    keyNames: keyNamesOf(by, totals.bucketed, output.form === 'text' && !withSketches),
+    keyNames: keyNamesOf(by, totals.bucketed, output.form === 'text' && !withSketches && !withBounds),
     summary: options.skipBadRows ? { rows, badRows } : { rows },
     periods: withSketches ? { buckets: by.map((key) => totals.bucketOf(key)), zone: totals.zone } : undefined,
-    inKeyOrder: top === undefined && totals.bucketed.size > 0,
-    ...{ confidence: output.confidence, top, withSketches },
+    inKeyOrder:
+      top === undefined && (totals.bucketed.size > 0 || (hasPeriods && by.some((key) => totals.bucketOf(key)))),
+    ...{ confidence: output.confidence, top, withSketches, withBounds },
   };
   if (withSketches) checkKeysLast(listing, output.form);
   await saver?.save(storedForm(scanned, options));
@@ -135,13 +108,16 @@ async function run(args: Args, stores: Stores): Promise<void> {
 export const command: Command = {
   usage: 'nuniq [count] [FILE...]',
   about:
-    "Count distinct lines, or the distinct values of columns.\nA FILE may be a folder, a Delta table, a pattern such as 'logs/**/*.gz', or an s3:// or http(s):// URL.\nWith no FILE, or for -, it reads standard input.",
+    "Count distinct lines, or the distinct values of columns.\nA FILE may be a folder, a roll-up, a Delta table, a pattern such as 'logs/**/*.gz', or an s3:// or http(s):// URL.\nWith no FILE, or for -, it reads standard input.",
   groups: [
     READING,
     {
       title: 'Groups',
       flags: {
         'by NAME': 'count for each value of a column, or each period, as in ts:day; repeatable',
+        'rolling N': 'for each period, count the last N periods, or all so far with all',
+        new: 'for each period, count only the values that are in no earlier one',
+        totals: 'add a row for all the values of each key together',
         'union NAME': 'merge the sketches in this column, which --with-sketches wrote',
         'max-groups N': 'default: 10000000',
       },
@@ -152,17 +128,19 @@ export const command: Command = {
       title: 'Output',
       flags: {
         ...RESULT_FLAGS,
+        ...BOUNDS_FLAG,
         'top N': 'only the N largest groups',
         'with-sketches': "add each count's sketch, in base64",
         ...SAVE_FLAGS,
       },
     },
-    REMOTE,
+    MANY_MACHINES,
   ],
   examples: {
     'nuniq ids.txt': 'distinct lines',
     'nuniq visits.csv -c user --by page': 'distinct users for each page',
     'nuniq events/ -c user --by ts:day --by country --where event=purchase --csv': 'daily buyers by country',
+    'nuniq daily/ --by ts:day --rolling 28': "each day's users of the last 28 days, from what nuniq rollup wrote",
     'nuniq visits.csv -c user --save users.nuniq': 'keep the sketch, to merge or compare later',
   },
   run,

@@ -7,7 +7,7 @@ import { SlidingWindow } from '../../window/sliding-window.js';
 import { WindowMap } from '../../window/window-map.js';
 import { type Args, type Command, SAVE_FLAGS, UsageError } from '../args.js';
 import { BOUNDLESS, resultOf } from '../estimates.js';
-import { prepareOutput, RESULT_FLAGS } from '../output-flags.js';
+import { BOUNDS_FLAG, prepareOutput, RESULT_FLAGS } from '../output-flags.js';
 import { contentOf, countOf, namedFiles, readEach, readStored, type Stored } from '../read-sketches.js';
 import { prepareSave } from '../save-flag.js';
 
@@ -34,13 +34,15 @@ async function run(args: Args, stores: Stores): Promise<void> {
   await saver?.save(total.toBuffer());
   const count = countOf(total);
   const keyNames = count instanceof SketchMap ? ['key'] : [];
-  await output.write(resultOf({ columns: [{ count }], keyNames, confidence: output.confidence }));
+  await output.write(
+    resultOf({ columns: [{ count }], keyNames, confidence: output.confidence, withBounds: args.flag('bounds') }),
+  );
 }
 
 export const command: Command = {
   usage: 'nuniq merge FILE...',
   about: 'Unite saved sketches, maps or windows, and print the count.',
-  groups: [{ title: 'Output', flags: { ...RESULT_FLAGS, ...SAVE_FLAGS } }],
+  groups: [{ title: 'Output', flags: { ...RESULT_FLAGS, ...BOUNDS_FLAG, ...SAVE_FLAGS } }],
   examples: { 'nuniq merge monday.nuniq tuesday.nuniq --save week.nuniq': 'distinct over both days' },
   run,
 };

@@ -1,6 +1,7 @@
 import { about, badInput } from '../../errors.js';
 import { SketchMap, unitedMaps } from '../../map/sketch-map.js';
 import { retentionAsync } from '../../overlap/retention.js';
+import { type Track, tracksOf } from '../../periods/tracks.js';
 import type { ColumnGroups } from '../../scan/query/types.js';
 import type { Stores } from '../../scan/stores.js';
 import type { AnySketch } from '../../sketch/any-sketch.js';
@@ -19,13 +20,13 @@ import {
   sketchIn,
 } from '../read-sketches.js';
 import { conclude, FILTERS, needOneColumn, READING, SKETCH, scanFiles, scanOptions } from '../scan-flags.js';
-import { cohortsResult } from '../sets/cohorts.js';
+import { cohortsResult, type Triangle } from '../sets/cohorts.js';
 import { periodsOf } from '../sets/periods.js';
 
 const PERIODS: FlagGroup = {
   title: 'Periods',
   flags: {
-    'by NAME': 'a time and its bucket, as in ts:week, or a column that names the period',
+    'by NAME': 'a time and its bucket, as in ts:week, or a column that names the period; then any other keys',
     'union NAME': 'merge the sketches in this column, which nuniq count --with-sketches wrote',
   },
 };
@@ -33,26 +34,42 @@ const FOR_DATA = [READING, PERIODS, FILTERS, SKETCH];
 
 interface Periods {
   labels: string[];
-  sketches: Iterable<AnySketch>;
+  keyNames: string[];
+  /** For each value of the other keys. */
+  series: { key: string[]; sketches: Iterable<AnySketch> }[];
 }
 
-function fromMap(map: SketchMap, bucket?: TimeBucket, by?: string): Periods {
-  const labels = periodsOf([...map.keys()], bucket, by);
+function fromMap(map: SketchMap, by: string[] = [], timeKey = 0, bucket?: TimeBucket): Periods {
+  const { tracks, labels: found } = tracksOf(map, timeKey, by.length > 1);
+  const labels = periodsOf([...found].sort(), bucket, by[timeKey]);
   const empty = new SketchMap(map.settings).toSketch();
-  function* sketches(): Iterable<AnySketch> {
-    for (const label of labels) yield map.get(label) ?? empty;
+  function* sketchesOf(track: Track): Iterable<AnySketch> {
+    for (const label of labels) yield map.get(track(label)) ?? empty;
   }
-  return { labels, sketches: sketches() };
+  const keyOf = (track: Track): string[] => (by.length > 1 ? JSON.parse(track('')).toSpliced(timeKey, 1) : []);
+  const series = tracks.map((track) => ({ key: keyOf(track), sketches: sketchesOf(track) }));
+  series.sort((a, b) => (JSON.stringify(a.key) < JSON.stringify(b.key) ? -1 : 1));
+  return { labels, keyNames: by.toSpliced(timeKey, 1), series };
 }
 
 async function fromData(args: Args, check: InputCheck): Promise<Periods> {
-  const by = args.text('by');
-  if (by === undefined) throw new UsageError('retention needs --by for data files, as in --by ts:week');
+  const by = args.all('by');
+  if (by.length === 0) throw new UsageError('retention needs --by for data files, as in --by ts:week');
+  if (new Set(by).size < by.length) throw new UsageError('--by has the same column twice');
   if (args.all('column').length > 1) throw new UsageError('retention takes one --column');
-  const totals = await scanFiles(args.files.length > 0 ? args.files : ['-'], scanOptions(args), check);
-  const scanned = conclude(totals);
+  const totals = await scanFiles(args, args.files, scanOptions(args), check);
+  const scanned = await conclude(totals);
   needOneColumn('retention', scanned);
-  return fromMap((scanned.columns[0] as ColumnGroups | undefined)?.groups ?? new SketchMap(), totals.bucketOf(by), by);
+  const timeKey = Math.max(
+    0,
+    by.findIndex((key) => totals.bucketOf(key) !== undefined),
+  );
+  return fromMap(
+    (scanned.columns[0] as ColumnGroups | undefined)?.groups ?? new SketchMap(),
+    by,
+    timeKey,
+    totals.bucketOf(by[timeKey]),
+  );
 }
 
 async function fromSaved(files: Named[], stores: Stores): Promise<Periods> {
@@ -70,26 +87,32 @@ async function fromSaved(files: Named[], stores: Stores): Promise<Periods> {
     if (saved instanceof SketchMap) total = about(path, () => (total ? unitedMaps(total, saved) : saved));
     else sketches.push(sketchIn(opened));
   });
-  return total === undefined ? { labels: files.map(pathOfNamed), sketches } : fromMap(total);
+  return total === undefined
+    ? { labels: files.map(pathOfNamed), keyNames: [], series: [{ key: [], sketches }] }
+    : fromMap(total);
 }
 
 async function run(args: Args, stores: Stores): Promise<void> {
-  const { confidence, checkInputs, write } = await prepareOutput(args, stores, ['csv', 'tsv']);
+  const { confidence, checkInputs, write } = await prepareOutput(args, stores, ['csv', 'tsv', 'parquet']);
   const hasSaved = (await Promise.all(args.files.map((path) => isSaved(path, stores)))).includes(true);
   if (hasSaved) args.refuse(FOR_DATA.flatMap(namesIn), 'is for data files, and not for saved sketches');
-  const { labels, sketches } = hasSaved
+  const { labels, keyNames, series } = hasSaved
     ? await fromSaved(await namedFiles(args, stores, checkInputs), stores)
     : await fromData(args, checkInputs);
-  await write(cohortsResult(labels, await retentionAsync(sketches, { confidence }), confidence));
+  const triangles: Triangle[] = [];
+  for (const { key, sketches } of series)
+    triangles.push({ key, cohorts: await retentionAsync(sketches, { confidence }) });
+  await write(cohortsResult(labels, keyNames, triangles, confidence));
 }
 
 export const command: Command = {
   usage: 'nuniq retention [FILE...]',
   about:
-    'How many values were new in each period, and how many of those came back in each later one.\nIt reads data files, saved maps by period, or a saved sketch for each period in order.',
+    'How many values were new in each period, and how many of those came back in each later one.\nIt reads data files, a roll-up, saved maps by period, or a saved sketch for each period in order.',
   groups: [...FOR_DATA, { title: 'Output', flags: RESULT_FLAGS }],
   examples: {
     'nuniq retention events/ -c user --by ts:week': 'weekly cohorts',
+    'nuniq retention daily/ --by ts:week --by country --csv': 'for each country, from a roll-up',
     'nuniq retention weeks.nuniq --json': 'from the map that nuniq count --by ts:week --save wrote',
   },
   run,

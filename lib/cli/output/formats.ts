@@ -1,4 +1,5 @@
 // A writer for each format.
+import { parquetWriter } from './parquet.js';
 import { type Cell, type LineOf, type Result, Slot } from './result.js';
 import type { Sink } from './streams.js';
 import { writeCsv, writeTsv } from './tables.js';
@@ -54,7 +55,7 @@ function writeLines({ table, records = table }: Result, sink: Sink): void {
   }
 }
 
-export const WRITERS = {
+const WRITERS = {
   text: (result: Result, sink: Sink): void => result.show(sink),
   csv: ({ table }: Result, sink: Sink): void => writeCsv(table, sink),
   tsv: ({ table }: Result, sink: Sink): void => writeTsv(table, sink),
@@ -62,4 +63,7 @@ export const WRITERS = {
   ndjson: writeLines,
 };
 
-export type Form = keyof typeof WRITERS;
+export type Form = keyof typeof WRITERS | 'parquet';
+
+export const writerOf = async (form: Form): Promise<(result: Result, sink: Sink) => void> =>
+  form === 'parquet' ? parquetWriter() : WRITERS[form];

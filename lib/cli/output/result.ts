@@ -1,8 +1,10 @@
 // What a command has to say, in the shapes that the formats need.
 import type { Sink } from './streams.js';
 
-/** Undefined is left empty, or left out. */
-export type Cell = string | number | boolean | object | undefined;
+/** Undefined is left empty, or left out. Null is the key of a total. */
+export type Cell = string | number | boolean | object | null | undefined;
+
+export const TOTAL = '(all)';
 
 /** Stands for a cell that differs from row to row, and needs no escaping. */
 export class Slot {
@@ -26,6 +28,8 @@ export interface Table {
 export interface Result {
   /** For CSV and TSV. */
   table: Table;
+  /** For Parquet, where that has other columns. */
+  stored?: Table;
   /** For NDJSON, where that has other fields. */
   records?: Table;
   /** For JSON: its fields, and then perhaps one that is a long list. */

@@ -1,5 +1,5 @@
 // Tables as text: aligned for a person, and else with tabs or commas.
-import { type Cell, type LineOf, Slot, type Table } from './result.js';
+import { type Cell, type LineOf, Slot, type Table, TOTAL } from './result.js';
 import type { Sink } from './streams.js';
 import { csvCell, defused, separated, tableCell, whole } from './text.js';
 
@@ -9,6 +9,7 @@ export const readable = (count: number, { isTerminal }: Sink): string => (isTerm
 
 function textOf(cell: Cell): string {
   if (typeof cell === 'string') return cell;
+  if (cell === null) return TOTAL;
   return typeof cell === 'number' && Number.isInteger(cell) ? whole(cell) : String(cell ?? '');
 }
 

@@ -5,7 +5,7 @@ import { percentOf } from '../estimates.js';
 import type { Cell, Result, Table } from '../output/result.js';
 import type { Sink } from '../output/streams.js';
 import { widthsOf, writeAligned, writePiped } from '../output/tables.js';
-import { separated } from '../output/text.js';
+import { separated, tableCell } from '../output/text.js';
 
 // A figure is marked if its bounds reach further from it than this share of the cohort.
 const ROUGH = 0.1;
@@ -71,23 +71,42 @@ function showTriangle(periods: string[], cohorts: Full[], confidence: number, si
   sink.write(wrapped('Sketches of a higher --precision narrow them.', width));
 }
 
-export function cohortsResult(periods: string[], cohorts: Full[], confidence: number): Result {
-  function* each<T>(convert: (period: string, cohort: Full) => T): Iterable<T[]> {
-    for (const [i, cohort] of cohorts.entries()) yield [convert(periods[i], cohort)];
+/** Of one value of the other keys. */
+export interface Triangle {
+  key: string[];
+  cohorts: Full[];
+}
+
+export function cohortsResult(periods: string[], names: string[], triangles: Triangle[], confidence: number): Result {
+  function* each<T>(convert: (key: string[], period: string, cohort: Full) => T): Iterable<T[]> {
+    for (const { key, cohorts } of triangles)
+      for (const [i, cohort] of cohorts.entries()) yield [convert(key, periods[i], cohort)];
   }
-  const countsOf = (period: string, { size, returned }: Full): Cell[] => [
+  const countsOf = (key: string[], period: string, { size, returned }: Full): Cell[] => [
+    ...key,
     period,
     ...periods.map((_, k) => (k > returned.length ? undefined : Math.round(k === 0 ? size : returned[k - 1]))),
   ];
-  const table: Table = { heading: ['cohort', 'size', ...laterOnes(periods)], pages: () => each(countsOf) };
+  const keyNames = names.map((name) =>
+    /^(cohort|period|size|returned|bounds|\+\d+)$/.test(name) ? `by ${name}` : name,
+  );
+  const table: Table = { heading: [...keyNames, 'cohort', 'size', ...laterOnes(periods)], pages: () => each(countsOf) };
+  function showAll(sink: Sink): void {
+    for (const [i, { key, cohorts }] of triangles.entries()) {
+      const title = key.map((part, k) => tableCell(`${names[k]}=${part}`)).join(' ');
+      if (key.length > 0) sink.write(`${i > 0 ? '\n' : ''}${title}\n`);
+      showTriangle(periods, cohorts, confidence, sink);
+    }
+  }
+  const keyed = (key: string[]): object => (key.length === 0 ? {} : { key: key.length > 1 ? key : key[0] });
   return {
     table,
     records: {
-      heading: ['period', 'size', 'returned', 'bounds'],
-      pages: () => each((period, cohort) => Object.values(recordOf(period, cohort))),
+      heading: [...keyNames, 'period', 'size', 'returned', 'bounds'],
+      pages: () => each((key, period, cohort) => [...key, ...Object.values(recordOf(period, cohort))]),
     },
     fields: {},
-    list: { name: 'cohorts', pages: each(recordOf) },
-    show: (sink) => (sink.isTerminal ? showTriangle(periods, cohorts, confidence, sink) : writePiped(table, sink)),
+    list: { name: 'cohorts', pages: each((key, period, cohort) => ({ ...keyed(key), ...recordOf(period, cohort) })) },
+    show: (sink) => (sink.isTerminal ? showAll(sink) : writePiped(table, sink)),
   };
 }

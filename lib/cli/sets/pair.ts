@@ -3,10 +3,11 @@ import { type Overlap, type OverlapOptions, overlap } from '../../overlap/overla
 import { boundsHeading } from '../estimates.js';
 import { type Result, tableOf } from '../output/result.js';
 import { readable, writeAligned } from '../output/tables.js';
+import { quoted } from './rule.js';
 import type { Side } from './sides.js';
 
 /** No part has more distinct values than were read for it. */
-function capped(result: Required<Overlap>, a: number, b: number): Required<Overlap> {
+export function capped(result: Required<Overlap>, a: number, b: number): Required<Overlap> {
   const most = { onlyA: a, onlyB: b, intersection: Math.min(a, b), union: a + b, jaccard: 1 };
   const { bounds, ...parts } = result;
   const names = Object.keys(most) as (keyof typeof most)[];
@@ -23,23 +24,34 @@ function capped(result: Required<Overlap>, a: number, b: number): Required<Overl
   return { ...parts, bounds };
 }
 
-const LABELS = { onlyA: 'only A', onlyB: 'only B', intersection: 'intersection', union: 'union', jaccard: 'Jaccard' };
-const PARTS = Object.keys(LABELS) as (keyof typeof LABELS)[];
+const PARTS = ['onlyA', 'onlyB', 'intersection', 'union', 'jaccard'] as const;
 
-export function pairResult([a, b]: Side[], options: OverlapOptions & { confidence: number }): Result {
+/** Files have no `names`, but letters. */
+export function pairResult([a, b]: Side[], options: OverlapOptions & { confidence: number }, names?: string[]): Result {
+  const [A, B] = names ?? ['A', 'B'];
+  const labels = {
+    onlyA: `only ${quoted(A)}`,
+    onlyB: `only ${quoted(B)}`,
+    intersection: 'intersection',
+    union: 'union',
+    jaccard: 'Jaccard',
+  };
   const fields = capped(overlap(a.sketch, b.sketch, options), a.values, b.values);
-  const figuresOf = (part: keyof typeof LABELS): number[] => [
+  const figuresOf = (part: keyof typeof labels): number[] => [
     fields[part],
     fields.bounds[part].lower,
     fields.bounds[part].upper,
   ];
-  const rows = PARTS.map((part) => [part, ...figuresOf(part).map(part === 'jaccard' ? Number : Math.round)]);
+  const rows = PARTS.map((part) => [
+    names && part.startsWith('only') ? labels[part] : part,
+    ...figuresOf(part).map(part === 'jaccard' ? Number : Math.round),
+  ]);
   return {
     table: tableOf(['part', 'estimate', 'lower', 'upper'], rows),
-    fields,
+    fields: { ...(names && { sets: { A, B } }), ...fields },
     show(sink) {
       const shown = PARTS.map((part) => [
-        LABELS[part],
+        labels[part],
         ...figuresOf(part).map((value) => (part === 'jaccard' ? value.toFixed(4) : readable(value, sink))),
       ]);
       writeAligned(() => [[['', 'estimate', ...boundsHeading(options.confidence)], ...shown]], 1, sink);

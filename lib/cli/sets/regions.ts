@@ -1,4 +1,4 @@
-// What `nuniq overlap` prints for more than two files, or for --count.
+// What `nuniq overlap` prints for more than two sets, or for --count.
 import { type Venn, type VennRule, venn } from '../../overlap/venn.js';
 import type { Bounds } from '../../types.js';
 import { boundsHeading } from '../estimates.js';
@@ -7,14 +7,16 @@ import { type Result, type Table, tableOf } from '../output/result.js';
 import { isTerminal, type Sink } from '../output/streams.js';
 import { readable, writeAligned } from '../output/tables.js';
 import { warn } from '../output/warnings.js';
-import { letterOf } from './rule.js';
+import { quoted } from './rule.js';
 import type { Side } from './sides.js';
 
 // Bounds on every region of more sets would take from seconds to minutes.
 const MOST_SETS_WITH_BOUNDS = 6;
 
 export interface Listing {
-  files: string[];
+  names: string[];
+  /** If the sets are files, whose names are letters. */
+  files?: string[];
   sides: Side[];
   confidence: number;
 }
@@ -55,9 +57,11 @@ const tableFor = (name: string, rows: [string, Figures][]): Table =>
     rows.map(([label, figures]) => [label, ...numbersOf(figures)]),
   );
 
-function showRows(rows: [string, Figures][], { files, confidence }: Listing, sink: Sink): void {
-  writeAligned(() => [files.map((file, i) => [letterOf(i), file])], 2, sink);
-  sink.write('\n');
+function showRows(rows: [string, Figures][], { names, files, confidence }: Listing, sink: Sink): void {
+  if (files !== undefined) {
+    writeAligned(() => [files.map((file, i) => [names[i], file])], 2, sink);
+    sink.write('\n');
+  }
   const cells = rows.map(([label, figures]) => [
     label,
     ...numbersOf(figures).map((count) => (count === undefined ? '' : readable(count, sink))),
@@ -67,14 +71,18 @@ function showRows(rows: [string, Figures][], { files, confidence }: Listing, sin
     sink.write('A count whose lower bound is 0 cannot be told from zero.\n');
 }
 
-const legendOf = ({ files }: Listing): object => Object.fromEntries(files.map((file, i) => [letterOf(i), file]));
+const legendOf = ({ names, files }: Listing): object =>
+  files ? { files: Object.fromEntries(files.map((file, i) => [names[i], file])) } : { sets: names };
 
 export async function regionsResult(listing: Listing): Promise<Result> {
-  const { sides } = listing;
+  const { sides, names } = listing;
   const sets = venn(sides.map(({ sketch }) => sketch));
   const figuresOf = figurerFor(sets, listing);
   const hasBounds = sides.length <= MOST_SETS_WITH_BOUNDS;
-  if (!hasBounds) warn(`the regions of more than ${MOST_SETS_WITH_BOUNDS} files come without bounds; --count has them`);
+  if (!hasBounds)
+    warn(
+      `the regions of more than ${MOST_SETS_WITH_BOUNDS} ${listing.files ? 'files' : 'sets'} come without bounds; --count has them`,
+    );
   const regions = sets.regions
     .map((region) => region.in)
     .sort((a, b) => a.length - b.length || `${a}`.localeCompare(`${b}`));
@@ -83,32 +91,40 @@ export async function regionsResult(listing: Listing): Promise<Result> {
     ...regions.map((region) => figuresOf((isIn) => isIn.every((flag, i) => flag === region.includes(i)), hasBounds)),
   ]);
   const labelOf = (region: number[]): string =>
-    `${region.length < sides.length ? 'only ' : ''}${region.map(letterOf).join(' & ')}`;
+    `${region.length < sides.length ? 'only ' : ''}${region.map((i) => quoted(names[i])).join(' & ')}`;
   const rows = regions.map((region, i): [string, Figures] => [labelOf(region), figures[i]]);
   rows.push(['union', union]);
-  const listed = regions.map((region, i) => ({ in: region.map(letterOf), ...figures[i] }));
+  const listed = regions.map((region, i) => ({ in: region.map((set) => names[set]), ...figures[i] }));
   return {
     table: tableFor('region', rows),
-    fields: { files: legendOf(listing), regions: listed, union },
+    fields: { ...legendOf(listing), regions: listed, union },
     show: (sink) => showRows(rows, listing, sink),
   };
 }
 
-export async function countsResult(
-  rules: [text: string, VennRule<number>][],
-  listing: Listing,
-  form: Form,
-): Promise<Result> {
-  const figuresOf = figurerFor(venn(listing.sides.map(({ sketch }) => sketch)), listing);
+/** A rule, and the sets that it is over. */
+export interface Asked {
+  text: string;
+  rule: VennRule<number>;
+  sides: Side[];
+}
+
+export async function countsResult(rules: Asked[], listing: Listing, form: Form): Promise<Result> {
+  const figurers = new Map<Side[], Figurer>();
   const rows = await Promise.all(
-    rules.map(async ([text, rule]): Promise<[string, Figures]> => [text, await figuresOf(rule)]),
+    rules.map(async ({ text, rule, sides }): Promise<[string, Figures]> => {
+      const figuresOf =
+        figurers.get(sides) ?? figurerFor(venn(sides.map(({ sketch }) => sketch)), { ...listing, sides });
+      figurers.set(sides, figuresOf);
+      return [text, await figuresOf(rule)];
+    }),
   );
   const [[, first]] = rows;
   const isBare = rows.length === 1 && form === 'text' && !isTerminal(1);
   if (isBare && isInDoubt(first)) warn(`the count cannot be told from zero; its upper bound is ${first.upper}`);
   return {
     table: tableFor('rule', rows),
-    fields: { files: legendOf(listing), counts: rows.map(([rule, figures]) => ({ rule, ...figures })) },
+    fields: { ...legendOf(listing), counts: rows.map(([rule, figures]) => ({ rule, ...figures })) },
     show: (sink) => (isBare ? sink.write(`${readable(first.estimate, sink)}\n`) : showRows(rows, listing, sink)),
   };
 }

@@ -1,4 +1,4 @@
-// --count, as a rule over membership. Letters stand for the files, and ! binds before &, and & before |.
+// --count, as a rule over membership. Letters stand for files, and names for other sets. ! binds before &, and & before |.
 import { describe } from '../../errors.js';
 import type { VennRule } from '../../overlap/venn.js';
 import { UsageError } from '../args.js';
@@ -9,14 +9,26 @@ const MAX_DEPTH = 100;
 
 export const letterOf = (index: number): string => String.fromCharCode(65 + index);
 
-export function parseRule(text: string, fileCount: number): Rule {
-  const letters = Array.from({ length: fileCount }, (_, i) => letterOf(i));
-  const tokens = text.match(/\w+|\S/gu) ?? [];
+const NAME = /"(?:[^"]|"")*"|'(?:[^']|'')*'|[^\s&|!()"']+/gu;
+const TOKEN = new RegExp(`${NAME.source}|\\S`, 'gu');
+
+const unquoted = (token: string): string =>
+  /^["']/.test(token) ? token.slice(1, -1).replaceAll(token[0].repeat(2), token[0]) : token;
+
+/** As a rule would have it. */
+export const quoted = (name: string): string =>
+  /^[^\s&|!()"']+$/u.test(name) ? name : `"${name.replaceAll('"', '""')}"`;
+
+export const namesInRule = (text: string): string[] => [...new Set((text.match(NAME) ?? []).map(unquoted))];
+
+/** `expected` says what a name must be. */
+export function parseRule(text: string, names: readonly string[], expected: string): Rule {
+  const tokens = text.match(TOKEN) ?? [];
   let next = 0;
 
-  function refuse(expected: string): never {
+  function refuse(wanted: string): never {
     const found = next < tokens.length ? describe(tokens[next]) : 'the end';
-    throw new UsageError(`--count ${describe(text)}: expected ${expected}, found ${found}`);
+    throw new UsageError(`--count ${describe(text)}: expected ${wanted}, found ${found}`);
   }
 
   function take(token: string): boolean {
@@ -35,8 +47,10 @@ export function parseRule(text: string, fileCount: number): Rule {
       const inner = anyOf(depth + 1);
       return take(')') ? inner : refuse('&, | or )');
     }
-    const index = letters.findIndex(take);
-    return index < 0 ? refuse(`a letter from A to ${letters.at(-1)}, ! or (`) : (isIn) => isIn[index];
+    const index = /^[&|)"']?$/.test(tokens[next] ?? '') ? -1 : names.indexOf(unquoted(tokens[next]));
+    if (index < 0) refuse(`${expected}, ! or (`);
+    next++;
+    return (isIn) => isIn[index];
   }
 
   function allOf(depth: number): Rule {

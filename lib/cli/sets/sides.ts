@@ -40,13 +40,19 @@ interface Read extends Side<AnySketch | undefined> {
   warnings: string[];
 }
 
-async function readData(path: string, options: ScanOptions, takesLists: boolean, check: InputCheck): Promise<Read> {
+async function readData(
+  args: Args,
+  path: string,
+  options: ScanOptions,
+  takesLists: boolean,
+  check: InputCheck,
+): Promise<Read> {
   let identities = '';
   const onListed: InputCheck = (files) => {
     check(files);
     identities = files.map(({ identity }) => identity).join();
   };
-  const totals = await scanFiles([path], options, onListed, takesLists);
+  const totals = await scanFiles(args, [path], options, onListed, { takesLists });
   const scanned = totals.toResult();
   needOneColumn(`${nameOf(path)}: overlap`, scanned);
   const column = scanned.columns[0] as ColumnSketch | undefined;
@@ -68,8 +74,7 @@ function pairWarnings(sides: Read[], files: string[]): string[] {
     if (twin < 0 || twin === i) return differenceBetween(sides.slice(0, i).flatMap(stylesOf), stylesOf(side)) ?? [];
     const same = `${letterOf(twin)} and ${letterOf(i)} are both ${files[i]}`;
     if (side.totals === undefined) return `${same}, so they are one set`;
-    const cure =
-      'to compare two parts of it, save each with nuniq count --where … --save, or count each with nuniq count --by';
+    const cure = 'to compare two parts of it, give it once, with --by KEY or with --set NAME:COND for each';
     return `${same} with the same question, so they are one set: every --where applies to every side; ${cure}`;
   });
 }
@@ -77,10 +82,16 @@ function pairWarnings(sides: Read[], files: string[]): string[] {
 /** One --column may be for some files only. If no file has it, it is a mistake, and they are not all lists. */
 async function isListBesideTable(files: string[], options: ScanOptions, stores: Stores): Promise<boolean> {
   const settings = { ...settingsFor(options), takesLists: true };
-  if (files.length < 2 || settings.columns.length !== 1) return false;
+  if (files.length < 2 || settings.columns.length !== 1 || settings.isUnion) return false;
   if (files.includes('-')) return true;
-  const { items } = await listInputs(files, settings, stores);
-  return searchIn(items as FileItem[], settings)(settings.columns[0].name);
+  const { items, parts } = await listInputs(files, settings, stores);
+  return parts.length > 0 || searchIn(items as FileItem[], settings)(settings.columns[0].name);
+}
+
+/** Its sketches have their settings already. */
+async function hasRollUp(files: string[], stores: Stores): Promise<boolean> {
+  const paths = files.filter((file) => file !== '-');
+  return (await listInputs(paths, settingsFor({}), stores, { mayBeEmpty: true })).parts.length > 0;
 }
 
 export async function readSides(args: Args, stores: Stores, check: InputCheck): Promise<Side[]> {
@@ -103,31 +114,32 @@ export async function readSides(args: Args, stores: Stores, check: InputCheck): 
   }
   const saved = names.filter((_, i) => sides[i].sketch !== undefined);
   if (saved.length === files.length)
-    args.refuse([READING, FILTERS, SKETCH].flatMap(namesIn), 'is for data files, and these are all saved sketches');
+    args.refuse(
+      ['union', ...[READING, FILTERS, SKETCH].flatMap(namesIn)],
+      'is for data files, and these are all saved sketches',
+    );
   if (saved.length > 0 && args.all('where').length > 0)
     warn(
       `${saved.join(', ')}: --where did not filter ${saved.length > 1 ? 'these saved sketches' : 'this saved sketch'}, only the data`,
     );
+  const data = files.filter((_, i) => sides[i].sketch === undefined);
   const anySketch = (): AnySketch | undefined => sides.find(({ sketch }) => sketch !== undefined)?.sketch;
   // Data is hashed and sized as the saved sketch that it is compared with.
-  const model = anySketch();
   const given = scanOptions(args);
+  const model =
+    saved.length > 0 && given.union === undefined && !(await hasRollUp(data, stores)) ? anySketch() : undefined;
   const options = {
     ...given,
     hash: given.hash ?? model?.hash,
     seed: given.seed ?? model?.seed,
     precision: given.precision ?? model?.precision,
   };
-  const takesLists = await isListBesideTable(
-    files.filter((_, i) => sides[i].sketch === undefined),
-    options,
-    stores,
-  );
+  const takesLists = await isListBesideTable(data, options, stores);
   for (const [i, file] of files.entries()) {
     if (sides[i].sketch !== undefined) continue;
     // One side's folder is reason enough for these.
     const choice = isFolder.includes(true) && !isFolder[i] && { include: [], exclude: [] };
-    sides[i] = await readData(file, { ...options, ...choice, columns: columns[i] ?? columns }, takesLists, check);
+    sides[i] = await readData(args, file, { ...options, ...choice, columns: columns[i] ?? columns }, takesLists, check);
   }
   refuseUnused(sides.flatMap(({ totals }) => totals ?? []));
   warn(...sides.flatMap(({ warnings }) => warnings), ...pairWarnings(sides, names));
