@@ -3,13 +3,14 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { Redis } from 'ioredis';
-import { scan } from 'nuniq';
-import { scanDistributed, startWorker } from 'nuniq/bullmq';
+import { rollUp, scan } from 'nuniq';
+import { rollUpDistributed, scanDistributed, startWorker } from 'nuniq/bullmq';
 import { describe, expect, test } from 'vitest';
-import { CLI, cli, expectSame, ids, range, refusal, scratch } from '../support';
+import { CLI, cli, expectSame, ids, Random, range, refusal, scratch } from '../support';
 import { DeltaTable, metadata, protocol, removalOf, versionName } from '../support/delta';
 import { expectAsOnDisk, writeLake } from '../support/lake';
 import { cliAsync, objectsOf, serve } from '../support/object-server';
+import { DAILY, eventsOf, expectToHold, HEADER } from '../support/roll-ups';
 import { outcomeOf, valuesOf } from '../support/scanning';
 import { addressOf } from './addresses';
 import { AWS_VARIABLES, client, endpoint, s3, send, upload, urlOf } from './bucket';
@@ -105,6 +106,23 @@ test('the command saves to a bucket, and reads that back', () => {
   expectSame(readFileSync(file('back.nuniq')), readFileSync(file('long.nuniq')));
 });
 
+test('a roll-up in a bucket follows objects that are added, appended to and rewritten', async () => {
+  const lines = range(4).map((day) => eventsOf(new Random(day), 3000, day, 2));
+  const run = (options) => rollUp('s3://lake/rolled/', { into: 's3://lake/rolled/daily', s3, ...options });
+  await upload({ 'lake/rolled/a.csv': HEADER + lines[0] });
+  await run(DAILY);
+  await upload({ 'lake/rolled/a.csv': HEADER + lines[0] + lines[1], 'lake/rolled/b.csv': HEADER + lines[2] });
+  expect((await Promise.all([run(), run()])).flatMap(({ warnings }) => warnings)).toEqual([]);
+  expect(await run()).toMatchObject({ filesRead: 0, filesSkipped: 2 });
+  await expectToHold('s3://lake/rolled/daily/', lines.slice(0, 3).join(''), DAILY, { s3 });
+  await upload({ 'lake/rolled/b.csv': HEADER + lines[3] + lines[3] });
+  expect((await run()).warnings).toEqual([
+    expect.stringMatching(/b.csv: was rewritten.*--replace 2026-01-03..2026-01-04$/),
+  ]);
+  await run({ replace: '2026-01-03..2026-01-04' });
+  await expectToHold('s3://lake/rolled/daily/', lines[0] + lines[1] + lines[3], DAILY, { s3 });
+});
+
 describe('workers', () => {
   const redis = addressOf('REDIS');
   let serial = 0;
@@ -187,6 +205,28 @@ describe('workers', () => {
     await expect(run(`${server.url}/lake/a.txt?sig=SECRET`)).rejects.toThrow(refusal('INPUT', /a.txt: has a query/));
     await connection.ping();
     expect([seen.includes('s3://lake/a.txt'), seen.includes('SECRET')]).toEqual([true, false]);
+  });
+
+  test('read the events of a roll-up, and of rolling counts', async ({ onTestFinished }) => {
+    const queue = `s3-rolling-${process.pid}`;
+    const worker = await startWorker({ redis, queue, root: 's3://lake/far', s3 });
+    onTestFinished(() => worker.close());
+    const lines = range(2).map((day) => eventsOf(new Random(day), 3000, 3 * day, 3).replaceAll('"a,""b"" é"', 'x'));
+    const [into, options] = [file('by-workers'), { redis, queue, s3, shardBytes: 20_000, quotes: false }];
+    await upload({ 'lake/far/a.csv': HEADER + lines[0] });
+    await rollUpDistributed('s3://lake/far', { ...options, ...DAILY, into });
+    await upload({ 'lake/far/b.csv': HEADER + lines[1] });
+    const flags = ['--into', into, '--redis', redis, '--queue', queue, '--replace', '2026-01-02', '--json'];
+    const { stdout } = await cliAsync(['rollup', 's3://lake/far', ...flags], AWS_VARIABLES);
+    expect(JSON.parse(stdout)).toMatchObject({
+      filesRead: 2,
+      rows: 6000,
+      periodsWritten: ['2026-01-04', '2026-01-05', '2026-01-06'],
+    });
+    await expectToHold(into, lines.join(''));
+    const question = { columns: 'user', by: 'ts:day', rolling: 3, where: { ts: { gte: '2026-01-04' } } };
+    const { columns } = await outcomeOf(scan(into, question));
+    expect(await outcomeOf(scanDistributed('s3://lake/far', { ...options, ...question }))).toMatchObject({ columns });
   });
 
   test('are started by the command', async ({ onTestFinished }) => {

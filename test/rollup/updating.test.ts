@@ -1,0 +1,276 @@
+import { appendFileSync, existsSync, readdirSync, readFileSync, renameSync, rmSync, utimesSync } from 'node:fs';
+import { Readable } from 'node:stream';
+import { gzipSync } from 'node:zlib';
+import { rollUp, scan } from 'nuniq';
+import { describe, expect, test } from 'vitest';
+import { cli, Random, range, refusal, scratch } from '../support';
+import { DeltaTable, metadata, protocol, removalOf } from '../support/delta';
+import { objectsOf, serve } from '../support/object-server';
+import { DAILY, dayOf, eventsOf, expectToHold, HEADER, partsIn } from '../support/roll-ups';
+import { zipOf } from '../support/zip';
+
+const file = scratch();
+let serial = 0;
+
+function setUp() {
+  const name = `case-${serial++}`;
+  const [events, into] = [file(`${name}/events/`), file(`${name}/daily`)];
+  const put = (path, lines) => file(`${name}/events/${path}`, HEADER + lines);
+  return { events, into, put, random: new Random(serial), run: (options) => rollUp(events, { into, ...options }) };
+}
+
+test.for(range(6))(
+  'after files are added, appended to and expired, it is one scan of all events: seed %d',
+  async (seed) => {
+    const { into, put, run } = setUp();
+    const random = new Random(seed);
+    const options = [
+      DAILY,
+      { columns: ['user', 'user+event'], by: 'ts:week', sketch: 'hll', precision: 9, seed: 2n ** 63n },
+      {
+        columns: 'user',
+        by: ['ts:hour', 'event'],
+        timeZone: 'Asia/Kolkata',
+        where: { country: { not: 'fr' } },
+        ignoreCase: true,
+      },
+    ][seed % 3];
+    const files = [put('first.csv', '')];
+    let all = '';
+    for (const step of range(25)) {
+      const changed = new Set(step === 0 ? files : []);
+      for (const action of range(random.below(4)).map(() => random.below(4))) {
+        const lines =
+          eventsOf(random, 2 ** random.below(14), step - random.below(5), 1 + random.below(3)) +
+          (step === 9 ? ',late,US,view\n' : '');
+        // A file expires only once it has been read.
+        if (action === 0 && files.length > 1 && !changed.has(files[0])) rmSync(files.shift());
+        if (action === 0) continue;
+        const path =
+          action === 1
+            ? files[random.below(files.length)]
+            : put(`${step % 3}/${step}-${files.length}-${all.length}.csv`, '');
+        if (action !== 1) files.push(path);
+        appendFileSync(path, lines);
+        changed.add(path);
+        all += lines;
+      }
+      const isRecordLost = step % 11 === 10 && partsIn(into).length > 0;
+      if (isRecordLost) for (const name of readdirSync(into)) if (name.startsWith('_')) rmSync(`${into}/${name}`);
+      const { filesRead, filesSkipped, warnings } = await run(step === 0 || step % 5 === 0 ? options : {});
+      expect([filesRead, filesSkipped]).toEqual(
+        isRecordLost ? [files.length, 0] : [changed.size, files.length - changed.size],
+      );
+      expect(warnings.filter((text) => !/both lost and gained|no row passed/.test(text))).toEqual([]);
+      if (all !== '') await expectToHold(into, all, options);
+    }
+    expect(new Set(partsIn(into).map((name) => name.split('.')[0])).size).toBe(partsIn(into).length);
+  },
+);
+
+test('a run touches only the periods that changed, and one with nothing new writes nothing', async () => {
+  const { into, put, random, run } = setUp();
+  const paths = range(5).map((day) => put(`${day}.csv`, eventsOf(random, 100, day)));
+  await run(DAILY);
+  const before = objectsOf(into, '');
+  expect(await run()).toEqual({ filesRead: 0, filesSkipped: 5, rows: 0, badRows: 0, periodsWritten: [], warnings: [] });
+  expect(objectsOf(into, '')).toEqual(before);
+  utimesSync(paths[0], 1, 1);
+  appendFileSync(paths[3], eventsOf(random, 7, 3));
+  expect(await run()).toMatchObject({ filesRead: 2, rows: 207, periodsWritten: [dayOf(3)], warnings: [] });
+  expect(partsIn(into).filter((name) => !(name in before)).length).toBe(1);
+});
+
+describe('nothing is taken out unless asked', () => {
+  test('a file that was rewritten gets a warning whose --replace rebuilds its periods', async () => {
+    const { events, into, put, random, run } = setUp();
+    const [expired, kept, old, fresh] = [0, 1, 2, 2].map((day, i) => eventsOf(random, 500 + i, day, i > 1 ? 2 : 1));
+    const gone = put('0.csv', expired);
+    put('1.csv', kept);
+    put('2.csv', old);
+    await run(DAILY);
+    rmSync(gone);
+    put('2.csv', fresh + fresh);
+    await expect(run({ strict: true })).rejects.toThrow(refusal('INPUT', /2\.csv: was rewritten/));
+    await expectToHold(into, expired + kept + old);
+    const { stderr } = cli(['rollup', events, '--into', into]);
+    await expectToHold(into, expired + kept + old + fresh);
+    const [flags] = /--replace .*/.exec(stderr);
+    expect(flags).toBe('--replace 2026-01-03..2026-01-04');
+    expect(cli(['rollup', events, '--into', into, ...flags.split(' ')])).toMatchObject({
+      stdout: 'read 1 file with 1,006 rows, skipped 1 file, wrote 2 periods: 2026-01-03 to 2026-01-04\n',
+      stderr: '',
+    });
+    await expectToHold(into, expired + kept + fresh);
+    await expect(run({ replace: '2026-01' })).rejects.toThrow(refusal('INPUT', /no events of 2026-01-01, .*--force/));
+    await expectToHold(into, expired + kept + fresh);
+    await run({ replace: '2026-01', force: true });
+    await expectToHold(into, kept + fresh);
+  });
+
+  test.for([
+    [
+      'one byte in its middle',
+      (path) => file(path, `${readFileSync(file(path), 'utf8').replace('Z,u', 'Z,w')}2026-01-01,x,US,view\n`),
+      /was rewritten/,
+    ],
+    ['the rest of its last line', (path) => appendFileSync(file(path), 'ew\n'), /last line was half written/],
+  ])('a file that grew, and has %s, gets it too', async ([, change, message]) => {
+    const { events, put, random, run } = setUp();
+    put('a.csv', `${eventsOf(random, 9000)}2026-01-01,u1,US,vi`);
+    await run(DAILY);
+    change(`${events.slice(file().length)}a.csv`);
+    expect((await run()).warnings).toEqual([expect.stringMatching(message)]);
+  });
+
+  test.for(['in one run', 'over two runs', 'by name'])(
+    'so does a period that lost and gained files, %s',
+    async (how) => {
+      const { into, put, random, run } = setUp();
+      const [old, other] = [put('old.csv', eventsOf(random, 50, 1)), put('other.csv', eventsOf(random, 50, 2))];
+      await run(DAILY);
+      rmSync(old);
+      if (how === 'over two runs') expect((await run()).warnings).toEqual([]);
+      const fresh = put('new.csv', eventsOf(random, 50, 1, 3));
+      const { warnings } = await (how === 'by name' ? rollUp(fresh, { into }) : run());
+      expect([existsSync(other), warnings]).toEqual([
+        true,
+        [expect.stringMatching(/lost and gained files.* --replace 2026-01-02$/)],
+      ]);
+    },
+  );
+
+  test('a log that is rotated, and a gzip file that gains a member, have lost nothing', async () => {
+    const { events, into, put, random, run } = setUp();
+    const lines = range(5).map(() => eventsOf(random, 200));
+    const [log, packed] = [
+      put('access.csv', lines[0]),
+      file(`${events.slice(file().length)}b.csv.gz`, gzipSync(HEADER + lines[1])),
+    ];
+    await run(DAILY);
+    appendFileSync(log, lines[2]);
+    renameSync(log, log.replace('.csv', '.1.csv'));
+    put('access.csv', lines[3]);
+    appendFileSync(packed, gzipSync(lines[4]));
+    expect((await run()).warnings).toEqual([]);
+    await expectToHold(into, lines.join(''));
+  });
+
+  test('all the events may expire', async () => {
+    const { into, put, random, run } = setUp();
+    const lines = eventsOf(random, 50);
+    const path = put('a.csv', lines);
+    await run(DAILY);
+    rmSync(path);
+    expect((await run()).warnings).toEqual([expect.stringMatching(/has no files/)]);
+    await expectToHold(into, lines);
+  });
+
+  test('a row that a Delta table deletes stays, with the warning', async () => {
+    const table = new DeltaTable(file, 'delta');
+    const first = table.data('a.parquet', ['a', 'b'], { day: '2026-01-05' });
+    table.commit(protocol(), metadata({ day: 'date' }), first);
+    await rollUp(table.path, { into: file('of-delta'), columns: 'id', by: 'day:day' });
+    table.commit(removalOf(first), table.data('b.parquet', ['b'], { day: '2026-01-05' }));
+    expect((await rollUp(table.path, { into: file('of-delta') })).warnings).toEqual([
+      expect.stringMatching(/--replace 2026-01-05$/),
+    ]);
+    await rollUp(table.path, { into: file('of-delta'), replace: '2026-01-05' });
+    expect(cli([file('of-delta')]).stdout).toBe('1\n');
+  });
+});
+
+test('a period whose part was removed is counted again', async () => {
+  const { into, put, random, run } = setUp();
+  const lines = range(3).map((day) => eventsOf(random, 50, day));
+  for (const [day, own] of lines.entries()) put(`${day}.csv`, own);
+  await run(DAILY);
+  rmSync(`${into}/${partsIn(into)[1]}`);
+  expect(await run()).toMatchObject({ filesRead: 1, periodsWritten: [dayOf(1)] });
+  await expectToHold(into, lines.join(''));
+});
+
+test('it takes streams, Buffers, zip files and URLs, and keeps no secret', async (context) => {
+  const { into, random } = setUp();
+  const lines = range(5).map(() => eventsOf(random, 50, 0, 2));
+  const server = await serve(context, { 'a.csv': HEADER + lines[4] });
+  const zip = file('two.zip', zipOf({ 'a.csv': HEADER + lines[2], 'b.csv': HEADER + lines[3] }));
+  await rollUp(Readable.from([HEADER + lines[0]]), { into, ...DAILY });
+  const inputs = [Buffer.from(HEADER + lines[1]), zip, `${server.url}/a.csv?sig=SECRET`];
+  await rollUp(inputs, { into, headers: { 'x-key': 'SECRET' } });
+  expect(await rollUp(inputs, { into })).toMatchObject({ filesRead: 1, filesSkipped: 3 });
+  await expectToHold(into, lines.join(''));
+  expect(Object.values(objectsOf(into, '')).filter((bytes) => bytes.includes('SECRET'))).toEqual([]);
+});
+
+test('a later run reads as the first did', async () => {
+  const { events, into, random, run } = setUp();
+  const lines = range(2).map(() => eventsOf(random, 50).replaceAll('"a,""b"" é"', 'x'));
+  const put = (name, own) =>
+    file(`${events.slice(file().length)}${name}`, `title\n${(HEADER + own).replaceAll(',', '^')}`);
+  put('a.txt', lines[0]);
+  put('notes.md', 'junk');
+  await run({ ...DAILY, delimiter: '^', header: 2, include: '*.txt' });
+  expect((await rollUp(put('b.txt', lines[1]), { into })).warnings).toEqual([]);
+  expect(await run()).toMatchObject({ filesRead: 0, filesSkipped: 2 });
+  await expectToHold(into, lines.join(''));
+});
+
+test('it never reads its own output', async () => {
+  const { events, put, random } = setUp();
+  const lines = eventsOf(random, 50);
+  put('a.csv', lines);
+  const into = `${events}daily`;
+  await rollUp(events, { into, ...DAILY });
+  expect(await rollUp(events, { into })).toMatchObject({ filesRead: 0, filesSkipped: 1, warnings: [] });
+  expect(await scan(events, { columns: 'user' })).toMatchObject({
+    rows: 50,
+    warnings: [expect.stringMatching(/daily: skipped, because it is a roll-up/)],
+  });
+  await expect(rollUp(into, { into })).rejects.toThrow(refusal('INVALID_OPTION', /both the events and the roll-up/));
+  await expect(rollUp(into, { into: `${into}-2`, ...DAILY })).rejects.toThrow(refusal('INPUT', /is a roll-up/));
+});
+
+describe('it refuses, and writes nothing', () => {
+  const { events, into, put, random, run } = setUp();
+  put('a.csv', eventsOf(random, 50));
+  const question = { ...DAILY, where: { event: ['view', 'purchase'] } };
+
+  test.for([
+    [{ ...DAILY }, 'INCOMPATIBLE', /made with --where event=purchase --where event=view, and this has no --where/],
+    [{ ...question, by: ['ts:week', 'country', 'event'] }, 'INCOMPATIBLE', /--by ts:day.*--by ts:week/],
+    [{ columns: 'country' }, 'INCOMPATIBLE', /--column user, and this has --column country/],
+    [{ precision: 12 }, 'INCOMPATIBLE', /--precision 14/],
+    [{ timeZone: 'Europe/Paris' }, 'INCOMPATIBLE', /--time-zone UTC/],
+    [{ trim: true }, 'INCOMPATIBLE', /no --trim/],
+    [{ replace: '2026-1-5' }, 'INVALID_OPTION', /as in 2026-01-05/],
+    [{ replace: '2026-01-07..2026-01-05' }, 'INVALID_OPTION', /in order/],
+    [{ force: true }, 'INVALID_OPTION', /force is for replace/],
+    [{ rolling: 7 }, 'INVALID_OPTION', /unknown option "rolling"/],
+  ])('an update with %o', async ([options, code, message]) => {
+    await run({ ...question, where: { event: ['purchase', 'view'] } });
+    const before = objectsOf(into, '');
+    await expect(run(options)).rejects.toThrow(refusal(code, message));
+    expect(objectsOf(into, '')).toEqual(before);
+  });
+
+  test.for([
+    [{}, /not a roll-up yet/],
+    [{ columns: 'user', by: 'country' }, /first key is a time/],
+    [{ columns: 'user', by: ['ts:day', 'tags[]'] }, /--unnest/],
+    [{ columns: 'user', by: ['ts:day', 'ts:hour'] }, /"ts" twice/],
+    [{ columns: 'usr', by: 'ts:day' }, /no column "usr"/],
+  ])('a new roll-up of %o', async ([options, message]) => {
+    await expect(rollUp(events, { into: file('never'), ...options })).rejects.toThrow(message);
+    expect(existsSync(file('never'))).toBe(false);
+  });
+
+  test.for(['notes.txt', 'old/a.csv', '_SUCCESS', 'part-0.parquet'])('into a folder that holds %s', async (name) => {
+    const folder = `taken-${serial++}`;
+    file(`${folder}/${name}`, 'x');
+    await expect(rollUp(events, { into: file(folder), ...DAILY })).rejects.toThrow(
+      refusal('INPUT', /is no part of a roll-up/),
+    );
+    expect(readdirSync(file(folder)).length).toBe(1);
+  });
+});
