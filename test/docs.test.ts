@@ -7,7 +7,7 @@ import { examplesIn, PAGES, runExample, textOf } from './support/docs';
 const file = scratch();
 
 test.each(examplesIn(PAGES).filter(({ needsServer }) => !needsServer))('$page, example $number', (example) => {
-  runExample(example, file);
+  runExample(example, (name = '', content = undefined) => file(`${example.page}/${name}`, content));
 });
 
 test.each(PAGES)('%s links to files that exist', (page) => {

@@ -33,13 +33,14 @@ test('weekly-retention rolls up days that were saved by separate runs', () => {
   // Each week has 35,000 users, and the second has 14,000 of the first's.
   const exports = range(14).map((day) => {
     const users = ids(5000, 5000 * (day % 7) + (day < 7 ? 0 : 21_000));
-    return file(`2026-03-${String(2 + day).padStart(2, '0')}.csv`, `user,page\n${users.join(',/\n')},/\n`);
+    const date = `2026-03-${String(2 + day).padStart(2, '0')}`;
+    return file(`${date}.csv`, `user,ts\n${users.map((user) => `${user},${date}\n`).join('')}`);
   });
   run('weekly-retention', [file('sketches'), ...exports.slice(0, 9)]);
   const [, first, second] = run('weekly-retention', [
     file('sketches'),
     ...exports.slice(9),
-    file('2026-03-02-late.csv', 'user\nid-1\n'),
+    file('2026-03-02-late.csv', 'user,ts\nid-1,2026-03-02\n'),
   ])
     .split('\n')
     .map((line) => line.split('\t'));

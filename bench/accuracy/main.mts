@@ -1,7 +1,7 @@
 // `npm run accuracy` reruns the experiments and rewrites their tables and plots in docs/. Names choose some.
 
 import { reportBounds, reportChoices, reportEstimators } from './estimate.mts';
-import { drawErrorOfThree, reportVennBounds, reportVennErrors } from './many-sets.mts';
+import { drawErrorOfThree, reportFunnel, reportVennBounds, reportVennErrors } from './many-sets.mts';
 import { drawErrorByJaccard, reportJointBounds, reportPaperTable } from './overlap.mts';
 
 const EXPERIMENTS: Record<string, () => void> = {
@@ -14,6 +14,7 @@ const EXPERIMENTS: Record<string, () => void> = {
   venn: drawErrorOfThree,
   'venn-errors': reportVennErrors,
   'venn-bounds': reportVennBounds,
+  funnel: reportFunnel,
 };
 
 for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(EXPERIMENTS)) {

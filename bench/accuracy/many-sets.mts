@@ -1,9 +1,11 @@
 // Three sets and more: the error beside other methods, and how well the bounds hold.
 import * as Plot from '@observablehq/plot';
+import { venn } from 'nuniq';
 import {
   errorOf,
   inAll,
   inclusionExclusion,
+  leakyFunnel,
   type Rule,
   truthOf,
   USUAL_RULES,
@@ -11,7 +13,8 @@ import {
 } from '../support/many-sets.mts';
 import { Random } from '../support/random.mts';
 import { percent, publish, savePlot, table } from '../support/report.mts';
-import { funnel, type Regions, symmetric } from '../support/simulate.mts';
+import { funnel, type Regions, simulateSets, symmetric } from '../support/simulate.mts';
+import { quantile, times } from '../support/statistics.mts';
 
 const PAGE = 'venn-cases.md';
 const TYPES = ['hll', 'ull'] as const;
@@ -101,4 +104,18 @@ export function reportVennBounds(): void {
     }),
   ]);
   publish(PAGE, 'bounds', table(['Sets', 'Regions', 'HyperLogLog', 'Width', 'UltraLogLog', 'Width'], rows));
+}
+
+export function reportFunnel(): void {
+  const regions = funnel(...[400, 60, 20, 5, 1].map((size) => 1e6 * size));
+  const rows = [12, 14, 16].map((precision) => {
+    const shape = { sketch: 'ull', precision } as const;
+    const [{ width }] = vennBoundsQuality(shape, regions, [inAll], TRIALS, new Random(precision));
+    // Bounds of twice the needed width, about a right estimate, reach this far down at the most.
+    const estimates = times(TRIALS, (seed) => venn(simulateSets(shape, regions, new Random(seed))).estimate(inAll));
+    const leak = (2 * (quantile(estimates, 0.975) - quantile(estimates, 0.025))) / 1e6;
+    const { unseen, coverage } = leakyFunnel(shape, regions, leak, TRIALS, new Random(precision));
+    return [String(precision), width.toFixed(2), percent(leak), percent(unseen), percent(coverage)];
+  });
+  publish(PAGE, 'funnel', table(['Precision', 'Width', 'A leak of', 'Leaves no trace in', 'Bounds hold it in'], rows));
 }

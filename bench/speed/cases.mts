@@ -2,6 +2,7 @@ import { cliCases } from './cli.mts';
 import { ingestCases } from './ingest.mts';
 import { manySetsCases } from './many-sets.mts';
 import type { Case } from './measure.mts';
+import { rollUpCases } from './roll-ups.mts';
 import { awkwardCases, eventCases } from './scan.mts';
 import { sketchCases } from './sketch.mts';
 import { windowCases } from './windows.mts';
@@ -10,6 +11,7 @@ import { windowCases } from './windows.mts';
 export const TABLES: Record<string, Case[]> = {
   awkward: awkwardCases,
   events: eventCases,
+  rollups: rollUpCases,
   cli: cliCases,
   ingest: ingestCases,
   sketch: sketchCases,

@@ -2,7 +2,7 @@
 import { type AnySketch, union, type VennRule, venn } from 'nuniq';
 import { holds } from './experiments.mts';
 import type { Random } from './random.mts';
-import { type Regions, type Shape, simulateSets } from './simulate.mts';
+import { type Regions, type Shape, simulate, simulateSets } from './simulate.mts';
 import { mean, quantile, rootMeanSquare, times } from './statistics.mts';
 
 export type Rule = VennRule<number>;
@@ -66,6 +66,28 @@ export function vennBoundsQuality(
       isAwayFromZero: truth > needed,
     };
   });
+}
+
+/**
+ * Some of a funnel's last set skip its first step. How often do the sketches still have the bytes of the whole funnel's,
+ * so that no method could tell? And how often do 95 % bounds hold the number in all the sets?
+ */
+export function leakyFunnel(
+  shape: Shape,
+  regions: Regions,
+  leak: number,
+  trials: number,
+  random: Random,
+): { unseen: number; coverage: number } {
+  const last = regions[regions.length - 1];
+  const outcomes = times(trials, () => {
+    const [first, ...later] = simulateSets(shape, regions.with(-1, (1 - leak) * last), random);
+    const strays = simulate(shape, leak * last, random);
+    const sets = [first, ...later.map((set) => set.merge(strays))];
+    const isUnseen = Buffer.from(union([first, strays]).registers()).equals(first.registers());
+    return [Number(isUnseen), holds(venn(sets).bounds(inAll), (1 - leak) * last)];
+  });
+  return { unseen: mean(outcomes.map(([unseen]) => unseen)), coverage: mean(outcomes.map(([, held]) => held)) };
 }
 
 /** What people ask: in all; in two but not a third; only in one; in at least two; in the first; in any. */

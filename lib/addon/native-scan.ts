@@ -304,8 +304,8 @@ export interface ScanCalls {
     asked: { column: string; bucket: number; test: number },
   ): (boolean | Refusal)[];
   judgePeriods(query: Query, stored: StoredPeriods, asked: { column: string; bucket: number }): (string | Refusal)[];
-  /** CRC-32, or -1 for one that cannot be read. */
-  fileChecksums(stretches: (Span & { path: string })[]): Promise<number[]>;
+  /** CRC-32, and the file's end if that came first. Undefined for one that cannot be read. */
+  fileChecksums(stretches: (Span & { path: string })[]): Promise<({ crc: number; end: number } | undefined)[]>;
   parquetOpen(path: string, storedFrom: number, end: number, member: Decoding | undefined): Promise<ParquetFile>;
   /** How many of a file's last bytes hold its footer, going by the last 8. Zero if those are not Parquet's. */
   parquetTailBytes(tail: Uint8Array, size: number): number;

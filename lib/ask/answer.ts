@@ -44,19 +44,18 @@ export async function answer(given: readonly Item[], settings: Settings, manner:
         return read(listing, settings, stores);
       }
       if (failure !== undefined && (tries > MOST_TRIES || isSameParts(parts, failure.parts))) throw failure.error;
-      // A listing that a writer overtakes can miss both a period's old part and its new one.
-      if (!isSameParts(parts, (await listInputs(given, settings, stores)).parts)) {
-        failure = {
-          error: badInput(`${dirname(parts[0].path)}: the roll-up changes faster than it can be listed`),
-          parts: [],
-        };
-        return undefined;
-      }
+      // A listing that a writer overtakes can miss both a period's old part and its new one, so there is a second.
+      const [again, outcome] = await Promise.allSettled([
+        listInputs(given, settings, stores),
+        fromRollUp(listing, settings, stores, manner),
+      ]);
+      if (outcome.status === 'fulfilled' && again.status === 'fulfilled' && isSameParts(parts, again.value.parts))
+        return outcome.value;
       // A part that has gone was merged into another, which the next listing has.
-      return fromRollUp(listing, settings, stores, manner).catch((error: unknown) => {
-        failure = { error, parts };
-        return undefined;
-      });
+      const [failed] = [outcome, again].filter((one) => one.status === 'rejected');
+      const restless = badInput(`${dirname(parts[0].path)}: the roll-up changes faster than it can be listed`);
+      failure = failed === undefined ? { error: restless, parts: [] } : { error: failed.reason, parts };
+      return undefined;
     });
     if (totals !== undefined) return totals;
   }

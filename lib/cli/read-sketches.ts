@@ -42,11 +42,11 @@ export type Named = StoredFile | '-';
 export const pathOfNamed = (file: Named): string => (file === '-' ? file : file.path);
 
 export async function bytesOf(file: Named): Promise<Buffer> {
-  if (file !== '-' && !file.store.isLocal) return readWhole(file);
+  if (file !== '-') return readWhole(file);
   try {
-    return readFileSync(file === '-' ? 0 : file.path);
+    return readFileSync(0);
   } catch (error) {
-    throw fileError(pathOfNamed(file), error);
+    throw fileError(file, error);
   }
 }
 

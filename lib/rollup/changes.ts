@@ -25,8 +25,8 @@ const markedSpan = (path: string, size: number): Span & { path: string } => ({
 export async function marksOf(
   files: readonly StoredFile[],
   signal: AbortSignal | undefined,
-): Promise<Map<StoredFile, number>> {
-  const marks = new Map<StoredFile, number>();
+): Promise<Map<StoredFile, number | undefined>> {
+  const marks = new Map<StoredFile, number | undefined>();
   const left = files.filter(isMarked).reverse();
   while (left.length > 0) {
     signal?.throwIfAborted();
@@ -34,7 +34,7 @@ export async function marksOf(
     for (let bytes = 0; bytes < MARKED_BYTES_AT_ONCE && left.length > 0; bytes += some.at(-1)?.size ?? 0)
       some.push(left.pop() as StoredFile);
     const sums = await onPool(() => native.fileChecksums(some.map(({ path, size = 0 }) => markedSpan(path, size))));
-    for (const [i, file] of some.entries()) marks.set(file, sums[i]);
+    for (const [i, file] of some.entries()) marks.set(file, sums[i]?.crc);
   }
   return marks;
 }
@@ -49,7 +49,7 @@ export async function lossIn(file: StoredFile, old: Seen): Promise<string | unde
     if (ranges === undefined) return REWRITTEN;
     if (isMarked(file)) {
       const [mark] = await onPool(() => native.fileChecksums([markedSpan(file.path, old.size)]));
-      if (mark !== old.mark) return REWRITTEN;
+      if (mark === undefined || mark.crc !== old.mark) return REWRITTEN;
     } else {
       // An object that was uploaded in one piece has its MD5 for an ETag.
       if (!/^"[\da-f]{32}"$/.test(String(old.stamp)))

@@ -11,7 +11,7 @@ import type { Settings } from '../scan/query/settings.js';
 import { Stores } from '../scan/stores.js';
 import { partOf, type Share } from './part-writer.js';
 import { bytesOf, checksumOf, manifestBeside, manifestOf } from './parts.js';
-import { columnNamesOf, differenceOf, digestOf, type Manifest } from './question.js';
+import { columnNamesOf, differenceOf, digestOf, type Manifest, type Question } from './question.js';
 import { settingsToCopy, uniteParts } from './reading.js';
 
 export const MOST_TRIES = 100;
@@ -29,6 +29,15 @@ function byPeriod<T>(items: Iterable<T>, periodOf: (item: T) => string): Map<str
     (all.get(period) ?? all.set(period, []).get(period))?.push(item);
   }
   return all;
+}
+
+// A label has nothing that JSON escapes.
+const periodOf = (key: string, { by }: Question): string => (by.length > 1 ? key.slice(2, key.indexOf('"', 2)) : key);
+
+export function periodsIn(columns: readonly SketchMap[], question: Question): Set<string> {
+  const periods = new Set<string>();
+  for (const groups of columns) for (const key of groups.keys()) periods.add(periodOf(key, question));
+  return periods;
 }
 
 export class RollUpFolder {
@@ -57,18 +66,17 @@ export class RollUpFolder {
   }
 
   /**
-   * Merges each column's groups into the parts of their periods, and gives the periods that this changed. Those that `isReplaced`
+   * Merges each column's groups into the parts of their `fresh` periods, and gives the periods that this changed. Those that `isReplaced`
    * keep nothing of their old parts.
    */
   async write(
     manifest: Manifest,
     columns: readonly SketchMap[],
+    fresh: ReadonlySet<string>,
     isReplaced: (period: string) => boolean,
   ): Promise<string[]> {
     const { question } = manifest;
     const names = columnNamesOf(question);
-    const periodOf = (key: string): string => (question.by.length > 1 ? key.slice(2, key.indexOf('"', 2)) : key);
-    const fresh = new Set(columns.flatMap((groups) => Array.from(groups.keys(), periodOf)));
     const old = await this.despiteWriters(async () => {
       const all = byPeriod(this.parts, ({ period }) => period);
       // Several parts of one period are what a crash, or two writers, left.
@@ -82,7 +90,7 @@ export class RollUpFolder {
     });
     if (JSON.stringify(manifest) !== JSON.stringify(this.beside))
       await this.store.put(this.store.join(this.path, QUESTION_FILE), Buffer.from(`${JSON.stringify(manifest)}\n`));
-    const keys = columns.map((groups) => byPeriod(groups.keys(), periodOf));
+    const keys = columns.map((groups) => byPeriod(groups.keys(), (key) => periodOf(key, question)));
     const written: string[] = [];
     await inOrder([...new Set([...fresh, ...old.keys()])].sort(), WRITES_AT_ONCE, {
       work: async (period) => {

@@ -51,16 +51,16 @@ export class Ledger {
     return this.due.map(({ file }) => file);
   }
 
-  /** Once the files have been read. `touched` are their periods, by path. Gives warnings. */
+  /** Once the files have been read. Gives warnings. */
   async settle(
-    touched: ReadonlyMap<string, string[]>,
-    marks: ReadonlyMap<unknown, number>,
+    periodsOf: (path: string) => string[],
+    marks: ReadonlyMap<unknown, number | undefined>,
     stores: Stores,
   ): Promise<string[]> {
     const losses = await this.findLosses();
     const gained = new Set<string>();
     for (const { file, key, old } of this.due) {
-      const periods = (touched.get(file.path) ?? []).toSorted();
+      const periods = periodsOf(file.path).sort();
       if (old === undefined) for (const period of periods) gained.add(period);
       const { size = 0, store, identity } = file;
       const local = store.isLocal && file.member === undefined && { mark: marks.get(file), identity };

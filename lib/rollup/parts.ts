@@ -15,7 +15,8 @@ import { differenceOf, digestOf, type Manifest, parseManifest } from './question
 
 export const METADATA_KEY = 'nuniq.rollup';
 
-const LOOKS_AT_ONCE = 32;
+const CHECKS_AT_ONCE = 2;
+const PARTS_A_CHECK = 64;
 
 export function checksumOf(bytes: Uint8Array): number {
   const { crc32 }: typeof import('node:zlib') = require('node:zlib');
@@ -38,33 +39,40 @@ export async function bytesOf(part: FoundPart): Promise<Buffer> {
   return bytes;
 }
 
-async function checkOnDisk(parts: readonly FoundPart[], files: readonly StoredFile[]): Promise<void> {
-  const stretches = files.map(({ path, size = 0 }) => ({ path: resolve(path), start: 0, end: size }));
+/** Lanes read it again for themselves, which is faster than handing them its bytes. */
+async function checkedOnDisk(parts: readonly FoundPart[]): Promise<FileItem[]> {
+  const stretches = parts.map(({ path }) => ({ path: resolve(path), start: 0, end: Number.MAX_SAFE_INTEGER }));
   const sums = await onPool(() => native.fileChecksums(stretches));
-  // Reading it says what is wrong.
-  for (const [i, part] of parts.entries()) if (sums[i] !== part.checksum || !files[i].size) await bytesOf(part);
+  const items: FileItem[] = [];
+  for (const [i, part] of parts.entries()) {
+    const sum = sums[i];
+    // Reading it says what is wrong.
+    const size = sum?.end && sum.crc === part.checksum ? sum.end : (await bytesOf(part)).length;
+    items.push({ store: part.store, path: part.path, size, identity: undefined, partition: undefined });
+  }
+  return items;
 }
 
-/** Runs `read` on the parts, and gives its result only if each is whole. Keys have no checksum but the part's own. */
-export async function withParts<T>(parts: readonly FoundPart[], read: (items: FileItem[]) => Promise<T>): Promise<T> {
-  const files: StoredFile[] = [];
-  await inOrder(parts, LOOKS_AT_ONCE, { work: fileOf, use: (file) => files.push(file), stop() {} });
-  const isLocal = (_: unknown, i: number): boolean => files[i].store.isLocal;
-  const items = files.map((file, i): FileItem => {
-    if (file.store.isLocal) return { ...file, partition: undefined };
-    async function open(): ReturnType<Store['open']> {
-      const held = fileHolding(await bytesOf(parts[i]));
-      return held.store.open(held);
-    }
-    return { ...file, store: { isLocal: false, open }, partition: undefined };
-  });
-  const [checked, result] = await Promise.allSettled([
-    checkOnDisk(parts.filter(isLocal), files.filter(isLocal)),
-    read(items),
-  ]);
-  if (checked.status === 'rejected') throw checked.reason;
-  if (result.status === 'rejected') throw result.reason;
-  return result.value;
+async function checkedWhenOpened(part: FoundPart): Promise<FileItem> {
+  async function open(): ReturnType<Store['open']> {
+    const held = fileHolding(await bytesOf(part));
+    return held.store.open(held);
+  }
+  return { ...(await fileOf(part)), store: { isLocal: false, open }, partition: undefined };
+}
+
+const isOnDisk = ({ store, file }: FoundPart): boolean => (file?.store ?? store).isLocal;
+
+/** As the inputs of a scan, which fails unless each is whole. Their keys have no checksum but the part's own. */
+export async function itemsOfParts(parts: readonly FoundPart[]): Promise<FileItem[]> {
+  const local = parts.filter(isOnDisk);
+  const length = Math.min(Math.ceil(local.length / CHECKS_AT_ONCE), PARTS_A_CHECK);
+  const batches = Array.from({ length: Math.ceil(local.length / length) || 0 }, (_, i) =>
+    local.slice(i * length, (i + 1) * length),
+  );
+  const items: FileItem[] = [];
+  await inOrder(batches, CHECKS_AT_ONCE, { work: checkedOnDisk, use: (more) => items.push(...more), stop() {} });
+  return [...items, ...(await Promise.all(parts.filter((part) => !isOnDisk(part)).map(checkedWhenOpened)))];
 }
 
 /** Undefined if there is none, or it is damaged: every part has the same. */
@@ -103,7 +111,8 @@ async function manifestIn(part: FoundPart): Promise<Manifest> {
 /** The one that all these parts share. `known` may spare the opening of any. */
 export async function manifestOf(parts: readonly FoundPart[], known?: Manifest): Promise<Manifest> {
   const found: [FoundPart, Manifest][] = [];
-  for (const part of new Map(parts.map((one) => [one.digest, one])).values()) {
+  for (const part of parts) {
+    if (found.some(([{ digest }]) => digest === part.digest)) continue;
     const beside = known ?? (isWebUrl(part.path) ? undefined : await manifestBeside(part.store, dirname(part.path)));
     found.push([part, beside && digestOf(beside) === part.digest ? beside : await manifestIn(part)]);
   }

@@ -138,11 +138,12 @@ function flagsOf(question: Question, name: keyof Question): string[] {
   );
 }
 
-export function whatItHolds(question: Question): string {
-  const names = (['columns', 'by', 'where', 'timeZone'] as const).filter(
-    (name) => name !== 'timeZone' || question[name] !== 'UTC',
-  );
-  return `the roll-up holds ${names.flatMap((name) => flagsOf(question, name)).join(' ')}`;
+/** As the command takes it, less the sketch's settings. */
+export function spelt(question: Question): string {
+  const zone = question.timeZone === 'UTC' ? [] : (['timeZone'] as const);
+  return (['columns', 'by', 'where', ...zone, ...VALUE_NAMES] as const)
+    .flatMap((name) => flagsOf(question, name))
+    .join(' ');
 }
 
 /** In words, if they differ in any of these. */

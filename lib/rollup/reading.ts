@@ -1,21 +1,23 @@
 // Puts a question to a roll-up, as a union of only the parts that it needs. What the roll-up cannot answer is refused.
 import { dirname } from 'node:path';
 import { native } from '../addon/native.js';
+import type { Test } from '../addon/native-scan.js';
 import { SketchParameters } from '../addon/parameters.js';
 import { badInput, describe, messageOf } from '../errors.js';
 import { pick, timelineOf } from '../periods/picking.js';
 import type { FoundPart } from '../scan/input/folders.js';
 import { matchesOf } from '../scan/names/names.js';
+import { isOrder } from '../scan/names/reading.js';
 import { partsOf, type Term } from '../scan/names/terms.js';
 import { STORED_FIELDS } from '../scan/plan/plan.js';
-import { edited } from '../scan/query/question.js';
+import { type Editing, edited } from '../scan/query/question.js';
 import { queryOf, type Settings, settingsOf } from '../scan/query/settings.js';
 import { Totals } from '../scan/query/totals.js';
 import type { RemarksData } from '../scan/remarks/remarks.js';
 import type { Sifting } from '../scan/remarks/sieve.js';
 import { scanListed } from '../scan/scan-files.js';
 import type { Stores } from '../scan/stores.js';
-import { withParts } from './parts.js';
+import { itemsOfParts } from './parts.js';
 import {
   askedOf,
   columnNamesOf,
@@ -23,11 +25,12 @@ import {
   differenceOf,
   FIELDS,
   givenOf,
+  isGiven,
   optionsOf,
   type Question,
   READING_NAMES,
+  spelt,
   VALUE_NAMES,
-  whatItHolds,
 } from './question.js';
 
 const plainTerm = (column: string): Term => ({ name: column, pieces: [{ column }] });
@@ -41,15 +44,16 @@ const keyOf = (term: Term, { by }: Question): number =>
 
 /** The settings that read its parts. Its values were edited when they were counted, so only the filters' operands now are. */
 function adapted(settings: Settings, question: Question): Settings {
-  const difference = differenceOf(question, askedOf(question, settings.options, VALUE_NAMES), VALUE_NAMES);
-  if (difference !== undefined) throw new Error(difference);
+  const given = VALUE_NAMES.filter((name) => isGiven(settings.options, name));
+  const difference = given.length > 0 && differenceOf(question, askedOf(question, settings.options, given), given);
+  if (difference) throw new Error(difference);
   const [unused] = Object.keys(givenOf(settings.options, READING_NAMES)).filter((name) => !/clude$|^skip/.test(name));
   if (unused !== undefined) throw new Error(`${unused} is for the files of events`);
-  const editing = { ...question, nulls: [] };
+  const editingOf = (test: Test): Editing => (isOrder(test) ? { ...question, nulls: [] } : question);
   const tests = settings.tests.map((test, i) =>
     question.by[keyOf(settings.filtered[i], question)]?.bucket
       ? test
-      : { ...test, operands: test.operands.map((one) => edited(one, editing)) },
+      : { ...test, operands: test.operands.map((one) => edited(one, editingOf(test))) },
   );
   // All its rows have passed these.
   const met = question.where.map((condition) => JSON.stringify(condition));
@@ -142,7 +146,7 @@ function periodsNeeded(
 }
 
 /** Of each of `names`, from these parts. */
-export function uniteParts(
+export async function uniteParts(
   parts: readonly FoundPart[],
   names: readonly string[],
   settings: Settings,
@@ -155,19 +159,18 @@ export function uniteParts(
     ? settings.parameters
     : SketchParameters.fromSettings({ sketch, precision, q, hash, seed });
   const union = { ...settings, parameters, isUnion: true, columns: [plainTerm(FIELDS.sketch)] };
-  return withParts(parts, async (items) => {
-    if (settings.isUnion) return scanListed({ items, remarks: {} }, union, stores);
-    const totals = new Totals({ ...settings, parameters, columns: names.map(plainTerm) });
-    for (const name of names) {
-      const test = { relation: native.relations.eq, operands: [name] };
-      const own = question.columns.length > 1 && {
-        filtered: [...union.filtered, plainTerm(FIELDS.name)],
-        tests: [...union.tests, test],
-      };
-      totals.addUnion(name, await scanListed({ items, remarks: {} }, { ...union, ...own }, stores));
-    }
-    return totals;
-  });
+  const items = await itemsOfParts(parts);
+  if (settings.isUnion) return scanListed({ items, remarks: {} }, union, stores);
+  const totals = new Totals({ ...settings, parameters, columns: names.map(plainTerm) });
+  for (const name of names) {
+    const test = { relation: native.relations.eq, operands: [name] };
+    const own = question.columns.length > 1 && {
+      filtered: [...union.filtered, plainTerm(FIELDS.name)],
+      tests: [...union.tests, test],
+    };
+    totals.addUnion(name, await scanListed({ items, remarks: {} }, { ...union, ...own }, stores));
+  }
+  return totals;
 }
 
 /** With all its keys as they stand. */
@@ -188,7 +191,7 @@ export async function readRollUp(
     const periods = [...new Set(parts.map(({ period }) => period))].sort();
     plan = { settings, names: columnsWanted(settings, question), ...periodsNeeded(periods, settings, question) };
   } catch (error) {
-    throw badInput(`${dirname(parts[0].path)}: ${messageOf(error)}; ${whatItHolds(question)}`);
+    throw badInput(`${dirname(parts[0].path)}: ${messageOf(error)}; the roll-up holds ${spelt(question)}`);
   }
   const { settings, names, needed, siftings, span } = plan;
   const totals = await uniteParts(

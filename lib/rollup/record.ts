@@ -23,6 +23,8 @@ export interface FileRecord {
   files: Map<string, Seen>;
   /** The periods that have lost a file. */
   thinned: Set<string>;
+  /** As it was read. */
+  bytes?: Buffer | undefined;
 }
 
 const wholePath = (path: string): string => (isRemote(path) ? path : resolve(path));
@@ -48,9 +50,14 @@ export function stampOf({
   return time ?? version ?? (partition?.foreign === undefined ? undefined : 'logged');
 }
 
-/** One that is damaged, or of another question, is as good as none. */
-export async function readRecord({ store, path }: RollUpFolder, digest: string): Promise<FileRecord> {
+/** One that is damaged, or of another question, is as good as none. `before` is given back if nothing has changed. */
+export async function readRecord(
+  { store, path }: RollUpFolder,
+  digest: string,
+  before?: FileRecord,
+): Promise<FileRecord> {
   const bytes = await readIfThere(store, store.join(path, RECORD_FILE));
+  if (bytes !== undefined && before?.bytes?.equals(bytes)) return before;
   try {
     const stored = JSON.parse(String(bytes));
     const files = new Map<string, Seen>(stored.files);
@@ -58,7 +65,7 @@ export async function readRecord({ store, path }: RollUpFolder, digest: string):
       stored.version === VERSION &&
       stored.digest === digest &&
       [...files.values()].every(({ periods }) => Array.isArray(periods));
-    if (isSound) return { files, thinned: new Set(stored.thinned) };
+    if (isSound) return { files, thinned: new Set(stored.thinned), bytes };
   } catch {}
   return { files: new Map(), thinned: new Set() };
 }

@@ -7,13 +7,12 @@ import { pathOf } from '../scan/input/remote/urls.js';
 import { type Item, type Listing, listInputs } from '../scan/inputs.js';
 import { SERIES_NAMES } from '../scan/query/series.js';
 import { SCAN_NAMES, type Settings, settingsOf } from '../scan/query/settings.js';
-import type { Totals } from '../scan/query/totals.js';
 import type { ColumnGroups, ScanOptions } from '../scan/query/types.js';
 import { checkNoWarning } from '../scan/remarks/remarks.js';
 import { type Reader, scanListed } from '../scan/scan-files.js';
 import { Stores } from '../scan/stores.js';
 import { marksOf } from './changes.js';
-import { RollUpFolder } from './folder.js';
+import { periodsIn, RollUpFolder } from './folder.js';
 import { Ledger } from './ledger.js';
 import {
   askedOf,
@@ -27,7 +26,7 @@ import {
   READING_NAMES,
   VERSION,
 } from './question.js';
-import { readRecord, writeRecord } from './record.js';
+import { readRecord, startOf, writeRecord } from './record.js';
 import { replacedBy } from './replacing.js';
 import type { RollUpOptions, RollUpResult } from './types.js';
 
@@ -87,15 +86,19 @@ async function listEvents(
       throw badOption(`${path}: is both the events and the roll-up; give --into a folder of its own`);
   }
   const names = new Set(folder.parts.map((part) => basename(part.path)));
-  const isOwn = (part: FoundPart): boolean => names.has(basename(part.path)) || dirname(part.path) === real;
+  const isOwn = (part: FoundPart): boolean =>
+    names.has(basename(part.path)) || startOf(dirname(part.path)) === startOf(path);
   const listing = await listInputs(given, settings, stores, { mayBeEmpty: !isNew, isOwn });
   const [part] = listing.parts;
   if (part !== undefined) throw badInput(`${dirname(part.path)}: is a roll-up, and a roll-up is made from events`);
   return listing;
 }
 
-function checkNotEmptied(folder: RollUpFolder, totals: Totals, isReplaced: (period: string) => boolean): void {
-  const found = new Set([...totals.remarks.touched.values()].flat());
+function checkNotEmptied(
+  folder: RollUpFolder,
+  found: ReadonlySet<string>,
+  isReplaced: (period: string) => boolean,
+): void {
   const emptied = [...new Set(folder.parts.map(({ period }) => period))].filter(
     (period) => isReplaced(period) && !found.has(period),
   );
@@ -150,17 +153,18 @@ export async function updateRollUp(
     const remarks = ledger.items.length > 0 ? listing.remarks : { notices: listing.remarks.notices };
     const totals = await read({ items: ledger.items, remarks }, settings, stores);
     const { columns, rows, badRows, warnings } = totals.toResult();
-    warnings.push(...(await ledger.settle(totals.remarks.touched, await marksOf(ledger.files, signal), stores)));
-    if (!force) checkNotEmptied(folder, totals, isReplaced);
+    const groups = (columns as ColumnGroups[]).map((column) => column.groups);
+    const fresh = periodsIn(groups, question);
+    // A period whose values are all empty gets no part.
+    const periodsOf = (path: string): string[] =>
+      (totals.remarks.touched.get(path) ?? []).filter((period) => fresh.has(period));
+    warnings.push(...(await ledger.settle(periodsOf, await marksOf(ledger.files, signal), stores)));
+    if (!force) checkNotEmptied(folder, fresh, isReplaced);
     if (strict) checkNoWarning(warnings);
 
-    const periodsWritten = await folder.write(
-      manifest,
-      (columns as ColumnGroups[]).map(({ groups }) => groups),
-      isReplaced,
-    );
+    const periodsWritten = await folder.write(manifest, groups, fresh, isReplaced);
     if (ledger.hasChanges) {
-      const latest = await readRecord(folder, digest);
+      const latest = await readRecord(folder, digest, record);
       ledger.applyTo(latest);
       await writeRecord(folder, digest, latest);
     }

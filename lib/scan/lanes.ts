@@ -133,7 +133,7 @@ export class Lanes {
       await native.scanFinish(this.handle)
     ).entries()) {
       if (stored !== undefined) totals.addStored(id, values, stored);
-      if (mapBytes === 0) continue;
+      if (mapBytes === 0 || !totals.takes(id)) continue;
       const groups = allocate(mapBytes);
       await native.scanTakeGroups(this.handle, index, groups);
       inbox.set(parameters);

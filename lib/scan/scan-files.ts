@@ -56,7 +56,8 @@ export async function scanListed(
     isShare || (items.length > 1 && (!areFiles || lookElsewhere(term)));
   const lanes = new Lanes(settings, onProgress && report);
   const models = new Models(lanes, settings);
-  const turns = new Turns(() => settings.threads + 2);
+  // A roll-up's parts are all alike, so the first one's plan serves.
+  const turns = new Turns(() => (settings.stored === undefined ? settings.threads + 2 : 1));
   const fedTurns = new Turns(() => FED_BYTES_AT_ONCE);
   async function plan(item: FileItem | Input, number: number): Promise<Part> {
     lanes.checkRunning();

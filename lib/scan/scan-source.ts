@@ -14,12 +14,12 @@ export function scanSource(input: Input, place: Place): Promise<Part> {
     const plan = await planAhead(input, text, layout, place);
     await checkNames(file, layout, plan, settings, place.isElsewhere);
     await cutLongObjects(input, text, layout, plan, place);
+    // Only the start of a file of events is sampled.
+    if (input.range?.start || settings.stored !== undefined) plan.lane.sampled = 0;
     place.onPlanned?.(layout, text, plan);
     const { partition } = input;
     const siftings = partition === undefined ? [] : siftFolders(partition.columns, settings, plan.names);
     if (isRuledOut(siftings)) return partWith({ siftings });
-    // Only a file's start is sampled.
-    if (input.range?.start) plan.lane.sampled = 0;
     const outcome = await (layout.parquet
       ? readParquet(input, layout, layout.parquet, plan.lane, place)
       : readText(input, text, plan.lane, place));

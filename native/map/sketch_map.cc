@@ -313,13 +313,18 @@ NUNIQ_FLATTEN NUNIQ_NOINLINE uint32_t SketchMap::insertGroup(std::span<const Key
 
 void SketchMap::merge(std::string_view key, const SketchView& source) {
   Slot* slot = slotFor(key, tagOf(key));
-  if (source.isDense() && !recordAt(slot->offset).isDense()) slot = resize(slot, 0);
-  if (Record& record = recordAt(slot->offset); record.isDense())
-    return absorb(parameters(), record.registers(parameters()), source);
-  TokenTable::visitScattered(source.tokens, [&](Token token) {
-    slot = insertToken(slot, token);
-    return true;
-  });
+  if (const Record& record = recordAt(slot->offset); !record.isDense()) {
+    // The union has at least the source's tokens, so its table moves there in one step.
+    const auto incoming = std::ranges::count_if(source.tokens, [](Token token) { return token != 0; });
+    const size_t slots = source.isDense() ? 0 : slotsToHold(parameters(), incoming);
+    if (slots == 0 || slots > record.tokenSlots) slot = resize(slot, slots);
+  }
+  const bool isMerged =
+      !recordAt(slot->offset).isDense() && TokenTable::visitScattered(source.tokens, [&](Token token) {
+        slot = insertToken(slot, token);
+        return !recordAt(slot->offset).isDense();
+      });
+  if (!isMerged) absorb(parameters(), recordAt(slot->offset).registers(parameters()), source);
 }
 
 void SketchMap::merge(const SketchMap& other) {

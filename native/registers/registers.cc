@@ -55,8 +55,10 @@ Histogram countSparse(const SketchView& sketch) {
 
 void absorb(const Parameters& parameters, MutableBytes registers, const SketchView& source) {
   if (!source.isDense()) {
+    // A copy, since for all the compiler knows a store to a register could change the parameters.
+    const Parameters own = parameters;
     for (const Token token : source.tokens) {
-      if (token != 0) hitCell(parameters.isUltra(), registers.data(), parameters.cellOf(token));
+      if (token != 0) hitCell(own.isUltra(), registers.data(), own.cellOf(token));
     }
   } else if (parameters == source.parameters) {
     const auto merge = parameters.isUltra() ? kernels().mergeUltra : kernels().mergeMax;

@@ -81,16 +81,14 @@ size_t File::read(uint64_t offset, std::span<char> into) const {
   return total;
 }
 
-uint32_t File::crc32(uint64_t start, uint64_t end) const {
-  constexpr uint64_t kStepBytes = 128 << 10;
-  std::vector<uint8_t> bytes;
-  uint32_t crc = 0;
-  for (uint64_t at = start; at < end; at += bytes.size()) {
-    bytes.resize(std::min(kStepBytes, end - at));
-    readAll(at, bytes);
-    crc = kernels().codecs->crc32(crc, bytes);
+File::Checksum File::checksum(uint64_t start, uint64_t end) const {
+  std::array<char, size_t{64} << 10> bytes;
+  Checksum sum{.end = start};
+  for (size_t count = bytes.size(); count == bytes.size(); sum.end += count) {
+    count = read(sum.end, std::span(bytes).first(std::min<uint64_t>(bytes.size(), end - sum.end)));
+    sum.crc = kernels().codecs->crc32(sum.crc, {reinterpret_cast<const uint8_t*>(bytes.data()), count});
   }
-  return crc;
+  return sum;
 }
 
 void File::readAll(uint64_t offset, std::span<uint8_t> into) const {

@@ -21,8 +21,13 @@ class File {
   size_t read(uint64_t offset, std::span<char> into) const;
   // Throws if the file has less.
   void readAll(uint64_t offset, std::span<uint8_t> into) const;
-  // Of the bytes between two offsets, as zlib gives it. Throws if the file has less.
-  uint32_t crc32(uint64_t start, uint64_t end) const;
+
+  struct Checksum {
+    uint32_t crc = 0;  // as zlib gives it
+    uint64_t end = 0;  // the file's own, if that came first
+  };
+
+  Checksum checksum(uint64_t start, uint64_t end) const;
 
  private:
   size_t readSome(uint64_t offset, std::span<char> into) const;

@@ -237,6 +237,9 @@ void Scan::join() {
 void Scan::finish() {
   join();
   for (; !lanes_.empty(); lanes_.pop_back()) lanes_.back().lane->finish();
+  for (ColumnIndex column = 0; column < totals_.ids().all().size(); ++column) {
+    if (Groups* const groups = totals_.of(column).groups.get()) groups->finish();
+  }
 }
 
 }  // namespace nuniq

@@ -1,6 +1,13 @@
 import { venn } from 'nuniq';
 import { expect, test } from 'vitest';
-import { errorOf, inAll, inclusionExclusion, USUAL_RULES, vennBoundsQuality } from '../../bench/support/many-sets.mts';
+import {
+  errorOf,
+  inAll,
+  inclusionExclusion,
+  leakyFunnel,
+  USUAL_RULES,
+  vennBoundsQuality,
+} from '../../bench/support/many-sets.mts';
 import { funnel, symmetric } from '../../bench/support/simulate.mts';
 import { emptySketch, Random, readVectors, times, withRegisters } from '../support';
 import { splitMix } from '../support/model';
@@ -51,4 +58,15 @@ test.each([
     expect(quality.coverage).toBeGreaterThanOrEqual(0.93);
     if (quality.isAwayFromZero) expect(quality.width).toBeLessThan(1.5);
   }
+});
+
+test("a steep funnel's bounds allow for a leak that often leaves no trace", () => {
+  const { unseen, coverage } = leakyFunnel(
+    { sketch: 'ull', precision: 12 },
+    funnel(4.8e8, 5e6, 1e6),
+    0.12,
+    300,
+    new Random(1),
+  );
+  expect([unseen > 0.15, coverage > 0.92]).toEqual([true, true]);
 });

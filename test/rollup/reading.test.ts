@@ -66,13 +66,43 @@ test.for([
   [weekly, { where: { 'ts:day': '2026-01-05' } }, /cannot be split into days/],
   [daily, { by: 'user' }, /"user" is not one of its keys/],
   [daily, { where: { distinct: { gt: 5 } } }, /"distinct" is not one of its keys/],
-  [hourly, { where: { event: 'purchase' } }, /"event" is not one of its keys.*--where event=view$/],
+  [hourly, { where: { event: 'purchase' } }, /"event" is not one of its keys.*--where event=view --ignore-case$/],
   [daily, { columns: 'country' }, /"country" was not counted/],
   [daily, { integers: true }, /made with no --integers/],
   [daily, { delimiter: ';' }, /delimiter is for the files of events/],
   [[daily, events], {}, /cannot be counted together with events/],
 ])('%s refuses %o', async ([input, options, message]) => {
   await expect(scan(input, options)).rejects.toThrow(refusal('INPUT', message));
+});
+
+test('a further key may be a time too, and filters are edited as the values were', async () => {
+  const rows = Buffer.from(
+    'ts,since,plan,user\n2026-01-05,2025-03-09, Pro,a\n2026-01-06,2025-04-01,NULL,b\n2026-01-06,2024-04-01,pro,c\n',
+  );
+  const made = { columns: 'user', trim: true, ignoreCase: true, nulls: 'null' };
+  await rollUp(rows, { into: file('plans'), by: ['ts:day', 'since:month', 'plan'], ...made });
+  for (const question of [
+    { by: 'since:year', where: { plan: 'PRO ' } },
+    { by: 'plan', where: { plan: 'NULL', since: { gte: '2025-04-01' } } },
+  ])
+    expect((await outcomeOf(scan(file('plans'), question))).columns).toEqual(
+      (await outcomeOf(scan(rows, { ...made, ...question }))).columns,
+    );
+  await expect(scan(file('plans'), { by: 'since:day' })).rejects.toThrow(
+    refusal('INPUT', /months in UTC, which cannot be split/),
+  );
+});
+
+test('nuniq info says what it holds', () => {
+  expect(JSON.parse(cli(['info', daily, '--json']).stdout)).toMatchObject({
+    ...{
+      content: 'roll-up',
+      question: '--column user --by ts:day --by country --by event',
+      sketch: 'ull',
+      precision: 14,
+    },
+    ...{ periods: 51, first: '2026-01-01', last: '2026-02-22' },
+  });
 });
 
 test('only the periods that a filter needs are opened', async (context) => {

@@ -111,7 +111,7 @@ describe('nothing is taken out unless asked', () => {
   test.for([
     [
       'one byte in its middle',
-      (path) => file(path, `${readFileSync(file(path), 'utf8').replace('Z,u', 'Z,w')}2026-01-01,x,US,view\n`),
+      (path) => file(path, `${readFileSync(file(path), 'utf8').replace('Z,u', 'Z,w')}\n2026-01-01,x,US,view\n`),
       /was rewritten/,
     ],
     ['the rest of its last line', (path) => appendFileSync(file(path), 'ew\n'), /last line was half written/],
@@ -178,6 +178,13 @@ describe('nothing is taken out unless asked', () => {
     await rollUp(table.path, { into: file('of-delta'), replace: '2026-01-05' });
     expect(cli([file('of-delta')]).stdout).toBe('1\n');
   });
+});
+
+test('a period with rows and no value has no part, and its file is not read again', async () => {
+  const { put, run } = setUp();
+  put('a.csv', '2026-01-01,,US,view\n2026-01-02,ann,US,view\n');
+  expect((await run(DAILY)).periodsWritten).toEqual(['2026-01-02']);
+  expect((await run()).filesRead).toBe(0);
 });
 
 test('a period whose part was removed is counted again', async () => {

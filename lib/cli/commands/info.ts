@@ -1,6 +1,9 @@
 import { openStored } from '../../addon/header.js';
 import type { Content, Flags } from '../../addon/native.js';
 import { SketchMap } from '../../map/sketch-map.js';
+import { manifestOf } from '../../rollup/parts.js';
+import { spelt } from '../../rollup/question.js';
+import { listInputs } from '../../scan/inputs.js';
 import type { Stores } from '../../scan/stores.js';
 import { SlidingWindow } from '../../window/sliding-window.js';
 import { WindowMap } from '../../window/window-map.js';
@@ -8,8 +11,9 @@ import { type Args, type Command, UsageError } from '../args.js';
 import { estimateOf } from '../estimates.js';
 import { tableOf } from '../output/result.js';
 import { writeAligned } from '../output/tables.js';
-import { prepareOutput, RESULT_FLAGS } from '../output-flags.js';
-import { namedFiles, readStored, type Stored } from '../read-sketches.js';
+import { type Output, prepareOutput, RESULT_FLAGS } from '../output-flags.js';
+import { settingsFor } from '../places.js';
+import { fileNamed, namedFiles, readStored, type Stored } from '../read-sketches.js';
 
 function clockOf(window: SlidingWindow | WindowMap, content: Content): object {
   const { windowMs, stepMs, dropped, latenessMs, maxAheadMs, time, ahead } = window;
@@ -29,8 +33,21 @@ function details(saved: Stored, content: Content, flags: Flags, confidence: numb
   };
 }
 
-async function run(args: Args, stores: Stores): Promise<void> {
-  const output = await prepareOutput(args, stores);
+/** Undefined unless it is a roll-up. */
+async function factsOfRollUp(args: Args, stores: Stores): Promise<object | undefined> {
+  if (args.files.length !== 1 || (await fileNamed(args.files[0], stores)) !== undefined) return undefined;
+  const { parts } = await listInputs(args.files, settingsFor({}), stores);
+  if (parts.length === 0) return undefined;
+  args.refuse(['confidence'], 'is for bounds, and info prints none for a roll-up');
+  const { question } = await manifestOf(parts);
+  const { sketch, precision, q, hash, seed } = question;
+  const periods = [...new Set(parts.map(({ period }) => period))].sort();
+  const dated = periods.filter((period) => period !== '');
+  const span = { periods: periods.length, first: dated[0], last: dated.at(-1) };
+  return { content: 'roll-up', question: spelt(question), sketch, precision, q, hash, seed, ...span };
+}
+
+async function factsOfSaved(args: Args, stores: Stores, output: Output): Promise<object> {
   const files = await namedFiles(args, stores, output.checkInputs);
   if (files.length !== 1) throw new UsageError('info needs one file');
   const { saved, content, bytes } = await readStored(files[0]);
@@ -38,11 +55,16 @@ async function run(args: Args, stores: Stores): Promise<void> {
     args.refuse(['confidence'], 'is for bounds, and info prints none for a map');
   const { parameters, flags } = openStored(bytes, content);
   const { type, precision, q, hash, seed } = parameters;
-  const facts = {
+  return {
     ...{ content, sketch: type, precision, q, hash, seed: String(seed), bytes: bytes.length },
     ...details(saved, content, flags, output.confidence),
   };
-  const rows = Object.entries(facts).map(([name, value]) => [name, String(value)]);
+}
+
+async function run(args: Args, stores: Stores): Promise<void> {
+  const output = await prepareOutput(args, stores);
+  const facts = (await factsOfRollUp(args, stores)) ?? (await factsOfSaved(args, stores, output));
+  const rows = Object.entries(facts).map(([name, value]) => [name, String(value ?? '')]);
   await output.write({
     table: tableOf(Object.keys(facts), [Object.values(facts)]),
     fields: facts,
@@ -52,7 +74,7 @@ async function run(args: Args, stores: Stores): Promise<void> {
 
 export const command: Command = {
   usage: 'nuniq info FILE',
-  about: 'Describe a saved sketch, map or window.',
+  about: 'Describe a saved sketch, map or window, or a roll-up.',
   groups: [{ title: 'Output', flags: RESULT_FLAGS }],
   examples: { 'nuniq info monday.nuniq': 'its parameters, estimate and bounds' },
   run,

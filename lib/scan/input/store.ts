@@ -48,6 +48,8 @@ export interface FileStore {
   /** Whether lanes can open its paths for themselves. */
   readonly isLocal: boolean;
   open(file: StoredFile, how?: Opening): Promise<StoredSource>;
+  /** Only where that is faster than opening it. */
+  readWhole?(path: string): Promise<Buffer>;
 }
 
 export interface Store extends FileStore {
@@ -82,6 +84,7 @@ export async function fileAt(store: Store, path: string): Promise<StoredFile> {
 
 /** Or only its first `most` bytes. */
 export async function readWhole(file: StoredFile, most = Infinity): Promise<Buffer> {
+  if (most === Infinity && file.store.readWhole !== undefined) return file.store.readWhole(file.path);
   const source = await file.store.open(file, { reads: most === Infinity ? 'all' : 'some' });
   try {
     return await gather(chunksOf(source), most);

@@ -83,6 +83,11 @@ export class Totals {
     total.values += values;
   }
 
+  /** Whether the lanes' column of this id is counted, and not only read for the question. */
+  takes(id: string): boolean {
+    return this.settings.isUnion ? id.startsWith(UNION_ID) : this.columns.has(id);
+  }
+
   /** Takes the memory of a native map as all of a column's groups. */
   adoptGroups(id: string, values: number, parameters: SketchParameters, privateBytes: Uint8Array): void {
     const count = new SketchMap(parameters.settings);

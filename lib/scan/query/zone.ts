@@ -55,6 +55,8 @@ function listed(name: string, format: Intl.DateTimeFormat, from: number, to: num
 
 /** Between two times, in seconds. Undefined if there is no such zone. */
 export function findZone(name: string, from: number, to: number): Zone | undefined {
+  // Node takes longer to load its tables than a small scan takes.
+  if (name === 'UTC') return { name, id: name, changes: [] };
   const key = `${from} ${to} ${name}`;
   if (!known.has(key)) {
     if (known.size === MAX_KEPT) known.clear();

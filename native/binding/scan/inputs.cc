@@ -71,7 +71,7 @@ bool decodeZstdPage(Call call) { return ZstdDecoder().decodeAll(bytesOf(call[0])
 
 void closeParquet(Call call) { unwrap<FooterHandle>(call[0]).unpacked.reset(); }
 
-// Of stretches of files. It is -1 for one that cannot be read.
+// Of stretches of files, each with where it ended. Nothing for one that cannot be read.
 Napi::Promise checksums(Call call) {
   struct Stretch {
     std::string path;
@@ -86,15 +86,23 @@ Napi::Promise checksums(Call call) {
                          numberOf<uint64_t>(one.Get("end"))});
   }
   return runAsync(call, [stretches = std::move(stretches)]() -> Finish {
-    std::vector<double> sums;
+    std::vector<std::optional<File::Checksum>> sums;
     for (const auto& [path, start, end] : stretches) {
       try {
-        sums.push_back(File(path).crc32(start, end));
+        sums.emplace_back(File(path).checksum(start, end));
       } catch (const Error&) {
-        sums.push_back(-1);
+        sums.emplace_back();
       }
     }
-    return [sums = std::move(sums)](Napi::Env env) { return arrayOf(env, sums, std::identity()); };
+    return [sums = std::move(sums)](Napi::Env env) {
+      return arrayOf(env, sums, [env](const std::optional<File::Checksum>& sum) -> Napi::Value {
+        if (!sum) return env.Undefined();
+        auto object = Napi::Object::New(env);
+        object.Set("crc", sum->crc);
+        object.Set("end", sum->end);
+        return object;
+      });
+    };
   });
 }
 

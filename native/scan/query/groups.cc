@@ -18,6 +18,23 @@ class GivenMemory final : public Allocator {
   MutableBytes memory_;
 };
 
+// Without a branch on which is less, which would mispredict.
+std::vector<Token> unionOfSorted(std::span<const Token> a, std::span<const Token> b) {
+  std::vector<Token> all(a.size() + b.size());
+  size_t i = 0;
+  size_t j = 0;
+  auto next = all.begin();
+  while (i < a.size() && j < b.size()) {
+    const Token x = a[i];
+    const Token y = b[j];
+    *next++ = std::min(x, y);
+    i += static_cast<size_t>(x <= y);
+    j += static_cast<size_t>(y <= x);
+  }
+  all.erase(std::ranges::copy(b.subspan(j), std::ranges::copy(a.subspan(i), next).out).out, all.end());
+  return all;
+}
+
 }  // namespace
 
 template <class Change>
@@ -42,7 +59,28 @@ void Groups::insert(size_t partition, std::span<const SketchMap::KeyedToken> ent
 }
 
 void Groups::merge(std::string_view key, const SketchView& sketch) {
-  change(partitionOf(SketchMap::tagOf(key, query_->salt)), [&](SketchMap& map) { map.merge(key, sketch); });
+  const size_t partition = partitionOf(SketchMap::tagOf(key, query_->salt));
+  change(partition, [&](SketchMap& map) {
+    const std::optional<SketchView> known = map.find(key);
+    if (sketch.tokens.size() < parameters_.tokenLimit() / 16 || (known && known->isDense()))
+      return map.merge(key, sketch);
+    if (!known) map.merge(key, {parameters_, {}, {}});
+    auto& waiting = partitions_[partition].partition->waiting;
+    const auto entry = waiting.try_emplace(std::string(key)).first;
+    entry->second = unionOfSorted(entry->second, sketch.tokens);
+    if (entry->second.size() <= parameters_.tokenLimit()) return;
+    map.merge(key, {parameters_, {}, entry->second});
+    waiting.erase(entry);
+  });
+}
+
+void Groups::finish() {
+  for (size_t partition = 0; partition < kPartitions; ++partition) {
+    if (!partitions_[partition].partition) continue;
+    auto& waiting = partitions_[partition].partition->waiting;
+    for (auto entry = waiting.begin(); entry != waiting.end(); entry = waiting.erase(entry))
+      change(partition, [&](SketchMap& map) { map.merge(entry->first, {parameters_, {}, entry->second}); });
+  }
 }
 
 std::vector<const SketchMap*> Groups::maps() const {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <atomic>
+#include <map>
 #include <mutex>
 
 #include "base/page_allocator.h"
@@ -22,7 +23,10 @@ class Groups {
 
   // All entries are of this partition. `dense` is as for SketchMap::insert.
   void insert(size_t partition, std::span<const SketchMap::KeyedToken> entries, std::vector<uint32_t>* dense);
+  // Of a stored sketch, whose tokens are in order.
   void merge(std::string_view key, const SketchView& sketch);
+  // After the last merge.
+  void finish();
 
   // Once the lanes have stopped: the size of one map of all keys, and that map, in zeroed memory of that
   // size.
@@ -36,6 +40,9 @@ class Groups {
 
     PageAllocator allocator;
     SketchMap map;
+    // Large sparse sketches wait here, in order. Most keys that get one end up dense, and so never need a
+    // table.
+    std::map<std::string, std::vector<Token>, std::less<>> waiting;
   };
 
   struct Guarded {

@@ -1,5 +1,5 @@
 // This machine's files, as a store.
-import { promises, readdir, readdirSync, realpath, type Stats, stat, statSync } from 'node:fs';
+import { promises, readdir, readdirSync, readFile, readFileSync, realpath, type Stats, stat, statSync } from 'node:fs';
 import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { fileError } from '../source.js';
@@ -8,6 +8,7 @@ import { FileSource } from './file-source.js';
 
 const statAsync = promisify(stat);
 const readdirAsync = promisify(readdir);
+const readFileAsync = promisify(readFile);
 const realpathAsync = promisify(realpath.native);
 
 /** Equal for all the names of one regular file. */
@@ -76,6 +77,14 @@ export class Disk implements Store {
 
   realPathOf(folder: string): Promise<string> {
     return realpathAsync(folder).catch((error: unknown) => Promise.reject(fileError(folder, error)));
+  }
+
+  async readWhole(path: string): Promise<Buffer> {
+    try {
+      return this.blocks ? readFileSync(path) : await readFileAsync(path);
+    } catch (error) {
+      throw fileError(path, error);
+    }
   }
 
   async put(path: string, bytes: Uint8Array): Promise<void> {
