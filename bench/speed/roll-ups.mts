@@ -57,7 +57,7 @@ export const rollUpCases: Case[] = [
   },
   {
     work: 'A run that is given one new day of 333,000 events, in a roll-up of 1,000 days',
-    baseline: 'in one of 10 days',
+    baseline: 'in one of 10 days, and `readdir` of the first',
     target: 1 / 1.5,
     async prepare(sketch, folder) {
       const [long, short] = [await rolledDays(folder, 1000, sketch), await rolledDays(folder, 10, sketch)];
@@ -68,9 +68,10 @@ export const rollUpCases: Case[] = [
           path = writeDay(join(folder, 'new'), day++, 333_000);
           // Or else the side that is first to flush its part also waits for this.
           execFileSync('sync');
+          globalThis.gc?.();
         },
         ours: () => rollUp(path, { into: long.into }),
-        theirs: () => rollUp(path, { into: short.into }),
+        theirs: () => promises.readdir(long.into).then(() => rollUp(path, { into: short.into })),
       };
     },
   },

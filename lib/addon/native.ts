@@ -178,6 +178,7 @@ interface Addon extends ScanCalls {
   /** A stencil is texts, and the numbers of the slots between them. */
   printerOpen(confidence: number, stencil: readonly (string | number)[]): Printer;
   printerDescribe(...args: [...PageOfKeys, withSketches: boolean, ends: Float64Array, bounds: Float64Array]): Buffer;
+  printerStore(...args: [...PageOfKeys, ends: Float64Array]): Buffer;
   printerPrint(...args: [...PageOfKeys, estimates: Float64Array, most: number]): Buffer | undefined;
 
   stackSize(maps: PrivateBytes[]): number;

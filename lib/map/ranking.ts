@@ -47,6 +47,26 @@ export class RankedKeys {
     native.mapRank(state, state.privateBytes, this.places, this.estimates, inKeyOrder);
   }
 
+  get size(): number {
+    return this.places.length;
+  }
+
+  /** Those from one rank up to another, each with its sketch's stored form. */
+  *stored(from: number, to: number): Generator<{ key: string; estimate: number; sketch: Uint8Array }> {
+    const { privateBytes, parameters } = stateOfMap(this.map);
+    const size = Math.min(PAGE_KEYS, to - from, Math.ceil(PAGE_SKETCH_BYTES / parameters.registerCount));
+    const [printer, ends] = [native.printerOpen(0, []), new Float64Array(2 * size)];
+    for (let first = from; first < to; first += size) {
+      const places = this.places.subarray(first, Math.min(to, first + size));
+      const bytes = native.printerStore(privateBytes, printer, places, ends);
+      for (let i = 0; i < places.length; i++) {
+        const [start, middle, end] = [i === 0 ? 0 : ends[2 * i - 1], ends[2 * i], ends[2 * i + 1]];
+        const sketch = new Uint8Array(bytes.buffer, bytes.byteOffset + middle, end - middle);
+        yield { key: bytes.toString('utf8', start, middle), estimate: this.estimates[first + i], sketch };
+      }
+    }
+  }
+
   /** With a stencil, a page in which nothing needs escaping comes as its lines. */
   *pages({ confidence = 0, withSketches = false }: Detail, stencil?: Stencil): Iterable<RankedKey[] | Buffer> {
     const { privateBytes, parameters } = stateOfMap(this.map);

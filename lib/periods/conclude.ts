@@ -10,7 +10,7 @@ import { checkNoWarning } from '../scan/remarks/remarks.js';
 import { Sieve } from '../scan/remarks/sieve.js';
 import { strayIn } from './labels.js';
 import { timelineOf } from './picking.js';
-import { findNew, type Newcomers, roll, tracksOf } from './tracks.js';
+import { findNew, type Newcomers, roller, tracksOf } from './tracks.js';
 
 // What V8 takes for a key and its figures.
 const NEWCOMER_BYTES = 250;
@@ -85,8 +85,9 @@ async function followPeriods(columns: ColumnGroups[], totals: Totals, series: Se
       checkHeapRoom(count * NEWCOMER_BYTES, `new, for ${count} groups,`, 'ask for fewer periods or keys');
     const newcomers: Newcomers = column.new ?? new Map();
     if (series.isNew) column.new = newcomers;
+    const roll = series.isNew ? undefined : roller(map, timeline, series.rolling, into);
     for (const track of tracks) {
-      if (!series.isNew) roll(map, track, timeline, series.rolling, into);
+      roll?.(track);
       for (const [key, figures] of series.isNew ? findNew(map, track, timeline, series.confidence, into) : []) {
         newcomers.set(key, figures);
         await breathe();

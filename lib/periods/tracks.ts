@@ -1,5 +1,6 @@
 // Counts along time, for each value of the other keys: over the last so many periods, or of what is new.
-import { SketchMap } from '../map/sketch-map.js';
+import { native } from '../addon/native.js';
+import { SketchMap, stateOfMap } from '../map/sketch-map.js';
 import { overlap } from '../overlap/overlap.js';
 import type { AnySketch } from '../sketch/any-sketch.js';
 import type { Bounds } from '../types.js';
@@ -30,29 +31,35 @@ export function tracksOf(map: SketchMap, timeKey: number, isArray: boolean): { t
  * The cost is the same for any length. Periods fall into blocks of that length, so that each window is the end of one
  * block and the start of the next (van Herk, 1992; Gil and Werman, 1993).
  */
-export function roll(
+export function roller(
   source: SketchMap,
-  track: Track,
   { labels, passes, from, to }: Timeline,
   length: number,
   into: SketchMap,
-): void {
-  const empty = new SketchMap(source.settings).toSketch();
-  function sweep(places: readonly number[], targetOf: (place: number) => number | undefined): void {
-    const running = empty.clone();
+): (track: Track) => void {
+  const blank = new SketchMap(source.settings);
+  const [running, empty] = [new SketchMap(source.settings), blank.addSketch('', blank.toSketch())].map(stateOfMap);
+  const [known, result] = [stateOfMap(source), stateOfMap(into)];
+  // Between maps, a merge makes no object in JavaScript.
+  function sweep(keys: string[], places: readonly number[], targetOf: (place: number) => number | undefined): void {
+    native.mapDelete(running, running.privateBytes, '');
+    native.mapMergeKey(running, running.privateBytes, '', empty.privateBytes, '');
     for (const place of places) {
-      const own = source.get(track(labels[place]));
-      if (own !== undefined) running.merge(own);
+      native.mapMergeKey(running, running.privateBytes, '', known.privateBytes, keys[place - from]);
       const target = targetOf(place);
-      if (target !== undefined && passes[target]) into.addSketch(track(labels[target]), running);
+      if (target !== undefined && passes[target])
+        native.mapMergeKey(result, result.privateBytes, keys[target - from], running.privateBytes, '');
     }
   }
-  for (let start = from; start <= to; start += length) {
-    const places = Array.from({ length: Math.min(length, to + 1 - start) }, (_, i) => start + i);
-    sweep(places, (place) => place);
-    if (start + length <= to)
-      sweep(places.slice(1).reverse(), (place) => (place + length - 1 <= to ? place + length - 1 : undefined));
-  }
+  return (track) => {
+    const keys = labels.slice(from, to + 1).map(track);
+    for (let start = from; start <= to; start += length) {
+      const places = Array.from({ length: Math.min(length, to + 1 - start) }, (_, i) => start + i);
+      sweep(keys, places, (place) => place);
+      if (start + length <= to)
+        sweep(keys, places.slice(1).reverse(), (place) => (place + length - 1 <= to ? place + length - 1 : undefined));
+    }
+  };
 }
 
 /** Each is a joint estimate, against all that came before. `into` gets the picked periods' own sketches. */

@@ -9,10 +9,11 @@ import { isS3Url, isUrl, nameOf } from '../scan/input/remote/urls.js';
 import { type Entry, isMissing, type Store } from '../scan/input/store.js';
 import type { Settings } from '../scan/query/settings.js';
 import { Stores } from '../scan/stores.js';
-import { partOf, type Share } from './part-writer.js';
+import { partOf } from './part-writer.js';
 import { bytesOf, checksumOf, manifestBeside, manifestOf } from './parts.js';
-import { columnNamesOf, differenceOf, digestOf, type Manifest, type Question } from './question.js';
+import { columnNamesOf, differenceOf, digestOf, type Manifest } from './question.js';
 import { settingsToCopy, uniteParts } from './reading.js';
+import { type Share, sharesOf } from './shares.js';
 
 export const MOST_TRIES = 100;
 const WRITES_AT_ONCE = 8;
@@ -22,22 +23,10 @@ const ABANDONED_MS = 24 * 3600_000;
 export const isSameParts = (a: readonly FoundPart[], b: readonly FoundPart[]): boolean =>
   a.length === b.length && a.every(({ path }, i) => path === b[i].path);
 
-function byPeriod<T>(items: Iterable<T>, periodOf: (item: T) => string): Map<string, T[]> {
-  const all = new Map<string, T[]>();
-  for (const item of items) {
-    const period = periodOf(item);
-    (all.get(period) ?? all.set(period, []).get(period))?.push(item);
-  }
+function byPeriod(parts: readonly FoundPart[]): Map<string, FoundPart[]> {
+  const all = new Map<string, FoundPart[]>();
+  for (const part of parts) (all.get(part.period) ?? all.set(part.period, []).get(part.period))?.push(part);
   return all;
-}
-
-// A label has nothing that JSON escapes.
-const periodOf = (key: string, { by }: Question): string => (by.length > 1 ? key.slice(2, key.indexOf('"', 2)) : key);
-
-export function periodsIn(columns: readonly SketchMap[], question: Question): Set<string> {
-  const periods = new Set<string>();
-  for (const groups of columns) for (const key of groups.keys()) periods.add(periodOf(key, question));
-  return periods;
 }
 
 export class RollUpFolder {
@@ -75,10 +64,8 @@ export class RollUpFolder {
     fresh: ReadonlySet<string>,
     isReplaced: (period: string) => boolean,
   ): Promise<string[]> {
-    const { question } = manifest;
-    const names = columnNamesOf(question);
     const old = await this.despiteWriters(async () => {
-      const all = byPeriod(this.parts, ({ period }) => period);
+      const all = byPeriod(this.parts);
       // Several parts of one period are what a crash, or two writers, left.
       const touched = [...all].filter(([period, parts]) => fresh.has(period) || parts.length > 1 || isReplaced(period));
       await this.mergeInto(
@@ -90,12 +77,12 @@ export class RollUpFolder {
     });
     if (JSON.stringify(manifest) !== JSON.stringify(this.beside))
       await this.store.put(this.store.join(this.path, QUESTION_FILE), Buffer.from(`${JSON.stringify(manifest)}\n`));
-    const keys = columns.map((groups) => byPeriod(groups.keys(), (key) => periodOf(key, question)));
+    const byColumn = columns.map((groups) => sharesOf(groups, manifest.question));
     const written: string[] = [];
     await inOrder([...new Set([...fresh, ...old.keys()])].sort(), WRITES_AT_ONCE, {
       work: async (period) => {
         this.settings.signal?.throwIfAborted();
-        const shares = columns.map((groups, i) => ({ name: names[i], groups, keys: keys[i].get(period) ?? [] }));
+        const shares = byColumn.map((all) => all.get(period));
         return (await this.writePeriod(manifest, period, shares, old.get(period) ?? [])) ? [period] : [];
       },
       use: (periods) => written.push(...periods),
@@ -161,10 +148,10 @@ export class RollUpFolder {
   private async writePeriod(
     manifest: Manifest,
     period: string,
-    shares: Share[],
+    shares: (Share | undefined)[],
     old: readonly FoundPart[],
   ): Promise<boolean> {
-    if (shares.some(({ keys }) => keys.length > 0)) {
+    if (shares.some((share) => share !== undefined)) {
       const bytes = await partOf(manifest, period, shares);
       const checksum = checksumOf(bytes);
       const twin =

@@ -1,9 +1,9 @@
 // The bytes of one part.
 import { coded } from '../errors.js';
 import { importModule } from '../import-module.js';
-import type { SketchMap } from '../map/sketch-map.js';
 import { METADATA_KEY } from './parts.js';
-import { FIELDS, type Manifest } from './question.js';
+import { columnNamesOf, FIELDS, type Manifest } from './question.js';
+import type { Share } from './shares.js';
 
 export type ParquetWriting = typeof import('hyparquet-writer', { with: { 'resolution-mode': 'import' }});
 
@@ -11,14 +11,12 @@ export type ParquetWriting = typeof import('hyparquet-writer', { with: { 'resolu
 const GROUP_BYTES = 4 << 20;
 const MOST_PART_BYTES = 2 ** 31 - (16 << 20);
 
-/** One column's share of a period. */
-export interface Share {
-  name: string;
-  groups: SketchMap;
-  keys: readonly string[];
-}
-
-export async function partOf(manifest: Manifest, period: string, shares: readonly Share[]): Promise<Uint8Array> {
+/** `shares` are by column. */
+export async function partOf(
+  manifest: Manifest,
+  period: string,
+  shares: readonly (Share | undefined)[],
+): Promise<Uint8Array> {
   const { ByteWriter, ParquetWriter } = await importModule<ParquetWriting>('hyparquet-writer');
   const texts = [FIELDS.name, ...manifest.question.by.map(({ column }) => column)];
   const required = { repetition_type: 'REQUIRED' } as const;
@@ -49,15 +47,10 @@ export async function partOf(manifest: Manifest, period: string, shares: readonl
     if (rows.length > 0) parquet.write({ columnData, rowGroupSize: rows.length });
     [rows, bytes] = [[], 0];
   }
-  for (const { name, groups, keys } of shares) {
-    for (const key of keys) {
-      const sketch = groups.get(key);
-      if (sketch === undefined)
-        throw coded('ERR_NUNIQ_INPUT', `the key ${key} is not text, and so cannot be in a roll-up`);
-      const stored = sketch.toBuffer();
-      const count = BigInt(Math.round(Math.min(sketch.estimate(), 2 ** 62)));
-      rows.push([name, ...(texts.length > 2 ? JSON.parse(key) : [key]), count, stored]);
-      bytes += stored.length + key.length + name.length + 16;
+  for (const [i, name] of columnNamesOf(manifest.question).entries()) {
+    for (const { key, estimate, sketch } of shares[i]?.() ?? []) {
+      rows.push([name, ...(texts.length > 2 ? JSON.parse(key) : [key]), BigInt(Math.min(estimate, 2 ** 62)), sketch]);
+      bytes += sketch.length + key.length + name.length + 16;
       if (bytes >= GROUP_BYTES) flush();
     }
     flush();

@@ -12,7 +12,7 @@ import { checkNoWarning } from '../scan/remarks/remarks.js';
 import { type Reader, scanListed } from '../scan/scan-files.js';
 import { Stores } from '../scan/stores.js';
 import { marksOf } from './changes.js';
-import { periodsIn, RollUpFolder } from './folder.js';
+import { RollUpFolder } from './folder.js';
 import { Ledger } from './ledger.js';
 import {
   askedOf,
@@ -28,6 +28,7 @@ import {
 } from './question.js';
 import { readRecord, startOf, writeRecord } from './record.js';
 import { replacedBy } from './replacing.js';
+import { sharesOf } from './shares.js';
 import type { RollUpOptions, RollUpResult } from './types.js';
 
 export const ROLL_UP_NAMES = [
@@ -154,8 +155,8 @@ export async function updateRollUp(
     const totals = await read({ items: ledger.items, remarks }, settings, stores);
     const { columns, rows, badRows, warnings } = totals.toResult();
     const groups = (columns as ColumnGroups[]).map((column) => column.groups);
-    const fresh = periodsIn(groups, question);
-    // A period whose values are all empty gets no part.
+    const fresh = new Set(groups.flatMap((map) => [...sharesOf(map, question).keys()]));
+    // A period gets no part if its files lack the counted column.
     const periodsOf = (path: string): string[] =>
       (totals.remarks.touched.get(path) ?? []).filter((period) => fresh.has(period));
     warnings.push(...(await ledger.settle(periodsOf, await marksOf(ledger.files, signal), stores)));

@@ -45,6 +45,14 @@ Napi::Value describeKeys(Call call) {
                        figuresOf(call[4], 2 * places.size()), figuresOf(call[5], 2 * places.size())));
 }
 
+Napi::Value storeKeys(Call call) {
+  HeapAllocator unused;
+  const std::span<const uint32_t> places = placesOf(call);
+  return newBuffer(call.Env(),
+                   unwrap<PrinterHandle>(call[1]).printer->storeAll({{bytesOf(call[0]), {}}, unused}, places,
+                                                                    figuresOf(call[3], 2 * places.size())));
+}
+
 Napi::Value printKeys(Call call) {
   HeapAllocator unused;
   const std::span<const uint32_t> places = placesOf(call);
@@ -60,6 +68,7 @@ Napi::Value printKeys(Call call) {
 void definePrinter(Napi::Object exports) {
   define<openPrinter>(exports, "printerOpen");
   define<describeKeys>(exports, "printerDescribe");
+  define<storeKeys>(exports, "printerStore");
   define<printKeys>(exports, "printerPrint");
 }
 

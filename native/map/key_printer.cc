@@ -67,6 +67,20 @@ Bytes KeyPrinter::describe(const SketchMap& map, std::span<const uint32_t> place
   return {text_.data(), size_};
 }
 
+Bytes KeyPrinter::storeAll(const SketchMap& map, std::span<const uint32_t> places, double* ends) {
+  size_ = 0;
+  map.prefetchAt(places);
+  for (const uint32_t place : places) {
+    const SketchMap::Entry entry = map.at(place);
+    add(entry.key);
+    *ends++ = static_cast<double>(size_);
+    const size_t bytes = storedBytes(payloadBytes(entry.sketch), false);
+    writeSketch({reinterpret_cast<uint8_t*>(extend(bytes)), bytes}, entry.sketch, std::nullopt);
+    *ends++ = static_cast<double>(size_);
+  }
+  return {text_.data(), size_};
+}
+
 // A key of several parts is a JSON array of strings.
 bool KeyPrinter::addKeyPart(std::string_view& key, bool isOneOfSeveral) {
   if (isOneOfSeveral) key.remove_prefix(std::min<size_t>(2, key.size()));

@@ -34,6 +34,8 @@ class KeyPrinter {
   // two end, in UTF-16 units, and the two bounds. The text lasts until the next call.
   Bytes describe(const SketchMap& map, std::span<const uint32_t> places, bool withSketches, double* ends,
                  double* bounds);
+  // The same, with each sketch in its stored form and not compressed, and with the ends in bytes.
+  Bytes storeAll(const SketchMap& map, std::span<const uint32_t> places, double* ends);
   // A line for each, with no figure above `most`. Nothing if a format might write any of them with an
   // escape, a quote or an exponent.
   std::optional<Bytes> print(const SketchMap& map, std::span<const uint32_t> places, const double* estimates,

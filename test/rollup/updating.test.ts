@@ -180,10 +180,11 @@ describe('nothing is taken out unless asked', () => {
   });
 });
 
-test('a period with rows and no value has no part, and its file is not read again', async () => {
-  const { put, run } = setUp();
+test('a file whose rows have no value is not read again', async () => {
+  const { events, put, run } = setUp();
   put('a.csv', '2026-01-01,,US,view\n2026-01-02,ann,US,view\n');
-  expect((await run(DAILY)).periodsWritten).toEqual(['2026-01-02']);
+  file(`${events.slice(file().length)}b.ndjson`, '{"ts":"2026-01-03","country":"US","event":"view"}\n');
+  expect((await run(DAILY)).filesRead).toBe(2);
   expect((await run()).filesRead).toBe(0);
 });
 
