@@ -137,10 +137,7 @@ void MapStack::unite(Allocator& allocator) const {
     bytes += SketchMap::recordBytes(parameters(), tallies[i].key(), counts[i]);
   }
   SketchMap total = SketchMap::createFor(tallies.size(), bytes, parameters(), salt, allocator);
-  for (size_t i = 0; i < tallies.size(); ++i) {
-    total.reserve(tallies[i].key(), counts[i]);
-    total.merge(tallies[i].key(), {parameters(), {}, tokensOf(i)});
-  }
+  for (size_t i = 0; i < tallies.size(); ++i) total.fill(tallies[i].key(), counts[i], tokensOf(i));
   for (const SketchMap::Entry& entry : dense) total.merge(entry.key, entry.sketch);
 }
 

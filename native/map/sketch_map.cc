@@ -187,11 +187,12 @@ uint32_t SketchMap::append(std::string_view key, uint32_t tag, size_t tokenSlots
   return offset;
 }
 
-void SketchMap::reserve(std::string_view key, uint64_t tokens) {
+void SketchMap::fill(std::string_view key, uint64_t distinct, std::span<const Token> tokens) {
   const uint32_t tag = tagOf(key);
   Slot& slot = lookUp(key, tag);
-  slot = {tag, append(key, tag, slotsToHold(parameters(), tokens))};
+  slot = {tag, append(key, tag, slotsToHold(parameters(), distinct))};
   ++state_->keyCount;
+  absorbAt(&slot, {parameters(), {}, tokens});
 }
 
 SketchMap::Slot* SketchMap::slotFor(std::string_view key, uint32_t tag) {
@@ -319,6 +320,10 @@ void SketchMap::merge(std::string_view key, const SketchView& source) {
     const size_t slots = source.isDense() ? 0 : slotsToHold(parameters(), incoming);
     if (slots == 0 || slots > record.tokenSlots) slot = resize(slot, slots);
   }
+  absorbAt(slot, source);
+}
+
+void SketchMap::absorbAt(Slot* slot, const SketchView& source) {
   const bool isMerged =
       !recordAt(slot->offset).isDense() && TokenTable::visitScattered(source.tokens, [&](Token token) {
         slot = insertToken(slot, token);

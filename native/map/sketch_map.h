@@ -63,7 +63,7 @@ class SketchMap {
   // Room for exactly the keys of `parts`, which must have none in common, and this salt. See `adopt`.
   static SketchMap createFor(std::span<const SketchMap* const> parts, const Parameters& parameters,
                              uint64_t salt, Allocator& allocator);
-  // Room for exactly so many keys, whose `recordBytes` add up to `bytes`. See `reserve`.
+  // Room for exactly so many keys, whose `recordBytes` add up to `bytes`. See `fill`.
   static SketchMap createFor(uint64_t keys, uint64_t bytes, const Parameters& parameters, uint64_t salt,
                              Allocator& allocator);
   static uint64_t recordBytes(const Parameters& parameters, std::string_view key, uint64_t tokens);
@@ -81,10 +81,10 @@ class SketchMap {
   void insert(std::span<const KeyedToken> entries, std::vector<uint32_t>* dense = nullptr);
   // Copies the records of one of the parts that this map was created for, as they are.
   void adopt(const SketchMap& part);
-  // Creates a key that this map was created for, in the form that so many distinct tokens need. They must
-  // follow.
-  void reserve(std::string_view key, uint64_t tokens);
-  // Creates the key if it is new, even if `source` is empty.
+  // Creates a key that this map was created for, in the form that so many distinct tokens need. `tokens` may
+  // repeat.
+  void fill(std::string_view key, uint64_t distinct, std::span<const Token> tokens);
+  // Creates the key if it is new, even if `source` is empty. No token may come twice in that.
   void merge(std::string_view key, const SketchView& source);
   void merge(const SketchMap& other);
   bool erase(std::string_view key);
@@ -126,6 +126,7 @@ class SketchMap {
   Slot& lookUp(std::string_view key, uint32_t tag) const;
   Slot* slotFor(std::string_view key, uint32_t tag);
   Slot* resize(Slot* slot, size_t tokenSlots);
+  void absorbAt(Slot* slot, const SketchView& source);
   Slot* insertToken(Slot* slot, Token token);
   // Returns a bit for each entry whose sketch was dense.
   uint32_t insertGroup(std::span<const KeyedToken> entries);

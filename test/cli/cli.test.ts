@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { fromBuffer, HyperLogLog, overlap, SketchMap, SlidingWindow, UltraLogLog } from 'nuniq';
 import { toHash4j, toPostgres, toRedis } from 'nuniq/interop';
 import { describe, expect, test } from 'vitest';
@@ -109,12 +109,12 @@ test('--help and --version', () => {
   expect(output(['--version'])).toBe(`${version}\n`);
 });
 
-test.each(['count', 'overlap', 'retention', 'merge', 'info', 'convert', 'worker'])(
+test.each(['count', 'rollup', 'overlap', 'retention', 'merge', 'info', 'convert', 'worker'])(
   '%s has its own help, whose examples run',
   (name) => {
     const help = output([name, '--help']);
     expect(help).toMatch(new RegExp(`^Usage: nuniq \\[?${name}`));
-    expect(help.includes('--delimiter')).toBe(['count', 'overlap', 'retention'].includes(name));
+    expect(help.includes('--delimiter')).toBe(['count', 'rollup', 'overlap', 'retention'].includes(name));
     expect(cli([name, '--frobnicate']).stderr).toContain(`nuniq ${name} --help`);
     const examples = help.split('Examples:')[1].match(/(?<=^ {2}nuniq ).*/gm);
     expect(examples).not.toHaveLength(0);
@@ -128,7 +128,10 @@ test.each(['count', 'overlap', 'retention', 'merge', 'info', 'convert', 'worker'
       'tuesday.nuniq': ofB.toBuffer(),
       'key.bin': toRedis(new HyperLogLog({ hash: 'redis' })),
     };
+    rmSync(file('help'), { recursive: true, force: true });
     for (const [input, content] of Object.entries(inputs)) file(`help/${input}`, content);
+    output('rollup events -c user --by ts:day --by country --by event --into daily'.split(' '), { cwd: file('help') });
+    if (name === 'rollup') rmSync(file('help/daily'), { recursive: true });
     // A worker needs a server.
     for (const example of name === 'worker' ? [] : examples)
       output(example.match(/(?<= ')[^']+(?=')|[^ ']+/g), { cwd: file('help') });

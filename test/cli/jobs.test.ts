@@ -140,7 +140,7 @@ test.each([
     args,
     '--confidence 0.9',
   ]),
-  ...['out.parquet', 'out', 'out.nuniq', 'out.csv --json', 'out.csv.gz --csv', 'x.csv --save x.csv'].map((rest) => [
+  ...['out.xlsx', 'out', 'out.nuniq', 'out.csv --json', 'out.csv.gz --csv', 'x.csv --save x.csv'].map((rest) => [
     'b.csv',
     `--output ${rest}`,
   ]),

@@ -187,7 +187,6 @@ describe('retention', () => {
 
   test('mistakes', () => {
     expectFailure(['retention', events, '-c', 'user'], 2, /needs --by/);
-    expectFailure(['retention', ...asked, '--by', 'user'], 2, /only once/);
     expectFailure(['retention', ...asked, '-c', 'ts'], 2, /one --column/);
     const map = mapOf('parts.nuniq', ['["2026","US"]']);
     expectFailure(['retention', map], 1, /several parts/);

@@ -70,8 +70,9 @@ describe('rules', () => {
   test('so are sets that it cannot take', async () => {
     const one = of(5);
     expectRefusal(() => venn(times(9, () => one)), 'LIMIT', /at most 8.*union/);
-    for (const few of [[], [one], { one }]) expectRefusal(() => venn(few), 'INVALID_VALUE', /at least 2/);
-    for (const odd of [one, one.toBuffer(), null, 'ab', new Map([[1, one]]), new SketchMap()])
+    for (const few of [[], [one], { one }, new SketchMap()])
+      expectRefusal(() => venn(few), 'INVALID_VALUE', /at least 2/);
+    for (const odd of [one, one.toBuffer(), null, 'ab', new Map([[1, one]])])
       expectRefusal(() => venn(odd), 'INVALID_VALUE', /object or an array/);
     expectRefusal(() => venn({ one, two: undefined }), 'INVALID_VALUE', /"two"/);
     expectRefusal(() => venn([one, one], { confidence: 0.9 }), 'INVALID_VALUE', /no options/);

@@ -4,7 +4,7 @@ import { constants, crc32, deflateRawSync, gunzipSync, gzipSync } from 'node:zli
 import { scan, UltraLogLog } from 'nuniq';
 import { expect, test } from 'vitest';
 import { native } from '../../lib/addon/native';
-import { decompress } from '../../lib/scan/input/decompress';
+import { decompress } from '../../lib/scan/input/decoding/decompress';
 import { expectSame, ids, Random, refusal, scratch } from '../support';
 import { scanInBlocks } from '../support/scanning';
 

@@ -130,7 +130,7 @@ async function run(args: Args, stores: Stores): Promise<void> {
 }
 
 export const command: Command = {
-  usage: 'nuniq overlap A [B C...]',
+  usage: 'nuniq overlap A B [C...]',
   about: `Compare 2 to ${MOST_SETS} data files, folders or saved sketches, or the sets within one table or roll-up.\nFor files, give --column once for all, or once for each. A plain list needs none.`,
   groups: [
     {
