@@ -33,6 +33,8 @@ export interface TablePlan extends Dialect {
   unset?: string[];
   /** JSON whose line ends are not its own. */
   isSplit?: boolean;
+  /** Each line is a message, which must be one JSON object. */
+  isMessages?: boolean;
 }
 
 /** A field's position; or its name, in JSON and in a log that names its fields. */
@@ -81,6 +83,8 @@ export interface Question {
   /** In a union: the ids of the fields that give a row's zone, and the name of what it counted. */
   storedZone?: string | undefined;
   countedName?: string | undefined;
+  /** In a stream. */
+  time?: PlannedPart | undefined;
 }
 
 export interface ReadingPlan extends TablePlan, Question {

@@ -3,6 +3,7 @@
 import type { HashName, SketchType, TimeBucket } from '../types.js';
 import { loadAddon } from './load.js';
 import type { NativeMemory } from './memory.js';
+import type { EventCalls } from './native-events.js';
 import type { ScanCalls } from './native-scan.js';
 
 type PrivateBytes = Uint8Array;
@@ -55,7 +56,7 @@ export interface Unpacked {
 
 type Numbers<Name extends string> = Readonly<Record<Name, number>>;
 
-interface Addon extends ScanCalls {
+interface Addon extends ScanCalls, EventCalls {
   kernel: string;
 
   sketchTypes: Numbers<SketchType>;

@@ -17,6 +17,7 @@ Napi::Object initialize(Napi::Env env, Napi::Object exports) {
     defineMap(exports);
     definePrinter(exports);
     defineScan(exports);
+    defineEvents(exports);
     defineInputs(exports);
   } catch (...) {
     throw currentError(env);

@@ -105,6 +105,7 @@ void defineOverlap(Napi::Object exports);
 void defineMap(Napi::Object exports);
 void definePrinter(Napi::Object exports);
 void defineScan(Napi::Object exports);
+void defineEvents(Napi::Object exports);
 void defineInputs(Napi::Object exports);
 
 }  // namespace nuniq::binding

@@ -9,28 +9,6 @@ namespace nuniq::binding {
 
 namespace {
 
-// Frees a large block as soon as the map has left it. Left to the collector, such blocks bring on its full
-// passes.
-class MapAllocator final : public Allocator {
- public:
-  explicit MapAllocator(Napi::Value memory) : memory_(memory.As<Napi::Object>()) {}
-
-  Storage replace(size_t privateSize, size_t denseSize) override {
-    constexpr size_t kLarge = size_t{1} << 20;
-    old_ = privateSize < kLarge ? Napi::Value() : memory_.Get("privateBytes");
-    return JsAllocator(memory_).replace(privateSize, denseSize);
-  }
-
-  void releaseOld() override {
-    // If the runtime cannot, the collector still will.
-    if (!old_.IsEmpty()) napi_detach_arraybuffer(old_.Env(), old_.As<Napi::TypedArray>().ArrayBuffer());
-  }
-
- private:
-  Napi::Object memory_;
-  Napi::Value old_;
-};
-
 class MapArgument {
  public:
   explicit MapArgument(Call call) : allocator_(call[0]), map_({bytesOf(call[1]), {}}, allocator_) {}
@@ -67,11 +45,9 @@ void insertInMap(Call call) {
   std::vector<std::string_view> keys(count);
   for (size_t i = 0; i < count; ++i) keys[i] = takeText(text, lengths[i]);
   const Napi::String field = Napi::String::New(call.Env(), "privateBytes");
-  forEachTarget({targets, count}, maps.Length(), keys, hashes,
+  forEachTarget({targets, count}, maps.Length(), std::move(keys), hashes,
                 [&](uint32_t target, auto itsKeys, auto* itsHashes) {
-                  const auto memory = maps.Get(target).As<Napi::Object>();
-                  MapAllocator allocator(memory);
-                  SketchMap({bytesOf(memory.Get(field)), {}}, allocator).insert(itsKeys, itsHashes);
+                  changeMap(maps.Get(target), field, [&](SketchMap& map) { map.insert(itsKeys, itsHashes); });
                 });
 }
 

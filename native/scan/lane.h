@@ -4,6 +4,7 @@
 #include "scan/input.h"
 #include "scan/parquet/group_reader.h"
 #include "scan/query/asker.h"
+#include "scan/query/tally.h"
 
 namespace nuniq {
 

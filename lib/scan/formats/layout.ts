@@ -30,7 +30,7 @@ export interface Layout {
   isHeaderless: boolean;
   linesSkipped: number;
   /** What lines are called in messages. */
-  unit: 'line' | 'element' | 'object' | 'row';
+  unit: 'line' | 'element' | 'object' | 'row' | 'message';
   /** How it is being read, in a few phrases. */
   guesses: string[];
   warnings: string[];
@@ -57,7 +57,11 @@ export const hasPlainNames = ({ names }: Layout): boolean =>
 export const extensionOf = (file: string): string =>
   /\.(\w+)$/.exec(file.replace(/\.(gz|gzip|zst|zstd)$/i, ''))?.[1].toLowerCase() ?? '';
 
-export function bareLayout(format: Format, text: Text, { quote, trim, comment = '' }: Reading): Layout {
+export function bareLayout(
+  format: Format,
+  text: Pick<Text, 'encoding' | 'encodingName' | 'warnings'>,
+  { quote, trim, comment = '' }: Reading,
+): Layout {
   const marks = { delimiter: ',', quote, escape: '', escapesOutsideQuotes: false, splitsWords: false, comment, trim };
   const table = { width: 0, surplus: native.surpluses.refused, usualSurplus: 0, header: undefined };
   return {

@@ -41,6 +41,8 @@ export interface Reading {
   partition?: Partition | undefined;
   /** Nor this: what is known of all a union's rows, by the names of the fields that would say it. */
   stored?: Record<string, string>;
+  /** In a stream, the column that has each row's time. */
+  time?: Term | undefined;
 }
 
 /** The relations, by the signs that --where has for them. */
@@ -55,7 +57,12 @@ export const OPERATORS: Record<string, keyof typeof native.relations> = {
 
 export const isOrder = ({ relation }: Test): boolean => relation > native.relations.not;
 
-export const termsOf = ({ columns, by, filtered }: Reading): Term[] => [...columns, ...by, ...filtered];
+export const termsOf = ({ columns, by, filtered, time }: Reading): Term[] => [
+  ...columns,
+  ...by,
+  ...filtered,
+  ...(time ? [time] : []),
+];
 
 /** Among these names or the folders'. */
 export function columnTest(names: readonly string[], { partition }: Reading): HasColumn {

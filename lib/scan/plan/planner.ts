@@ -63,7 +63,7 @@ class Planner {
 
   addQuestion(): void {
     const { lane } = this.plan;
-    const { by, filtered, tests } = this.reading;
+    const { by, filtered, tests, time } = this.reading;
     lane.key = by.flatMap((term) => this.fieldsOf(term, true));
     if (lane.key.filter(({ isList }) => isList).length > 1) throw twoLists();
     lane.filters = filtered.map((term, test) => ({
@@ -71,6 +71,8 @@ class Planner {
       test,
       onlyMarks: tests[test].set !== undefined,
     }));
+    lane.time = time && this.fieldsOf(time, false)[0];
+    if (lane.time?.isList) throw badOption(`the time ${describe(lane.time.name)} is a list; see --unnest`);
     if (!this.reading.isUnion) return;
     lane.storedZone = this.storedField(STORED_FIELDS.zone);
     const isApart = by.some((term) => matchesOf(term.name, [STORED_FIELDS.name]).length > 0);

@@ -73,6 +73,8 @@ function keyTerm(key: unknown): Term {
   return { name: `${column}:${bucket}`, pieces: [{ column, bucket }] };
 }
 
+export const timeTerm = (column: string): Term => ({ name: checkName('time', column), pieces: [{ column }] });
+
 function operandOf(name: string, value: unknown, compares: boolean): string {
   if (compares && value instanceof Date && !Number.isNaN(value.getTime())) return value.toISOString();
   const isText = ['string', 'bigint', 'boolean'].includes(typeof value) || Number.isFinite(value);

@@ -12,7 +12,7 @@ import { S3Account } from '../input/remote/s3/account.js';
 import { nginxForm } from '../logs/nginx.js';
 import { describesCsv, FORMATS, type Reading, wantsTable } from '../names/reading.js';
 import { lowerCaseTable } from './lower-case.js';
-import { editingOf, type Question, questionOf, readsTimes } from './question.js';
+import { editingOf, type Question, questionOf, readsTimes, timeTerm } from './question.js';
 import { SERIES_NAMES, type Series, seriesOf } from './series.js';
 import type { ScanOptions } from './types.js';
 import { checkZone, findZone } from './zone.js';
@@ -23,6 +23,8 @@ export interface Extras {
   sets?: ScanOptions['where'][] | undefined;
   /** Whether to learn which periods each file has rows in. */
   notesPeriods?: boolean | undefined;
+  /** Of a stream: the column that has its rows' times, if any does. */
+  stream?: { time: string | undefined };
 }
 
 /** A scan's options, checked and with their defaults. */
@@ -149,6 +151,7 @@ export function settingsOf(options: ScanOptions, extras: Extras = {}): Settings 
     unnest: given(options.unnest, checkUnnest),
     ...seriesOf(options, question),
     ...editing,
+    time: given(extras.stream?.time, timeTerm),
     timeFormat: given(options.timeFormat, checkTimeFormat),
     zone: given(options.timeZone, checkZone),
     ...marksOf(options),
@@ -180,7 +183,8 @@ export function settingsOf(options: ScanOptions, extras: Extras = {}): Settings 
     throw badOption("format 'log' has no delimiter or header");
   }
   const unused = (['timeZone', 'timeFormat'] as const).find(
-    (name) => options[name] !== undefined && !readsTimes(question),
+    (name) =>
+      options[name] !== undefined && !readsTimes(question) && !(name === 'timeZone' ? extras.stream : settings.time),
   );
   if (unused !== undefined)
     throw invalidOption(unused, 'given with a time bucket, as in ts:day, or a comparison of times', options[unused]);

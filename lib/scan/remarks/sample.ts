@@ -31,6 +31,7 @@ function usesOf(lane: ReadingPlan, sampled: Iterable<string>, reading: Reading):
       .filter((id) => !lane.fields.includes(id))
       .map((id): Use => ({ id, name: id === '\n' ? undefined : nameOf(id), role: 'counted' })),
     ...lane.compounds.flatMap(({ parts }) => parts.map((part) => useOf(part, 'counted'))),
+    ...(lane.time ? [useOf(lane.time, 'time')] : []),
     ...lane.key.map((part) => useOf(part, 'text')),
     ...lane.filters.flatMap(({ part, test }) => {
       const { operands } = reading.tests[test];

@@ -1,5 +1,6 @@
 // What the host needs in order to look at an input before the lanes do.
 #include "binding/scan/scan_plan.h"
+#include "binding/scan/scan_report.h"
 #include "scan/codecs/zstd_decoder.h"
 #include "scan/text/csv_preview.h"
 #include "scan/text/cuts.h"

@@ -1,6 +1,7 @@
 // A scan, whose lanes run on threads of their own. They touch no JavaScript memory, and only wake the host.
 // The caller makes no other call on a scan while one of its promises is pending.
 #include "binding/scan/scan_plan.h"
+#include "binding/scan/scan_report.h"
 #include "binding/scan/waker.h"
 
 namespace nuniq::binding {
@@ -22,6 +23,10 @@ Handle& handleOf(Call call) {
 
 Scan& scanOf(Call call) { return *handleOf(call).scan; }
 
+ReadingPlan planOf(Call call, Napi::Value plan) {
+  return readingPlanOf(plan.As<Napi::Object>(), scanOf(call).query(), scanOf(call).totals().ids());
+}
+
 Napi::Value openScan(Call call) {
   Query query = queryOf(call[0].As<Napi::Object>());
   const Scan::Pace pace = paceOf(call[0].As<Napi::Object>());
@@ -32,8 +37,7 @@ Napi::Value openScan(Call call) {
 }
 
 void add(Call call) {
-  scanOf(call).add(numberOf<size_t>(call[1]), readingPlanOf(call[2].As<Napi::Object>(), scanOf(call)),
-                   fileRangeOf(call[3]));
+  scanOf(call).add(numberOf<size_t>(call[1]), planOf(call, call[2]), fileRangeOf(call[3]));
 }
 
 struct ModelHandle {
@@ -44,8 +48,8 @@ struct ModelHandle {
 
 Napi::Value makeModel(Call call) {
   const auto object = call[1].As<Napi::Object>();
-  Model model{readingPlanOf(object.Get("plan").As<Napi::Object>(), scanOf(call)),
-              decodingOf(object.Get("decoding")), std::string(asText(bytesOf(object.Get("header"))))};
+  Model model{planOf(call, object.Get("plan")), decodingOf(object.Get("decoding")),
+              std::string(asText(bytesOf(object.Get("header"))))};
   model.absent = textsOf(object.Get("absent"));
   if (const Napi::Value footer = object.Get("footer"); !footer.IsUndefined())
     model.footer = unwrap<FooterHandle>(footer).footer;
@@ -55,8 +59,7 @@ Napi::Value makeModel(Call call) {
 void addLike(Call call) {
   const std::shared_ptr<const Model> model = unwrap<ModelHandle>(call[2]).model;
   scanOf(call).add(
-      numberOf<size_t>(call[1]),
-      call[5].IsUndefined() ? model->plan : readingPlanOf(call[5].As<Napi::Object>(), scanOf(call)),
+      numberOf<size_t>(call[1]), call[5].IsUndefined() ? model->plan : planOf(call, call[5]),
       FileRange{.path = call[3].As<Napi::String>(), .end = numberOf<uint64_t>(call[4]), .model = model});
 }
 

@@ -49,8 +49,8 @@ Test testOf(Napi::Object filter, const Clock& clock) {
   return {enumOf(filter.Get("relation"), kRelations), textsOf(filter.Get("operands")), clock};
 }
 
-Question questionOf(Napi::Object object, Scan& scan) {
-  const auto indexOf = [&](Napi::Value id) { return scan.totals().ids().indexOf(textOf(id)); };
+Question questionOf(Napi::Object object, const Query& query, ColumnIds& ids) {
+  const auto indexOf = [&](Napi::Value id) { return ids.indexOf(textOf(id)); };
   const auto indexIfAny = [&](Napi::Value id) {
     return id.IsUndefined() ? std::nullopt : std::optional(indexOf(id));
   };
@@ -64,65 +64,17 @@ Question questionOf(Napi::Object object, Scan& scan) {
                     .countedName = indexIfAny(object.Get("countedName"))};
   question.filters = listOf(object.Get("filters"), [&](Napi::Object filter) {
     const auto number = numberOf<uint32_t>(filter.Get("test"));
-    return Filter{partOf(filter.Get("part").As<Napi::Object>()), scan.query().tests.at(number), number,
+    return Filter{partOf(filter.Get("part").As<Napi::Object>()), query.tests.at(number), number,
                   filter.Get("onlyMarks").ToBoolean()};
   });
+  if (const Napi::Value time = object.Get("time"); time.IsObject())
+    question.time = partOf(time.As<Napi::Object>());
   question.compounds = listOf(object.Get("compounds"), [&](Napi::Object compound) {
     return Compound{indexOf(compound.Get("id")), partsOf(compound.Get("parts"))};
   });
   forEachOf(object.Get("fields"), [&](Napi::Value id) { question.fields.push_back(indexOf(id)); });
   forEachOf(object.Get("verbatim"), [&](Napi::Value id) { question.verbatim.push_back(indexOf(id)); });
   return question;
-}
-
-Napi::Value toValue(Napi::Env env, const std::optional<Problem>& problem) {
-  if (!problem) return env.Undefined();
-  auto object = Napi::Object::New(env);
-  if (problem->line) object.Set("line", *problem->line);
-  object.Set("code", nameOf(problem->code, kErrorCodes));
-  object.Set("message", problem->message);
-  object.Set("isSkippable", problem->isSkippable);
-  object.Set("fault", nameOf(problem->fault, kFaults));
-  return object;
-}
-
-Napi::Value toValue(Napi::Env env, const Findings& findings, ColumnIds& ids) {
-  return arrayOf(env, findings.all(), [&](const auto& entry) {
-    const auto [topic, subject] = entry.first;
-    auto object = Napi::Object::New(env);
-    object.Set("topic", nameOf(topic, kTopics));
-    object.Set("subject", Findings::isOfTest(topic) ? Napi::Value::From(env, subject)
-                                                    : Napi::Value::From(env, ids.idOf(subject)));
-    object.Set("count", entry.second.count);
-    object.Set("texts", arrayOf(env, entry.second.texts, std::identity()));
-    return object;
-  });
-}
-
-Napi::Value toValue(Napi::Env env, const InputResult& result, ColumnIds& ids) {
-  const Report& report = result.report;
-  auto object = Napi::Object::New(env);
-  object.Set("input", result.input);
-  object.Set("lines", report.lines);
-  object.Set("rows", report.rows);
-  object.Set("filteredRows", report.filteredRows);
-  object.Set("badRows", report.badRows);
-  for (const auto& [note, name] : kNotes) {
-    const Noted& noted = report.notes[static_cast<size_t>(note)];
-    if (noted.count != 0)
-      object.Set(name, arrayOf(env, std::array{noted.count, noted.firstLine}, std::identity()));
-  }
-  object.Set("findings", toValue(env, report.findings, ids));
-  if (!report.findings.periods.empty())
-    object.Set("periods", arrayOf(env, report.findings.periods, std::identity()));
-  object.Set("legacyValues", report.legacyValues);
-  object.Set("firstBadRow", toValue(env, report.firstBadRow));
-  object.Set("failure", toValue(env, report.failure));
-  object.Set("sighted", arrayOf(env, result.sightings, [](const Sighting& sighting) { return sighting.id; }));
-  object.Set("damage", binding::toValue(env, result.damage));
-  if (result.isUnlike) object.Set("isUnlike", true);
-  object.Set("hasGrown", result.hasGrown);
-  return object;
 }
 
 }  // namespace
@@ -200,10 +152,11 @@ ReadingPlan dialectPlanOf(Napi::Object object) {
   return {dialect, enumOf(object.Get("encoding"), kEncodings)};
 }
 
-ReadingPlan readingPlanOf(Napi::Object object, Scan& scan) {
+ReadingPlan readingPlanOf(Napi::Object object, const Query& query, ColumnIds& ids) {
   ReadingPlan plan = dialectPlanOf(object);
   plan.isProbe = object.Get("isProbe").ToBoolean();
   plan.isSplit = object.Get("isSplit").ToBoolean();
+  plan.isMessages = object.Get("isMessages").ToBoolean();
   plan.sampled = numberOf<uint64_t>(object.Get("sampled"));
   plan.width = numberOf<size_t>(object.Get("width"));
   plan.surplus = enumOf(object.Get("surplus"), kSurpluses);
@@ -217,15 +170,15 @@ ReadingPlan readingPlanOf(Napi::Object object, Scan& scan) {
   plan.watched = listOf(object.Get("watched"), columnOf);
   plan.findsColumns = object.Get("findsColumns").ToBoolean();
   plan.constants = listOf(object.Get("constants"), [&](Napi::Object constant) {
-    return Constant{scan.totals().ids().indexOf(textOf(constant.Get("id"))), textOf(constant.Get("text"))};
+    return Constant{ids.indexOf(textOf(constant.Get("id"))), textOf(constant.Get("text"))};
   });
   plan.unnested = listOf(object.Get("unnested"), columnOf);
-  plan.digs = listOf(object.Get("digs"), [&ids = scan.totals().ids()](Napi::Object dig) {
+  plan.digs = listOf(object.Get("digs"), [&ids](Napi::Object dig) {
     const Napi::Value keys = dig.Get("keys");
     return Dig{ids.indexOf(textOf(dig.Get("id"))), textOf(dig.Get("path")), textOf(dig.Get("name")),
                keys.IsString() ? std::optional(ids.indexOf(textOf(keys))) : std::nullopt};
   });
-  plan.question = questionOf(object, scan);
+  plan.question = questionOf(object, query, ids);
   return plan;
 }
 
@@ -274,57 +227,6 @@ std::optional<FileRange> fileRangeOf(Napi::Value value) {
                    storedFrom.IsUndefined() ? 0 : numberOf<uint64_t>(storedFrom),
                    parquet.footer,
                    parquet.unpacked};
-}
-
-Napi::Value toValue(Napi::Env env, const std::optional<Damage>& damage) {
-  if (!damage) return env.Undefined();
-  auto object = Napi::Object::New(env);
-  object.Set("kind", damage->kind);
-  object.Set("message", damage->message);
-  return object;
-}
-
-Napi::Value toValue(Napi::Env env, const Scan::News& news, ColumnIds& ids) {
-  auto object = Napi::Object::New(env);
-  object.Set("results", arrayOf(env, news.results,
-                                [&](const InputResult& result) { return toValue(env, result, ids); }));
-  object.Set("progress", arrayOf(env, news.progress, [env](const Scan::Progress& progress) {
-               auto step = Napi::Object::New(env);
-               step.Set("fileBytes", progress.fileBytes);
-               step.Set("rows", progress.rows);
-               return step;
-             }));
-  object.Set("fileBytes", news.fileBytes);
-  object.Set("pages", arrayOf(env, news.requests.pages, [env](const Host::PageRequest& request) {
-               auto page = Napi::Object::New(env);
-               page.Set("id", request.id);
-               page.Set("bytes", newBuffer(env, request.bytes));
-               page.Set("size", request.size);
-               return page;
-             }));
-  object.Set("reads", arrayOf(env, news.requests.reads, [env](const Host::ReadRequest& request) {
-               auto read = Napi::Object::New(env);
-               read.Set("id", request.id);
-               read.Set("input", request.input);
-               read.Set("offset", request.offset);
-               read.Set("size", request.size);
-               return read;
-             }));
-  object.Set("groupsRead", arrayOf(env, news.groupsRead, [env](const Scan::GroupsRead& groups) {
-               auto read = Napi::Object::New(env);
-               read.Set("input", groups.input);
-               read.Set("count", groups.count);
-               return read;
-             }));
-  object.Set("zones", arrayOf(env, news.requests.zones, [env](const Host::ZoneRequest& request) {
-               auto zone = Napi::Object::New(env);
-               zone.Set("id", request.id);
-               zone.Set("name", request.name);
-               zone.Set("from", request.from);
-               zone.Set("to", request.to);
-               return zone;
-             }));
-  return object;
 }
 
 }  // namespace nuniq::binding

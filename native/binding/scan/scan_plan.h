@@ -1,4 +1,4 @@
-// Plans and reports of a scan, to and from JavaScript objects.
+// A scan's plans, from JavaScript objects.
 #pragma once
 
 #include "binding/glue.h"
@@ -14,14 +14,6 @@ struct FooterHandle {
       unpacked;  // dropped on closing, so that its memory does not wait for a collection
 };
 
-template <class Items, class Convert>
-Napi::Array arrayOf(Napi::Env env, const Items& items, const Convert& convert) {
-  auto array = Napi::Array::New(env);
-  uint32_t index = 0;
-  for (const auto& item : items) array.Set(index++, convert(item));
-  return array;
-}
-
 // Each is a string, or bytes.
 std::vector<std::string> textsOf(Napi::Value array);
 std::optional<Zone> zoneOf(Napi::Value value, bool isWhole);
@@ -31,11 +23,8 @@ Query queryOf(Napi::Object object);
 Scan::Pace paceOf(Napi::Object object);
 // Only its dialect and encoding.
 ReadingPlan dialectPlanOf(Napi::Object object);
-ReadingPlan readingPlanOf(Napi::Object object, Scan& scan);
+ReadingPlan readingPlanOf(Napi::Object object, const Query& query, ColumnIds& ids);
 Decoding decodingOf(Napi::Value value);
 std::optional<FileRange> fileRangeOf(Napi::Value value);
-
-Napi::Value toValue(Napi::Env env, const std::optional<Damage>& damage);
-Napi::Value toValue(Napi::Env env, const Scan::News& news, ColumnIds& ids);
 
 }  // namespace nuniq::binding

@@ -1,6 +1,7 @@
 #include "scan/query/asker.h"
 
 #include "base/base64.h"
+#include "base/limits.h"
 #include "scan/query/integers.h"
 #include "stored/sketch_format.h"
 
@@ -37,7 +38,7 @@ Column& Asker::keysOf(RowBlock& block, const Question& question) {
 
 void Asker::count(RowBlock& block, std::span<const uint16_t> rows, Column* keys) {
   if (query_->isUnion) return unite(block, rows, keys);
-  if (keys != nullptr) tally_->useKeys(*keys);
+  counter_->useRows(rows, keys);
   for (const ColumnIndex index : counted_) {
     Column& column = block.columns[index];
     const std::span<std::string_view> texts = column.texts();
@@ -50,7 +51,7 @@ void Asker::count(RowBlock& block, std::span<const uint16_t> rows, Column* keys)
         gathered_.rows.push_back(static_cast<uint16_t>(same - rows.begin()));
       }
     }
-    tally_->count(index, gathered_);
+    counter_->count(index, gathered_);
   }
 }
 
@@ -73,7 +74,7 @@ void Asker::unite(RowBlock& block, std::span<const uint16_t> rows, Column* keys)
         selection_.reject({rows[i], error});
         continue;
       }
-      tally_->merge(keys == nullptr ? std::string_view() : keys->texts()[i], sketch.view());
+      counter_->merge(keys == nullptr ? std::string_view() : keys->texts()[i], sketch.view());
     }
   }
 }
@@ -100,9 +101,11 @@ void Asker::countUnderLists(RowBlock& block, Column& keys) {
 void Asker::take(RowBlock& block, const ReadingPlan& plan, Outcome& outcome) {
   const Question& question = plan.question;
   selection_.start(block, plan, outcome);
+  if (question.time) selection_.readTimes(*question.time);
   for (const Filter& filter : question.filters) {
     if (!filter.onlyMarks) selection_.filter(filter);
   }
+  if (question.time) selection_.rejectTimeless(*question.time);
   for (const Compound& compound : question.compounds)
     selection_.compose(compound.parts, false, block.column(compound.column));
   Column* const keys = query_->isGrouped ? &keysOf(block, question) : nullptr;
@@ -119,8 +122,8 @@ void Asker::take(RowBlock& block, const ReadingPlan& plan, Outcome& outcome) {
   }
   selection_.dropRejected();
   if (selection_.isWhole() && !query_->isUnion && (keys == nullptr || keys->rows.empty())) {
-    if (keys != nullptr) tally_->useKeys(*keys);
-    for (const ColumnIndex index : counted_) tally_->count(index, block.columns[index]);
+    counter_->useRows(selection_.rows(), keys);
+    for (const ColumnIndex index : counted_) counter_->count(index, block.columns[index]);
   } else if (keys == nullptr) {
     count(block, selection_.rows(), nullptr);
   } else if (keys->rows.empty()) {

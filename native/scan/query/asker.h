@@ -1,18 +1,18 @@
 #pragma once
 
+#include "scan/query/counter.h"
 #include "scan/query/selection.h"
-#include "scan/query/tally.h"
 
 namespace nuniq {
 
-// Puts the question to a block of rows: filters, then keys and values, and hands what is left to the tally.
+// Puts the question to a block of rows: filters, then keys and values, and hands what is left to the counter.
 class Asker final : public RowSink {
  public:
-  Asker(const Query& query, Tally& tally, ZoneFinder findZone)
-      : query_(&query), tally_(&tally), selection_(query, std::move(findZone)) {}
+  Asker(const Query& query, Counter& counter, ZoneFinder findZone)
+      : query_(&query), counter_(&counter), selection_(query, std::move(findZone)) {}
 
   void take(RowBlock& block, const ReadingPlan& plan, Outcome& outcome) override;
-  void takeValues(ColumnIndex index, Column& column) override { tally_->count(index, column); }
+  void takeValues(ColumnIndex index, Column& column) override { counter_->count(index, column); }
 
  private:
   Column& keysOf(RowBlock& block, const Question& question);
@@ -22,7 +22,7 @@ class Asker final : public RowSink {
   void unite(RowBlock& block, std::span<const uint16_t> rows, Column* keys);
 
   const Query* query_;
-  Tally* tally_;
+  Counter* counter_;
   Selection selection_;
   std::vector<ColumnIndex> counted_;
   Column keys_;

@@ -23,6 +23,9 @@ class Selection {
   bool isWhole() const { return size_ == block_->rowCount; }
 
   void filter(const Filter& filter);
+  // Before the filters, since a row that they drop still shows how far its stream has come; and after them.
+  void readTimes(const Part& part);
+  void rejectTimeless(const Part& part);
   // Leaves a key for each row in `out`: a 1 or a 0 for each of the filters that only mark.
   void mark(std::span<const Filter> filters, Column& out);
   // Leaves the values of the parts together in `out`: one a row, or with their rows if a part is a list.

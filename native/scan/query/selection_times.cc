@@ -1,4 +1,6 @@
 // The part of a Selection that reads times: those of events, and the periods of stored sketches.
+#include <cmath>
+
 #include "scan/query/selection.h"
 #include "scan/rows/json_text.h"
 
@@ -34,6 +36,36 @@ std::string_view Selection::textAt(std::optional<ColumnIndex> field, size_t row)
   if (column.size() != block_->rowCount)
     throw Error(ErrorCode::InvalidOption, "a question does not fit its columns");
   return column.texts()[row];
+}
+
+void Selection::readTimes(const Part& part) {
+  block_->columns.at(part.field).needText(rows(), cleaner_);
+  outcome_->times.assign(block_->rowCount, NAN);
+  std::string_view lastText;
+  double time = NAN;
+  for (const uint16_t row : rows()) {
+    const std::string_view text = textAt(part.field, row);
+    if (text.empty()) continue;
+    if (!isSameText(text, lastText)) {
+      std::optional<Moment> moment = clock_.read(lastText = text);
+      if (moment && !moment->isZoned) moment = clock_.zone().inUtc(*moment);
+      const int64_t milliseconds = moment ? 1000 * moment->seconds + moment->nanoseconds / 1'000'000 : 0;
+      time = moment ? static_cast<double>(milliseconds) : NAN;
+    }
+    outcome_->times[row] = time;
+  }
+}
+
+void Selection::rejectTimeless(const Part& part) {
+  for (const uint16_t row : rows()) {
+    if (!std::isnan(outcome_->times[row])) continue;
+    if (const std::string_view text = textAt(part.field, row); text.empty()) {
+      reject({row, {ErrorCode::Input, "there is no time in " + shown(part.name)}});
+    } else {
+      rejectValue(row, part, text, false);
+    }
+  }
+  dropRejected();
 }
 
 template <class Use>

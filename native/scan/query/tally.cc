@@ -32,14 +32,7 @@ Tally::Share& Tally::shareOf(ColumnIndex column) {
 
 void Tally::countAll(std::span<const std::string_view> texts, Share& share) {
   std::array<uint64_t, RowBlock::kMaxRows> hashes;
-  size_t count = 0;
-  hasher_.withFunction([&](const auto& hash) {
-    size_t kept = 0;
-    for (const std::string_view text : texts) {
-      if (!text.empty()) hashes[kept++] = hash(text);
-    }
-    count = kept;
-  });
+  const size_t count = hasher_.hashTexts(texts, hashes.data());
   (*share.sketch)->insert({hashes.data(), count});
   share.values += count;
 }
@@ -47,29 +40,19 @@ void Tally::countAll(std::span<const std::string_view> texts, Share& share) {
 // A key with no value still makes a group, as in SQL.
 void Tally::countByKey(std::span<const std::string_view> texts, const uint16_t* rows, Share& share) {
   std::array<Token, RowBlock::kMaxRows> tokens;
-  const Parameters parameters = query_->parameters;
-  hasher_.withFunction([&](const auto& hash) {
-    for (size_t i = 0; i < texts.size(); ++i)
-      tokens[i] = texts[i].empty() ? 0 : parameters.tokenOf(hash(texts[i]));
-  });
+  hasher_.tokensOfTexts(texts, tokens.data());
   addTokens({tokens.data(), texts.size()}, rows, share);
 }
 
 void Tally::countIntegers(const Column& column, Share& share) {
-  std::array<uint64_t, RowBlock::kMaxRows> hashes;
   size_t count = column.size();
-  if (query_->countsIntegers && !hasher_.takesNumbersAsText()) {
-    hasher_.ofWords(column.integers.data(), count, hashes.data());
-  } else {
-    hasher_.ofDecimals({column.integers.data(), count}, column.isUnsigned, hashes.data());
-  }
   if (query_->isGrouped) {
     std::array<Token, RowBlock::kMaxRows> tokens;
-    const Parameters parameters = query_->parameters;
-    for (size_t i = 0; i < count; ++i) tokens[i] = parameters.tokenOf(hashes[i]);
-    for (size_t i = 0; i < column.nulls.size(); ++i) tokens[i] = column.nulls[i] == 0 ? tokens[i] : 0;
+    hasher_.tokensOfIntegers(column, tokens.data());
     return addTokens({tokens.data(), count}, nullptr, share);
   }
+  std::array<uint64_t, RowBlock::kMaxRows> hashes;
+  hasher_.hashIntegers(column, hashes.data());
   if (!column.nulls.empty()) count = 0;
   for (size_t i = 0; i < column.nulls.size(); ++i) {
     hashes[count] = hashes[i];
@@ -92,9 +75,10 @@ NUNIQ_FLATTEN static void printKeys(std::span<const std::string_view> keys, uint
   for (size_t row = 0; row < keys.size(); ++row) prints[row] = printOf(keys[row], salt);
 }
 
-void Tally::useKeys(Column& keys) {
-  keys_ = &keys;
-  if (keys.form == Column::Form::Text) printKeys(keys.texts(), query_->salt, prints_.data());
+void Tally::useRows(std::span<const uint16_t> /*rows*/, Column* keys) {
+  keys_ = keys;
+  if (keys != nullptr && keys->form == Column::Form::Text)
+    printKeys(keys->texts(), query_->salt, prints_.data());
 }
 
 void Tally::count(ColumnIndex index, Column& column) {

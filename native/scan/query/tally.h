@@ -1,9 +1,8 @@
 #pragma once
 
-#include "hash/hasher.h"
+#include "scan/query/counter.h"
 #include "scan/query/group_writer.h"
 #include "scan/rows/column_ids.h"
-#include "sketch/sketch.h"
 
 namespace nuniq {
 
@@ -36,14 +35,13 @@ class Totals {
 };
 
 // One lane's share: it hashes the values of each block, and counts them.
-class Tally {
+class Tally final : public Counter {
  public:
-  Tally(const Query& query, Totals& totals) : query_(&query), totals_(&totals), hasher_(query.parameters) {}
+  Tally(const Query& query, Totals& totals) : query_(&query), totals_(&totals), hasher_(query) {}
 
-  // For the rows of the columns that follow, if the scan is grouped.
-  void useKeys(Column& keys);
-  void count(ColumnIndex index, Column& column);
-  void merge(std::string_view key, const SketchView& sketch);
+  void useRows(std::span<const uint16_t> rows, Column* keys) override;
+  void count(ColumnIndex index, Column& column) override;
+  void merge(std::string_view key, const SketchView& sketch) override;
   // One lane at a time, once all have stopped.
   void finish();
 
@@ -62,7 +60,7 @@ class Tally {
 
   const Query* query_;
   Totals* totals_;
-  Hasher hasher_;
+  ValueHasher hasher_;
   WriterBudget budget_;
   std::vector<Share> shares_;
   std::vector<std::pair<Parameters, ColumnIndex>> kinds_;

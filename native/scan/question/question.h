@@ -40,6 +40,7 @@ struct Question {
   // In a union: the fields that give a row's zone, and the name of what it counted.
   std::optional<ColumnIndex> storedZone;
   std::optional<ColumnIndex> countedName;
+  std::optional<Part> time;  // in a stream
 
   bool hasField(ColumnIndex index) const {
     return std::find(fields.begin(), fields.end(), index) != fields.end();

@@ -123,9 +123,10 @@ struct ReadingPlan {
   LogTemplate logTemplate;         // with no fields for the Common and Combined formats
   std::vector<std::string> unset;  // what this input writes for an empty value
   size_t width = 0;                // of a CSV header
-  bool isSplit = false;    // JSON whose line ends are not its own, but were put there as it was decoded. A CR
-                           // then ends a piece of a long record.
-  bool isCareful = false;  // no record takes a fast path, for tests to compare with
+  bool isSplit = false;  // JSON whose line ends are not its own, but were put there as it was decoded. A CR
+                         // then ends a piece of a long record.
+  bool isMessages = false;  // each line is a message, which must be one JSON object
+  bool isCareful = false;   // no record takes a fast path, for tests to compare with
 };
 
 }  // namespace nuniq

@@ -52,6 +52,7 @@ struct Outcome {
   size_t counted = 0;
   std::vector<Rejection> rejections;  // in any order, and perhaps several for a row
   std::vector<uint16_t> notArrays;
+  std::vector<double> times;     // in a stream: each row's, in milliseconds, or NaN
   Findings* findings = nullptr;  // of the whole chunk
 };
 

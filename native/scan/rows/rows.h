@@ -28,6 +28,7 @@ class Rows {
   size_t room() const { return capacity_ - block_.rowCount; }
   // For the starts of the rows whose values are being added.
   const char** starts() { return &starts_[block_.rowCount]; }
+  const char* startOf(size_t row) const { return starts_[row]; }
   // Ends that many rows. `allAscii` is what the reader knows of their bytes.
   void endRows(size_t count, bool allAscii) {
     block_.rowCount += count;

@@ -77,7 +77,7 @@ class IndexedJson {
         rows_->badRow(Fault::Syntax, reached == end ? "the line ends before its JSON does"
                                                     : "the line is not valid JSON at byte " +
                                                           std::to_string(reached - start + 1));
-      } else if (!isLineEnd(first)) {
+      } else if (!isLineEnd(first) || plan_->isMessages) {
         rows_->badRow(Fault::Syntax, "the line is not a JSON object");
       }
       const size_t next = valid ? reached : afterSeam(std::max(opened + 1, reached) - 1, end);
@@ -98,6 +98,7 @@ class IndexedJson {
   // After an object: whether the line ends, or another object follows.
   bool endsRow() {
     if (isLineEnd(careful_.peekPastBlanks())) return true;
+    if (plan_->isMessages) return false;
     if (careful_.text().substr(careful_.position()).starts_with("\xef\xbb\xbf{"))
       careful_.skipWord(kByteOrderMark);
     return careful_.peek() == '{';
