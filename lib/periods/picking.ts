@@ -1,6 +1,6 @@
 // Which whole periods the filters on their time pick.
 import { native } from '../addon/native.js';
-import type { StoredPeriods } from '../addon/native-scan.js';
+import type { Refusal, StoredPeriods } from '../addon/native-scan.js';
 import { badInput } from '../errors.js';
 import { partsOf } from '../scan/names/terms.js';
 import type { Series } from '../scan/query/series.js';
@@ -17,13 +17,22 @@ export interface Picked {
   siftings: Sifting[];
 }
 
-/** `chosen` are the places of the filters to go by. A filter that cuts a period is an error, unless another leaves that out. */
-export function pick(periods: StoredPeriods, settings: Settings, chosen: readonly number[]): Picked {
+/** For each of the filters at these places, and each period. */
+export function verdictsOn(
+  periods: StoredPeriods,
+  settings: Settings,
+  chosen: readonly number[],
+): (boolean | Refusal)[][] {
   const query = queryOf({ ...settings, ignoreCase: false });
-  const verdicts = chosen.map((test) => {
+  return chosen.map((test) => {
     const [{ column, bucket = 'none' }] = partsOf(settings.filtered[test]);
     return native.judgePeriods(query, periods, { column, bucket: native.buckets[bucket], test });
   });
+}
+
+/** A filter that cuts a period is an error, unless another leaves that out. */
+export function pick(periods: StoredPeriods, settings: Settings, chosen: readonly number[]): Picked {
+  const verdicts = verdictsOn(periods, settings, chosen);
   const passes = periods.labels.map((_, i) => verdicts.every((all) => all[i] !== false));
   for (const all of verdicts) {
     const cut = all.find((verdict, i) => passes[i] && verdict !== true);

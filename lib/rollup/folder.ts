@@ -8,24 +8,28 @@ import { nameForPart, partNameOf, QUESTION_FILE, RECORD_FILE } from '../scan/inp
 import { isS3Url, isUrl, nameOf } from '../scan/input/remote/urls.js';
 import { type Entry, isMissing, type Store } from '../scan/input/store.js';
 import type { Settings } from '../scan/query/settings.js';
+import type { ColumnGroups } from '../scan/query/types.js';
 import { Stores } from '../scan/stores.js';
-import { partOf } from './part-writer.js';
+import { partsOf } from './part-writer.js';
 import { bytesOf, checksumOf, manifestBeside, manifestOf } from './parts.js';
 import { columnNamesOf, differenceOf, digestOf, type Manifest } from './question.js';
 import { settingsToCopy, uniteParts } from './reading.js';
-import { type Share, sharesOf } from './shares.js';
+import type { Share } from './shares.js';
 
 export const MOST_TRIES = 100;
-const WRITES_AT_ONCE = 8;
+export const WRITES_AT_ONCE = 8;
 // No writer takes this long over one file.
 const ABANDONED_MS = 24 * 3600_000;
 
 export const isSameParts = (a: readonly FoundPart[], b: readonly FoundPart[]): boolean =>
   a.length === b.length && a.every(({ path }, i) => path === b[i].path);
 
-function byPeriod(parts: readonly FoundPart[]): Map<string, FoundPart[]> {
-  const all = new Map<string, FoundPart[]>();
-  for (const part of parts) (all.get(part.period) ?? all.set(part.period, []).get(part.period))?.push(part);
+export function groupBy<T>(items: Iterable<T>, keyOf: (item: T) => string): Map<string, T[]> {
+  const all = new Map<string, T[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    (all.get(key) ?? all.set(key, []).get(key))?.push(item);
+  }
   return all;
 }
 
@@ -54,45 +58,54 @@ export class RollUpFolder {
     return this.parts.length === 0 ? this.beside : this.despiteWriters(() => manifestOf(this.parts, this.beside));
   }
 
-  /**
-   * Merges each column's groups into the parts of their `fresh` periods, and gives the periods that this changed. Those that `isReplaced`
-   * keep nothing of their old parts.
-   */
-  async write(
-    manifest: Manifest,
-    columns: readonly SketchMap[],
-    fresh: ReadonlySet<string>,
-    isReplaced: (period: string) => boolean,
-  ): Promise<string[]> {
-    const old = await this.despiteWriters(async () => {
-      const all = byPeriod(this.parts);
-      // Several parts of one period are what a crash, or two writers, left.
-      const touched = [...all].filter(([period, parts]) => fresh.has(period) || parts.length > 1 || isReplaced(period));
-      await this.mergeInto(
-        columns,
-        manifest,
-        touched.flatMap(([period, parts]) => (isReplaced(period) ? [] : parts)),
-      );
-      return new Map(touched);
-    });
-    if (JSON.stringify(manifest) !== JSON.stringify(this.beside))
-      await this.store.put(this.store.join(this.path, QUESTION_FILE), Buffer.from(`${JSON.stringify(manifest)}\n`));
-    const byColumn = columns.map((groups) => sharesOf(groups, manifest.question));
-    const written: string[] = [];
-    await inOrder([...new Set([...fresh, ...old.keys()])].sort(), WRITES_AT_ONCE, {
-      work: async (period) => {
-        this.settings.signal?.throwIfAborted();
-        const shares = byColumn.map((all) => all.get(period));
-        return (await this.writePeriod(manifest, period, shares, old.get(period) ?? [])) ? [period] : [];
-      },
-      use: (periods) => written.push(...periods),
-      stop() {},
-    });
-    await this.removeAbandoned();
-    return written;
+  /** Refuses a folder that another writer has begun with another question. */
+  async checkQuestion(manifest: Manifest): Promise<void> {
+    const difference =
+      this.parts.length > 0 && differenceOf((await manifestOf(this.parts, manifest)).question, manifest.question);
+    if (difference) throw incompatible(`${this.path}: is a roll-up of another question: ${difference}`);
   }
 
-  private async list(): Promise<void> {
+  async noteQuestion(manifest: Manifest): Promise<void> {
+    if (JSON.stringify(manifest) === JSON.stringify(this.beside)) return;
+    await this.store.put(this.store.join(this.path, QUESTION_FILE), Buffer.from(`${JSON.stringify(manifest)}\n`));
+    this.beside = manifest;
+  }
+
+  /** Each column's groups, in these parts. */
+  async read({ question }: Manifest, parts: readonly FoundPart[]): Promise<SketchMap[]> {
+    if (parts.length === 0) return [];
+    // A scan that fails ends its stores' requests, and there may be another try.
+    const totals = await new Stores(this.settings, this.stores.mayBlock).during((stores) =>
+      uniteParts(parts, columnNamesOf(question), settingsToCopy(question, this.settings), question, stores),
+    );
+    return (totals.toResult().columns as ColumnGroups[]).map(({ groups }) => groups);
+  }
+
+  /** Puts these periods, of one day, in the place of the `old` parts. False if they were so already. */
+  async put(
+    manifest: Manifest,
+    periods: readonly string[],
+    shares: readonly ReadonlyMap<string, Share>[],
+    old: readonly FoundPart[],
+  ): Promise<boolean> {
+    let [twin, isChanged] = [undefined as FoundPart | undefined, false];
+    for await (const { bytes, ...span } of partsOf(manifest, periods, shares)) {
+      const checksum = checksumOf(bytes);
+      const mayBeTwin = old.length === 1 && old[0].checksum === checksum;
+      if (mayBeTwin && (await bytesOf(old[0]).catch(() => undefined))?.equals(bytes)) {
+        twin = old[0];
+        continue;
+      }
+      const name = nameForPart({ ...span, digest: digestOf(manifest), checksum });
+      await this.store.put(this.store.join(this.path, name), bytes);
+      isChanged = true;
+    }
+    const gone = old.filter((part) => part !== twin);
+    await inOrder(gone, WRITES_AT_ONCE, { work: ({ path }) => this.store.delete(path), use() {}, stop() {} });
+    return isChanged || gone.length > 0;
+  }
+
+  async list(): Promise<void> {
     const { store, path } = this;
     const isNew = (error: unknown): boolean =>
       store.isLocal && isMissing(error) && !/not a directory/.test(String(error));
@@ -112,7 +125,7 @@ export class RollUpFolder {
   }
 
   /** Another writer may remove a part that was listed. */
-  private async despiteWriters<T>(work: () => Promise<T>): Promise<T> {
+  async despiteWriters<T>(work: () => Promise<T>): Promise<T> {
     for (let tries = 1; ; tries++) {
       const { parts } = this;
       try {
@@ -125,48 +138,7 @@ export class RollUpFolder {
     }
   }
 
-  private async mergeInto(
-    columns: readonly SketchMap[],
-    manifest: Manifest,
-    parts: readonly FoundPart[],
-  ): Promise<void> {
-    const { question } = manifest;
-    // Another writer may have been the first.
-    const difference =
-      this.parts.length > 0 && differenceOf((await manifestOf(this.parts, manifest)).question, question);
-    if (difference) throw incompatible(`${this.path}: is a roll-up of another question: ${difference}`);
-    if (parts.length === 0) return;
-    // A scan that fails ends its stores' requests, and there may be another try.
-    const totals = await new Stores(this.settings, this.stores.mayBlock).during((stores) =>
-      uniteParts(parts, columnNamesOf(question), settingsToCopy(question, this.settings), question, stores),
-    );
-    for (const [i, column] of totals.toResult().columns.entries())
-      if ('groups' in column) columns[i].merge(column.groups);
-  }
-
-  /** False if it was so already. */
-  private async writePeriod(
-    manifest: Manifest,
-    period: string,
-    shares: (Share | undefined)[],
-    old: readonly FoundPart[],
-  ): Promise<boolean> {
-    if (shares.some((share) => share !== undefined)) {
-      const bytes = await partOf(manifest, period, shares);
-      const checksum = checksumOf(bytes);
-      const twin =
-        old.length === 1 && old[0].checksum === checksum ? await bytesOf(old[0]).catch(() => undefined) : undefined;
-      if (twin?.equals(bytes)) return false;
-      await this.store.put(
-        this.store.join(this.path, nameForPart({ period, digest: digestOf(manifest), checksum })),
-        bytes,
-      );
-    }
-    for (const { path } of old) await this.store.delete(path);
-    return true;
-  }
-
-  private async removeAbandoned(): Promise<void> {
+  async removeAbandoned(): Promise<void> {
     for (const path of this.temporaries) {
       const file = await this.store.look(path).catch(() => undefined);
       if (typeof file === 'object' && Date.now() - (file.time ?? Infinity) > ABANDONED_MS)

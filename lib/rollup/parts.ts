@@ -3,6 +3,7 @@ import { dirname, resolve } from 'node:path';
 import { native } from '../addon/native.js';
 import { badInput, coded, codeOf, incompatible, messageOf } from '../errors.js';
 import { importModule } from '../import-module.js';
+import { allPeriods } from '../periods/labels.js';
 import type { FoundPart } from '../scan/input/folders.js';
 import { inOrder } from '../scan/input/in-order.js';
 import { fileHolding } from '../scan/input/local/memory.js';
@@ -11,6 +12,7 @@ import { onPool } from '../scan/input/pool.js';
 import { isWebUrl } from '../scan/input/remote/urls.js';
 import { fileAt, isMissing, readWhole, type Store, type StoredFile } from '../scan/input/store.js';
 import type { FileItem } from '../scan/inputs.js';
+import type { TimeBucket } from '../types.js';
 import { differenceOf, digestOf, type Manifest, parseManifest } from './question.js';
 
 export const METADATA_KEY = 'nuniq.rollup';
@@ -23,8 +25,19 @@ export function checksumOf(bytes: Uint8Array): number {
   return crc32(bytes);
 }
 
-function damaged({ path, period }: FoundPart): Error {
-  const cure = period === '' ? '' : `, or count its period again with nuniq rollup --replace ${period}`;
+const MINUTES_A_DAY = 1440;
+
+export const isSpanning = ({ period, last }: FoundPart): boolean => last !== period;
+
+/** The periods that it may have rows of. */
+export function periodsIn(part: FoundPart, bucket: TimeBucket): string[] {
+  return isSpanning(part) ? allPeriods([part.period, part.last], bucket, MINUTES_A_DAY) : [part.period];
+}
+
+function damaged(part: FoundPart): Error {
+  const { path, period, last } = part;
+  const which = isSpanning(part) ? `${period}..${last}` : period;
+  const cure = period === '' ? '' : `, or count its period again with nuniq rollup --replace ${which}`;
   return coded(
     'ERR_NUNIQ_CORRUPT',
     `${path}: this part of the roll-up is damaged, since its checksum is wrong; restore it${cure}`,

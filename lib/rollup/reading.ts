@@ -4,7 +4,7 @@ import { native } from '../addon/native.js';
 import type { Test } from '../addon/native-scan.js';
 import { SketchParameters } from '../addon/parameters.js';
 import { badInput, describe, messageOf } from '../errors.js';
-import { pick, timelineOf } from '../periods/picking.js';
+import { pick, timelineOf, verdictsOn } from '../periods/picking.js';
 import type { FoundPart } from '../scan/input/folders.js';
 import { matchesOf } from '../scan/names/names.js';
 import { isOrder } from '../scan/names/reading.js';
@@ -17,7 +17,7 @@ import type { RemarksData } from '../scan/remarks/remarks.js';
 import type { Sifting } from '../scan/remarks/sieve.js';
 import { scanListed } from '../scan/scan-files.js';
 import type { Stores } from '../scan/stores.js';
-import { itemsOfParts } from './parts.js';
+import { isSpanning, itemsOfParts, periodsIn } from './parts.js';
 import {
   askedOf,
   columnNamesOf,
@@ -111,15 +111,30 @@ function labelsFor(term: Term, labels: string[], settings: Settings, { by, timeZ
   });
 }
 
+const timeTestsOf = ({ tests, filtered }: Settings, question: Question): number[] =>
+  [...tests.keys()].filter((i) => tests[i].set === undefined && keyOf(filtered[i], question) === 0);
+
+/** For each part. Those between its first and its last are listed only if a filter may want some of them, and not others. */
+function periodsToJudge(parts: readonly FoundPart[], settings: Settings, question: Question): string[][] {
+  const [tests, spanning] = [timeTestsOf(settings, question), parts.filter(isSpanning)];
+  const days = { labels: spanning.map(({ period }) => period.slice(0, 10)), bucket: 'day', zone: question.timeZone };
+  const verdicts = spanning.length > 0 ? verdictsOn(days, settings, tests) : [];
+  const picks = (settings.series?.picks.tests.length ?? 0) > 0;
+  const isCut = (i: number): boolean =>
+    verdicts.every((all) => all[i] !== false) && (picks || verdicts.some((all) => all[i] !== true));
+  const cut = new Set(spanning.filter((_, i) => isCut(i)));
+  return parts.map((part) => (cut.has(part) ? periodsIn(part, question.by[0].bucket) : [part.period, part.last]));
+}
+
 function periodsNeeded(
   all: string[],
   settings: Settings,
   question: Question,
 ): { needed: Set<string>; siftings: Sifting[]; span: string[] } {
-  const { filtered, tests, by, series } = settings;
+  const { by, series } = settings;
   const [{ bucket }, zone] = [question.by[0], question.timeZone];
   const dated = all.filter((label) => label !== '');
-  const onTime = [...tests.keys()].filter((i) => tests[i].set === undefined && keyOf(filtered[i], question) === 0);
+  const onTime = timeTestsOf(settings, question);
   const { passes, siftings } = pick({ labels: dated, bucket, zone }, settings, onTime);
   let needed = dated.filter((_, i) => passes[i]);
   let span: string[] = [];
@@ -184,23 +199,21 @@ export async function readRollUp(
   given: Settings,
   stores: Stores,
 ): Promise<Totals> {
-  let plan: { settings: Settings; names: string[] } & ReturnType<typeof periodsNeeded>;
+  let plan: { settings: Settings; names: string[]; held: string[][] } & ReturnType<typeof periodsNeeded>;
   try {
     const settings = adapted(given, question);
     checkKeys(settings, question);
-    const periods = [...new Set(parts.map(({ period }) => period))].sort();
-    plan = { settings, names: columnsWanted(settings, question), ...periodsNeeded(periods, settings, question) };
+    const held = periodsToJudge(parts, settings, question);
+    const periods = [...new Set(held.flat())].sort();
+    plan = { settings, held, names: columnsWanted(settings, question), ...periodsNeeded(periods, settings, question) };
   } catch (error) {
     throw badInput(`${dirname(parts[0].path)}: ${messageOf(error)}; the roll-up holds ${spelt(question)}`);
   }
-  const { settings, names, needed, siftings, span } = plan;
-  const totals = await uniteParts(
-    parts.filter(({ period }) => needed.has(period)),
-    names,
-    settings,
-    question,
-    stores,
-  );
+  const { settings, names, held, needed, siftings, span } = plan;
+  const wanted = parts.filter((_, i) => held[i].some((period) => needed.has(period)));
+  // A stream soon merges its latest parts into others, and a long read would find them gone.
+  if (wanted.some(isSpanning)) wanted.reverse();
+  const totals = await uniteParts(wanted, names, settings, question, stores);
   totals.span = span;
   // So that a key's bucket is known even if no part was read.
   const time = settings.by.filter((term) => keyOf(term, question) === 0);

@@ -6,13 +6,16 @@ import type { Question } from './question.js';
 /** One column's rows of one period. */
 export type Share = () => ReturnType<RankedKeys['stored']>;
 
+// A label has nothing that JSON escapes.
+export const periodOfKey = (key: string, { by }: Question): string =>
+  by.length > 1 ? key.slice(2, key.indexOf('"', 2)) : key;
+
 /** The map must not change while these are in use. */
-export function sharesOf(groups: SketchMap, { by }: Question): Map<string, Share> {
+export function sharesOf(groups: SketchMap, question: Question): Map<string, Share> {
   const ranked = new RankedKeys(groups, { inKeyOrder: true });
   function periodAt(rank: number): string {
     const [{ key }] = ranked.stored(rank, rank + 1);
-    // A label has nothing that JSON escapes.
-    return by.length > 1 ? key.slice(2, key.indexOf('"', 2)) : key;
+    return periodOfKey(key, question);
   }
   const shares = new Map<string, Share>();
   for (let start = 0; start < ranked.size; ) {

@@ -14,6 +14,8 @@ import { Stores } from '../scan/stores.js';
 import { marksOf } from './changes.js';
 import { RollUpFolder } from './folder.js';
 import { Ledger } from './ledger.js';
+import { mergeInto } from './merging.js';
+import { periodsIn } from './parts.js';
 import {
   askedOf,
   differenceOf,
@@ -95,21 +97,6 @@ async function listEvents(
   return listing;
 }
 
-function checkNotEmptied(
-  folder: RollUpFolder,
-  found: ReadonlySet<string>,
-  isReplaced: (period: string) => boolean,
-): void {
-  const emptied = [...new Set(folder.parts.map(({ period }) => period))].filter(
-    (period) => isReplaced(period) && !found.has(period),
-  );
-  if (emptied.length === 0) return;
-  const others = emptied.length > 1 ? ` and ${emptied.length - 1} more` : '';
-  throw badInput(
-    `${folder.path}: the files have no events of ${emptied[0] || 'no time'}${others}, so replacing would lose those counts; if that is meant, add --force`,
-  );
-}
-
 export async function updateRollUp(
   given: readonly Item[],
   all: RollUpOptions,
@@ -149,7 +136,8 @@ export async function updateRollUp(
       listEvents(given, settings, stores, folder, held === undefined),
       readRecord(folder, digest),
     ]);
-    const ledger = new Ledger(record, listing, new Set(folder.parts.map(({ period }) => period)), isReplaced);
+    const periods = new Set(folder.parts.flatMap((part) => periodsIn(part, question.by[0].bucket)));
+    const ledger = new Ledger(record, listing, periods, isReplaced);
     // Filters that ruled out folders say nothing of a run that reads no file.
     const remarks = ledger.items.length > 0 ? listing.remarks : { notices: listing.remarks.notices };
     const totals = await read({ items: ledger.items, remarks }, settings, stores);
@@ -160,10 +148,15 @@ export async function updateRollUp(
     const periodsOf = (path: string): string[] =>
       (totals.remarks.touched.get(path) ?? []).filter((period) => fresh.has(period));
     warnings.push(...(await ledger.settle(periodsOf, await marksOf(ledger.files, signal), stores)));
-    if (!force) checkNotEmptied(folder, fresh, isReplaced);
     if (strict) checkNoWarning(warnings);
 
-    const periodsWritten = await folder.write(manifest, groups, fresh, isReplaced);
+    const periodsWritten = await mergeInto(folder, manifest, {
+      columns: groups,
+      fresh,
+      isReplaced,
+      mayEmpty: force === true,
+      signal,
+    });
     if (ledger.hasChanges) {
       const latest = await readRecord(folder, digest, record);
       ledger.applyTo(latest);

@@ -1,7 +1,7 @@
 import { openStored } from '../../addon/header.js';
 import type { Content, Flags } from '../../addon/native.js';
 import { SketchMap } from '../../map/sketch-map.js';
-import { manifestOf } from '../../rollup/parts.js';
+import { isSpanning, manifestOf } from '../../rollup/parts.js';
 import { spelt } from '../../rollup/question.js';
 import { listInputs } from '../../scan/inputs.js';
 import type { Stores } from '../../scan/stores.js';
@@ -41,9 +41,11 @@ async function factsOfRollUp(args: Args, stores: Stores): Promise<object | undef
   args.refuse(['confidence'], 'is for bounds, and info prints none for a roll-up');
   const { question } = await manifestOf(parts);
   const { sketch, precision, q, hash, seed } = question;
-  const periods = [...new Set(parts.map(({ period }) => period))].sort();
+  const periods = [...new Set(parts.flatMap(({ period, last }) => [period, last]))].sort();
   const dated = periods.filter((period) => period !== '');
-  const span = { periods: periods.length, first: dated[0], last: dated.at(-1) };
+  // Names do not say how many periods a stream's merged parts have.
+  const count = parts.some(isSpanning) ? { parts: parts.length } : { periods: periods.length };
+  const span = { ...count, first: dated[0], last: dated.at(-1) };
   return { content: 'roll-up', question: spelt(question), sketch, precision, q, hash, seed, ...span };
 }
 

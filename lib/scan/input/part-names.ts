@@ -4,30 +4,34 @@ export const QUESTION_FILE = '_nuniq-question.json';
 export const RECORD_FILE = '_nuniq-files.json';
 
 const UNDATED = 'undated';
-const PART =
-  /(?:^|[/\\])(undated|\d{4}(?:-\d\d){0,2}(?:T\d{4})?)\.nuniq-([\da-f]{12})-[\da-f]{12}-([\da-f]{8})\.parquet$/;
+const LABEL = String.raw`\d{4}(?:-\d\d){0,2}(?:T\d{4})?`;
+const PART = new RegExp(
+  String.raw`(?:^|[/\\])(${UNDATED}|${LABEL})(?:--(${LABEL}))?\.nuniq-([\da-f]{12})-[\da-f]{12}-([\da-f]{8})\.parquet$`,
+);
 
 export interface PartName {
-  /** Its label. Empty for the rows that have no time. */
+  /** The label of its first period, which is usually its only one. Empty for the rows that have no time. */
   period: string;
+  /** Of its last, which is in the same day. */
+  last: string;
   /** Of its question. */
   digest: string;
   /** CRC-32, of all its bytes. */
   checksum: number;
 }
 
+const labelIn = (name: string): string => (name === UNDATED ? '' : name.replace(/T(\d\d)/, 'T$1:'));
+
 export function partNameOf(path: string): PartName | undefined {
-  const [, period, digest, checksum] = (path.includes('.nuniq-') && PART.exec(path)) || [];
-  if (period === undefined) return undefined;
-  return {
-    period: period === UNDATED ? '' : period.replace(/T(\d\d)/, 'T$1:'),
-    digest,
-    checksum: Number.parseInt(checksum, 16),
-  };
+  const [, first, last, digest, checksum] = (path.includes('.nuniq-') && PART.exec(path)) || [];
+  if (first === undefined) return undefined;
+  const period = labelIn(first);
+  return { period, last: last === undefined ? period : labelIn(last), digest, checksum: Number.parseInt(checksum, 16) };
 }
 
 /** No two are alike, so that a writer never removes a part that another has just written again. */
-export function nameForPart({ period, digest, checksum }: PartName): string {
+export function nameForPart({ period, last, digest, checksum }: PartName): string {
   const chance = crypto.randomUUID().slice(-12);
-  return `${period.replace(':', '') || UNDATED}.nuniq-${digest}-${chance}-${checksum.toString(16).padStart(8, '0')}.parquet`;
+  const periods = last === period ? period || UNDATED : `${period}--${last}`;
+  return `${periods.replaceAll(':', '')}.nuniq-${digest}-${chance}-${checksum.toString(16).padStart(8, '0')}.parquet`;
 }
