@@ -2,11 +2,9 @@ import { types } from 'node:util';
 import { openStored } from '../addon/header.js';
 import { native } from '../addon/native.js';
 import { SETTING_NAMES, SketchParameters } from '../addon/parameters.js';
-import { checkIterable, checkNoSecond, checkOptions } from '../checks.js';
+import { checkNoSecond, checkOptions } from '../checks.js';
 import { atIndex, invalidValue } from '../errors.js';
-import { rowsOf } from '../ingest/arrow-values.js';
-import { isArrowVector } from '../ingest/arrow-vector.js';
-import { spelt, wantsText } from '../ingest/collections.js';
+import { checkSameLength, indexable, spelt, wantsText } from '../ingest/collections.js';
 import { type AnySketch, handleOn } from '../sketch/any-sketch.js';
 import { jsonOf, notableSettings, showAs, wantsCompression } from '../sketch/showing.js';
 import { type SketchOrBytes, stateToRead } from '../sketch/sketch.js';
@@ -14,11 +12,6 @@ import { SketchState } from '../sketch/sketch-state.js';
 import type { AddOptions, Key, SketchSettings, StoreOptions, Value } from '../types.js';
 import { checkKey, MapState } from './map-state.js';
 import { checkRoomForKeys, topOf } from './stack.js';
-
-function indexable(name: string, items: Iterable<unknown>, asText: boolean): ArrayLike<unknown> {
-  if (Array.isArray(items) || types.isTypedArray(checkIterable(name, items))) return items as unknown[];
-  return Array.from(isArrowVector(items) ? rowsOf(items, asText) : items);
-}
 
 // What V8 takes for a string in a list, besides its text.
 const LISTED_KEY_BYTES = 48;
@@ -80,9 +73,7 @@ export class SketchMap implements Iterable<[string, AnySketch]> {
     const asText = wantsText(options);
     const allKeys = indexable('keys', keys, true);
     const allValues = indexable('values', values, asText);
-    if (allKeys.length !== allValues.length) {
-      throw invalidValue('the number of values', `that of the keys, ${allKeys.length}`, allValues.length, RangeError);
-    }
+    checkSameLength('values', allValues, 'keys', allKeys);
     let index = 0;
     try {
       for (; index < allKeys.length; index++)

@@ -6,13 +6,13 @@ import { invalidValue } from '../errors.js';
 import { type AnySketch, handleOn } from '../sketch/any-sketch.js';
 import { notableSettings, showAs, wantsCompression } from '../sketch/showing.js';
 import type { SketchState } from '../sketch/sketch-state.js';
-import type { Bounds, SketchSettings, StoreOptions, Value } from '../types.js';
+import type { AddOptions, Bounds, SketchSettings, StoreOptions, Value } from '../types.js';
 import { CLOSING_NAMES, type ClosingOptions, newClock, timeOf, type WindowShape } from './clock.js';
 import { sketchParts } from './parts.js';
 import { Timeline } from './timeline.js';
 import { readTimeline, writeTimeline } from './timeline-format.js';
 import { compressWindow, readWindow, writeWindow } from './window-format.js';
-import { configure, restoringOptions, setTimeline, Windowed } from './windowed.js';
+import { configure, forEachEvent, restoringOptions, setTimeline, type Timestamps, Windowed } from './windowed.js';
 
 /** The events from `start` up to `end`, in milliseconds. The sketch is the receiver's to keep. */
 export interface ClosedWindow {
@@ -83,6 +83,12 @@ export class SlidingWindow extends Windowed {
     step.part.add(value);
     if (timeline.total !== undefined && timeline.isCurrent(step)) timeline.total.add(value);
     timeline.counted(step, time);
+    return this;
+  }
+
+  /** Adds `values[i]` at `timestamps[i]`, in order. If one is refused, those before it stay counted. */
+  addAll(values: Iterable<Value>, timestamps: Timestamps, options?: AddOptions): this {
+    forEachEvent(values, timestamps, options, (value, time) => this.add(value, time));
     return this;
   }
 

@@ -46,6 +46,10 @@ export class StepTree<Part> {
     while (this.rootSpan < Math.max(longest, LEAST_ROOT_SPAN)) this.rootSpan *= fan;
   }
 
+  get size(): number {
+    return this.steps.size;
+  }
+
   get(number: number): Step<Part> | undefined {
     return this.steps.get(number);
   }

@@ -1,4 +1,4 @@
-// What SlidingWindow and WindowMap share: which step an event belongs to, and when windows close.
+// What SlidingWindow, WindowMap and StreamCounter share: which step an event belongs to, and when windows close.
 import { incompatible } from '../errors.js';
 import { type Clock, dueBy, stepAt } from './clock.js';
 import type { Parts } from './parts.js';
@@ -18,7 +18,7 @@ export class Timeline<Part> {
   /** Free for a reader to keep the union of `current()` in. It is forgotten when that is other steps. */
   total: Part | undefined = undefined;
 
-  private latest: Step<Part> | undefined = undefined;
+  protected latest: Step<Part> | undefined = undefined;
   /** The wall clock plus `maxAheadMs`, when last looked at. */
   private horizon = -Infinity;
   /** Whether `close` has work to do even if the clock stays where it is. */
@@ -109,6 +109,10 @@ export class Timeline<Part> {
     this.close();
   }
 
+  protected hasTaker(): boolean {
+    return this.onClose !== undefined;
+  }
+
   private newStep(number: number): Step<Part> {
     const step = new Step(number, this.parts.create());
     step.isChanged = false;
@@ -130,7 +134,7 @@ export class Timeline<Part> {
     if (this.isBehind) this.close();
   }
 
-  private close(): void {
+  protected close(): void {
     const { clock } = this;
     const head = stepAt(clock, clock.time);
     if (head > this.head) this.total = undefined;
@@ -169,19 +173,19 @@ export class Timeline<Part> {
   }
 
   /** The first window after `handed` that has an event, or Infinity. */
-  private nextWindow(): number {
+  protected nextWindow(): number {
     const { handed } = this.clock;
     return Math.max(handed, this.steps.firstFrom(handed + 1 - this.length)) + 1;
   }
 
-  private window(number: number): Part {
+  protected window(number: number): Part {
     return this.parts.unite(this.steps.cover(number - this.length, number));
   }
 
   /** A closed window takes no more events, even while it waits for an `onClose` that threw or is still running. */
-  private freeze(): void {
+  protected freeze(): void {
     const { clock } = this;
-    if (this.onClose === undefined || clock.handed === clock.closed) return;
+    if (!this.hasTaker() || clock.handed === clock.closed) return;
     const made: Step<Part>[] = [];
     try {
       for (let number = this.nextWindow(); number <= clock.closed; number = this.nextWindow()) {

@@ -2,18 +2,19 @@ import { types } from 'node:util';
 import { SETTING_NAMES, SketchParameters } from '../addon/parameters.js';
 import { checkNoSecond, checkOptions } from '../checks.js';
 import { invalidValue } from '../errors.js';
+import { indexable } from '../ingest/collections.js';
 import { checkKey, type MapState } from '../map/map-state.js';
 import { handleOnMap, type SketchMap } from '../map/sketch-map.js';
 import { sizeOf, sketchOf, topOf, unionOf } from '../map/stack.js';
 import { type AnySketch, handleOn } from '../sketch/any-sketch.js';
 import { notableSettings, showAs, wantsCompression } from '../sketch/showing.js';
 import type { SketchState } from '../sketch/sketch-state.js';
-import type { Key, SketchSettings, StoreOptions, Value } from '../types.js';
+import type { AddOptions, Key, SketchSettings, StoreOptions, Value } from '../types.js';
 import { CLOSING_NAMES, type ClosingOptions, newClock, timeOf, type WindowShape } from './clock.js';
 import { mapParts } from './parts.js';
 import { Timeline } from './timeline.js';
 import { readTimeline, writeTimeline } from './timeline-format.js';
-import { configure, restoringOptions, setTimeline, Windowed } from './windowed.js';
+import { configure, forEachEvent, restoringOptions, setTimeline, type Timestamps, Windowed } from './windowed.js';
 
 /** The events from `start` up to `end`, in milliseconds. The map is the receiver's to keep. */
 export interface ClosedGroups {
@@ -77,6 +78,13 @@ export class WindowMap extends Windowed {
     if (step === undefined) return this;
     step.part.add(text, value);
     timeline.counted(step, time);
+    return this;
+  }
+
+  /** Adds `values[i]` under `keys[i]` at `timestamps[i]`, in order. If one is refused, those before it stay counted. */
+  addAll(keys: Iterable<Key>, values: Iterable<Value>, timestamps: Timestamps, options?: AddOptions): this {
+    const all = indexable('keys', keys, true) as ArrayLike<Key>;
+    forEachEvent(values, timestamps, options, (value, time, i) => this.add(all[i], value, time), all);
     return this;
   }
 

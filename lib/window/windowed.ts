@@ -1,6 +1,9 @@
-import { checkOptions } from '../checks.js';
+import { types } from 'node:util';
+import { checkIterable, checkOptions } from '../checks.js';
+import { atIndex } from '../errors.js';
+import { checkSameLength, indexable, spelt, wantsText } from '../ingest/collections.js';
 import { jsonOf } from '../sketch/showing.js';
-import type { StoreOptions } from '../types.js';
+import type { AddOptions, StoreOptions, Value } from '../types.js';
 import { applyOptions, CLOSING_NAMES, type ClosingOptions, timeOf } from './clock.js';
 import type { Timeline } from './timeline.js';
 
@@ -85,4 +88,34 @@ export function configure<Part, Fields>(
   applyOptions(timeline.clock, options);
   if (onClose !== undefined) timeline.onClose = (part, start, end) => onClose({ start, end, ...fieldsOf(part) });
   return timeline;
+}
+
+/** One for each value, or one for all. */
+export type Timestamps = Iterable<number | Date> | number | Date;
+
+/** @internal An error says which event was refused. */
+export function forEachEvent(
+  values: Iterable<Value>,
+  timestamps: Timestamps,
+  options: AddOptions | undefined,
+  add: (value: Value, timestamp: number | Date, index: number) => void,
+  keys?: ArrayLike<unknown>,
+): void {
+  const asText = wantsText(options);
+  const all = indexable('values', values, asText);
+  const isOne = typeof timestamps === 'number' || types.isDate(timestamps);
+  const times = isOne ? undefined : (Array.from(checkIterable('timestamps', timestamps)) as (number | Date)[]);
+  if (times !== undefined) checkSameLength('timestamps', times, 'values', all);
+  if (keys !== undefined) checkSameLength('values', all, 'keys', keys);
+  let index = 0;
+  try {
+    for (; index < all.length; index++)
+      add(
+        (asText ? spelt(all[index]) : all[index]) as Value,
+        times ? times[index] : (timestamps as number | Date),
+        index,
+      );
+  } catch (error) {
+    throw atIndex(error, index);
+  }
 }

@@ -233,3 +233,24 @@ test('a compressed step expands at most 1,024 times', () => {
   const bomb = resealed(bytes, (b) => Buffer.concat([b.subarray(0, 120), Uint8Array.of(step.length, 0, 0, 0), step]));
   expectRefusal(() => SlidingWindow.fromBuffer(bomb), 'CORRUPT', /expands/);
 });
+
+test('addAll is add for each event, and names one that it refuses', () => {
+  const [keys, values, times] = [
+    ['/', '/', '/a'],
+    [1, 2, 3],
+    [0, new Date(1500), 700],
+  ];
+  const options = { windowMs: 2000, stepMs: 1000 };
+  const [map, window] = [new WindowMap(options), new SlidingWindow(options)];
+  for (const [i, key] of keys.entries()) {
+    map.add(key, String(values[i]), times[i]);
+    window.add(values[i], 5);
+  }
+  expectSame(new WindowMap(options).addAll(keys, Int32Array.from(values), new Set(times), { asText: true }), map);
+  expectSame(new SlidingWindow(options).addAll(values.values(), 5), window);
+  expectRefusal(() => map.addAll(keys, values, [0]), 'INVALID_VALUE', /number of timestamps/);
+  expectRefusal(() => map.addAll(['/'], values, 0), 'INVALID_VALUE', /number of values/);
+  expectRefusal(() => window.addAll(values), 'INVALID_VALUE', /timestamps/);
+  expectRefusal(() => window.addAll([8, 9], [5, NaN]), 'INVALID_VALUE', /timestamp.* at index 1/);
+  expect(Math.round(window.estimate())).toBe(4);
+});
