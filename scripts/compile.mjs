@@ -12,9 +12,9 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 // ES modules, and those it wraps in ways that slow `add`. A module is in the first room that it matches.
 const ROOMS = {
   scanner: /^(scan|periods|rollup)\/|^ask\/(?!scan$)/,
-  sketches: /^(?!index$|bytecode$|import-module$|interop\/|bullmq\/|cli\/)/,
+  sketches: /^(?!index$|bytecode$|import-module$|interop\/|stream\/|bullmq\/|cli\/)/,
 };
-const ENTRIES = ['index', 'interop/index', 'bullmq/index', 'import-module'];
+const ENTRIES = ['index', 'interop/index', 'stream/index', 'bullmq/index', 'import-module'];
 
 const common = { platform: 'node', target: 'node20', logLevel: 'warning', write: false };
 const nameOf = (path) => relative('lib', path).replaceAll(sep, '/').slice(0, -3);

@@ -4,7 +4,12 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { isolated, node, ROOT, scratch } from '../support';
 
-const ENTRIES = { nuniq: 'index', 'nuniq/interop': 'interop/index', 'nuniq/bullmq': 'bullmq/index' };
+const ENTRIES = {
+  nuniq: 'index',
+  'nuniq/interop': 'interop/index',
+  'nuniq/stream': 'stream/index',
+  'nuniq/bullmq': 'bullmq/index',
+};
 const PROGRAMS = join(ROOT, 'test/compat/released');
 const file = scratch();
 
@@ -63,7 +68,7 @@ test('import and require give the same things', () => {
       const imported = await import(entry);
       return Object.keys(require(entry)).filter((name) => imported[name] !== require(entry)[name]);
     })).then((names) => console.log(JSON.stringify(names)));`);
-  expect(differing).toEqual([[], [], []]);
+  expect(differing).toEqual([[], [], [], []]);
 });
 
 test('a program that uses a sketch does not load the scanner, and the entry points share their classes', () => {
