@@ -8,7 +8,7 @@ import type { Bounds, TimeBucket } from '../types.js';
 import type { Form } from './output/formats.js';
 import { type Cell, type LineOf, type Result, Slot, type Table, TOTAL } from './output/result.js';
 import type { Sink } from './output/streams.js';
-import { readable, tsvCell, writeAligned, writePiped } from './output/tables.js';
+import { readable, tsvCell, widthsOf, writeAligned, writePiped } from './output/tables.js';
 import { defused, tableCell } from './output/text.js';
 
 interface Estimate<Text = string, Figure = number> {
@@ -250,21 +250,20 @@ function recordsFor(listing: Listing): Table {
   };
 }
 
-function show(table: Table, sink: Sink): void {
-  const { heading, pages } = table;
-  if (heading.length === 1) {
-    sink.write(`${readable(Number([...pages()][0]?.[0][0] ?? 0), sink)}\n`);
-  } else if (sink.isTerminal) {
-    const textOf = (cell: Cell): string =>
-      typeof cell === 'number' ? readable(cell, sink) : String(cell ?? TOTAL) || '(empty)';
-    function* rows(): Iterable<string[][]> {
-      yield [heading];
-      for (const page of pages()) yield page.map((row) => row.map(textOf));
-    }
-    writeAligned(rows, heading.lastIndexOf('distinct'), sink);
-  } else {
-    writePiped(table, sink);
+export function showAligned({ heading, pages, isContinued }: Table, sink: Sink): void {
+  const textOf = (cell: Cell): string =>
+    typeof cell === 'number' ? readable(cell, sink) : String(cell ?? TOTAL) || '(empty)';
+  function* rows(hasHeading: boolean): Iterable<string[][]> {
+    if (hasHeading) yield [heading];
+    for (const page of pages()) yield page.map((row) => row.map(textOf));
   }
+  writeAligned(() => rows(!isContinued), heading.lastIndexOf('distinct'), sink, widthsOf(rows(true)));
+}
+
+function show(table: Table, sink: Sink): void {
+  if (table.heading.length === 1) sink.write(`${readable(Number([...table.pages()][0]?.[0][0] ?? 0), sink)}\n`);
+  else if (sink.isTerminal) showAligned(table, sink);
+  else writePiped(table, sink);
 }
 
 export function resultOf(listing: Listing): Result {

@@ -8,13 +8,14 @@ import { command as merge } from './commands/merge.js';
 import { command as overlap } from './commands/overlap.js';
 import { command as retention } from './commands/retention.js';
 import { command as rollup } from './commands/rollup.js';
+import { command as watch } from './commands/watch.js';
 import { command as worker } from './commands/worker.js';
 import { helpFor, overview } from './help.js';
 import { print, say } from './output/streams.js';
 import { makeWarningsErrors } from './output/warnings.js';
 import { withStores } from './places.js';
 
-const COMMANDS: Record<string, Command> = { count, rollup, overlap, retention, merge, info, convert, worker };
+const COMMANDS: Record<string, Command> = { count, rollup, watch, overlap, retention, merge, info, convert, worker };
 
 const argv = process.argv.slice(2);
 const named = Object.hasOwn(COMMANDS, argv[0]) ? argv.shift() : undefined;

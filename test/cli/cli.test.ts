@@ -109,12 +109,12 @@ test('--help and --version', () => {
   expect(output(['--version'])).toBe(`${version}\n`);
 });
 
-test.each(['count', 'rollup', 'overlap', 'retention', 'merge', 'info', 'convert', 'worker'])(
+test.each(['count', 'rollup', 'watch', 'overlap', 'retention', 'merge', 'info', 'convert', 'worker'])(
   '%s has its own help, whose examples run',
   (name) => {
     const help = output([name, '--help']);
     expect(help).toMatch(new RegExp(`^Usage: nuniq \\[?${name}`));
-    expect(help.includes('--delimiter')).toBe(['count', 'rollup', 'overlap', 'retention'].includes(name));
+    expect(help.includes('--delimiter')).toBe(['count', 'rollup', 'watch', 'overlap', 'retention'].includes(name));
     expect(cli([name, '--frobnicate']).stderr).toContain(`nuniq ${name} --help`);
     const examples = help.split('Examples:')[1].match(/(?<=^ {2}nuniq ).*/gm);
     expect(examples).not.toHaveLength(0);

@@ -19,6 +19,8 @@ export type LineOf = (row: Cell[]) => (string | Slot)[];
 
 export interface Table {
   heading: string[];
+  /** Whether the heading has been written, above earlier rows. */
+  isContinued?: boolean;
   /** A page at a time, because millions of rows do not fit in JavaScript's heap. It can be called more than once. */
   pages(): Iterable<Cell[][]>;
   /** The same, but that most pages come already written, which is several times as fast. */

@@ -23,7 +23,7 @@ function writeSeparated(table: Table, mark: string, escaped: (text: string) => s
   };
   const lineOf: LineOf = (row) =>
     row.flatMap((cell, i) => [cell instanceof Slot ? cell : cellOf(cell), i + 1 < row.length ? mark : '\n']);
-  write([table.heading]);
+  if (!table.isContinued) write([table.heading]);
   for (const page of table.printed?.(lineOf) ?? table.pages()) {
     if (page instanceof Uint8Array) sink.write(page);
     else write(page);
@@ -51,8 +51,12 @@ export function widthsOf(pages: Iterable<string[][]>): number[] {
 }
 
 /** Columns from `textColumns` on hold numbers. */
-export function writeAligned(pages: () => Iterable<string[][]>, textColumns: number, sink: Sink): void {
-  const widths = widthsOf(pages());
+export function writeAligned(
+  pages: () => Iterable<string[][]>,
+  textColumns: number,
+  sink: Sink,
+  widths: number[] = widthsOf(pages()),
+): void {
   const pad = (text: string, i: number): string =>
     i < textColumns ? tableCell(text).padEnd(widths[i]) : tableCell(text).padStart(widths[i]);
   for (const page of pages()) sink.write(page.map((row) => `${row.map(pad).join('  ').trimEnd()}\n`).join(''));

@@ -33,6 +33,8 @@ export interface Source {
   readonly mayBeCopied?: boolean;
   /** Whether it is known to be Parquet, so that its start need not be fetched. */
   readonly isParquet?: boolean;
+  /** Whether more may be slow to come, and what has come must not wait for it. */
+  readonly isLive?: boolean | undefined;
 }
 
 export interface StoredSource extends Source {

@@ -8,7 +8,10 @@ export class ChunkSource implements Source {
   private heldText = '';
   bytesRead = 0;
 
-  constructor(protected readonly chunks: AsyncIterator<unknown>) {}
+  constructor(
+    protected readonly chunks: AsyncIterator<unknown>,
+    readonly isLive = false,
+  ) {}
 
   async next(): Promise<Uint8Array | undefined> {
     const { done, value } = await this.pull();

@@ -121,7 +121,7 @@ export class Text {
   }
 
   async convert(step: (chunks: AsyncIterable<Uint8Array>) => AsyncIterator<unknown>): Promise<void> {
-    const source = new ChunkSource(step(this.head.chunks()));
+    const source = new ChunkSource(step(this.head.chunks()), this.head.source.isLive);
     this.opened.push(source);
     this.storedStart = undefined;
     this.head = await Head.of(source);

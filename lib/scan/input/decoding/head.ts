@@ -5,7 +5,10 @@ import { Damage, HEAD_BYTES, type Source } from '../source.js';
 // Room for a record of the greatest length, and for finding that a quote near its end never closes.
 const MAX_BYTES = 2 * native.limits.recordBytes + (2 << 20);
 
-/** The start of an input, for deciding how to read it. What it holds never depends on how the source cuts its chunks. */
+// How long a live source has, after its first line, to give more to go by.
+const PATIENCE_MS = 150;
+
+/** The start of an input, for deciding how to read it. What it holds never depends on how the source cuts its chunks, unless that is live. */
 export class Head {
   bytes: Buffer = Buffer.alloc(0);
   /** Whether nothing follows `bytes`. */
@@ -16,7 +19,10 @@ export class Head {
   offset = 0;
   private surplus: Uint8Array | undefined = undefined;
 
-  private constructor(private readonly source: Source) {}
+  private coming: Promise<Uint8Array | undefined> | undefined = undefined;
+  private deadline: number | undefined = undefined;
+
+  private constructor(readonly source: Source) {}
 
   static async of(source: Source): Promise<Head> {
     const head = new Head(source);
@@ -24,18 +30,23 @@ export class Head {
     return head;
   }
 
-  /** Doubles `bytes`. Returns false at the end of the input, or if they have reached `limit`. */
+  /**
+   * Doubles `bytes`. Returns false at the end of the input, or if they have reached `limit`. A live source is waited for
+   * only if there is no limit, and then until a line ends.
+   */
   async readMore(limit = MAX_BYTES): Promise<boolean> {
+    let mustWait = limit === MAX_BYTES;
     let { length } = this.bytes;
-    if (this.atEnd || length >= limit) return false;
+    if (this.atEnd || length >= limit || (!mustWait && !(await this.comesInTime()))) return false;
     const larger = Buffer.from(allocate(Math.min(Math.max(2 * length, HEAD_BYTES), limit)).buffer);
     larger.set(this.bytes);
-    while (length < larger.length) {
+    while (length < larger.length && (mustWait || (await this.comesInTime()))) {
       const chunk = await this.next();
       if (chunk === undefined) break;
       const part = chunk.subarray(0, larger.length - length);
       larger.set(part, length);
       length += part.length;
+      if (this.source.isLive && (part.includes(10) || part.includes(13))) mustWait = false;
       if (part.length < chunk.length) this.surplus = chunk.subarray(part.length);
     }
     this.bytes = larger.subarray(0, length);
@@ -58,11 +69,29 @@ export class Head {
     if (this.damage !== undefined) throw this.damage;
   }
 
+  private async comesInTime(): Promise<boolean> {
+    if (!this.source.isLive || this.surplus !== undefined) return true;
+    this.deadline ??= performance.now() + PATIENCE_MS;
+    const left = this.deadline - performance.now();
+    if (left <= 0) return false;
+    const coming = this.coming ?? this.source.next();
+    this.coming = coming;
+    return new Promise((resolve) => {
+      const timer = setTimeout(resolve, left, false);
+      const onCome = (): void => {
+        clearTimeout(timer);
+        resolve(true);
+      };
+      coming.then(onCome, onCome);
+    });
+  }
+
   private async next(): Promise<Uint8Array | undefined> {
     let chunk = this.surplus;
-    this.surplus = undefined;
+    const { coming } = this;
+    [this.surplus, this.coming] = [undefined, undefined];
     try {
-      if (!this.atEnd) chunk ??= await this.source.next();
+      if (!this.atEnd) chunk ??= await (coming ?? this.source.next());
     } catch (error) {
       if (!(error instanceof Damage)) throw error;
       this.damage = error;

@@ -1,0 +1,187 @@
+import { createReadStream, fstatSync, openSync } from 'node:fs';
+import type { Readable } from 'node:stream';
+import { checkInteger } from '../../checks.js';
+import { badInput, describe } from '../../errors.js';
+import { FULL_PART_BYTES } from '../../rollup/part-writer.js';
+import { fileError, STANDARD_INPUT } from '../../scan/input/source.js';
+import { ChunkSource } from '../../scan/input/stream-source.js';
+import type { Input } from '../../scan/inputs.js';
+import type { Stores } from '../../scan/stores.js';
+import { Counting, type Sink } from '../../stream/counting.js';
+import { RollUpWriter } from '../../stream/into.js';
+import { Watch } from '../../stream/watching.js';
+import { type Args, type Command, UsageError } from '../args.js';
+import { BOUNDLESS, FIELD_NAMES } from '../estimates.js';
+import { LiveLines } from '../output/live.js';
+import { isTerminal } from '../output/streams.js';
+import { warn as warnNow } from '../output/warnings.js';
+import { BOUNDS_FLAG, prepareOutput, RESULT_FLAGS, STRICT_FLAG } from '../output-flags.js';
+import { settingsFor } from '../places.js';
+import { FILTERS, READING, refuseUnused, SKETCH, scanOptions, warningsOf } from '../scan-flags.js';
+import { WindowPrinter } from '../windows.js';
+
+const REDRAW_MS = 250;
+const UNITS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
+
+function durationOf(args: Args, name: string, least: number): number | undefined {
+  const text = args.text(name);
+  if (text === undefined) return undefined;
+  const [, count, unit] = /^(\d+(?:\.\d+)?)(ms|s|m|h|d)$/.exec(text === '0' ? '0s' : text) ?? [];
+  const ms = Number((Number(count) * UNITS[unit]).toFixed(3));
+  if (Number.isSafeInteger(ms) && ms >= least) return ms;
+  throw new UsageError(`--${name} must be a length of time, such as 500ms, 30s, 5m, 1h or 1d, got ${describe(text)}`);
+}
+
+/** A pipe is read without a thread, which would keep the process from ending. */
+function streamOf(path: string): Readable {
+  if (path === '-') return process.stdin;
+  const descriptor = openSync(path, 'r');
+  if (!fstatSync(descriptor).isFIFO()) return createReadStream(path, { fd: descriptor, highWaterMark: 1 << 20 });
+  const { Socket }: typeof import('node:net') = require('node:net');
+  return new Socket({ fd: descriptor, writable: false });
+}
+
+/** Its writer may never close a pipe, so `stop` does. */
+async function inputOf(path: string, stores: Stores, stop: AbortSignal): Promise<Input> {
+  const name = path === '-' ? STANDARD_INPUT : path;
+  const found = path === '-' ? undefined : await stores.find(path);
+  if (found !== undefined && !('file' in found))
+    throw badInput(`${path}: watch reads one file or pipe; for several, use nuniq count --by`);
+  if (found !== undefined && !found.file.store.isLocal)
+    return { name: found.file.path, source: await found.file.store.open(found.file) };
+  async function* chunks(): AsyncGenerator<unknown> {
+    try {
+      const stream = streamOf(path);
+      stop.addEventListener('abort', () => stream.destroy());
+      yield* stream;
+    } catch (error) {
+      throw fileError(name, error);
+    }
+  }
+  return { name, source: new ChunkSource(chunks(), found?.file.size === undefined) };
+}
+
+/** Only the first, so that a second ends the process at once. */
+function interruption(): Promise<void> {
+  return new Promise((resolve) => {
+    const signals = ['SIGINT', 'SIGTERM'];
+    const onSignal = (): void => {
+      for (const signal of signals) process.off(signal, onSignal);
+      resolve();
+    };
+    for (const signal of signals) process.on(signal, onSignal);
+  });
+}
+
+function skipsOf({ clock: { dropped, ahead } }: Counting): string[] {
+  const events = (count: number): string => `${count} ${count === 1 ? 'event' : 'events'}`;
+  return [
+    dropped > 0 ? `left out ${events(dropped)} that came after the window had closed; see --lateness` : '',
+    ahead > 0 ? `left out ${events(ahead)} more than a day in the future; see --time-format` : '',
+  ];
+}
+
+async function run(args: Args, stores: Stores): Promise<void> {
+  if (args.files.length > 1) throw new UsageError('watch reads one file or pipe');
+  if (args.all('column').length > 1) throw new UsageError('watch counts one --column');
+  const [by, time, into] = [args.all('by'), args.text('time'), args.text('into')];
+  if (time === undefined) args.refuse(['lateness'], 'needs --time, since no line is late by its arrival');
+  args.required('window');
+  const timing = {
+    windowMs: durationOf(args, 'window', 1) ?? 0,
+    ...{ stepMs: durationOf(args, 'step', 1), latenessMs: durationOf(args, 'lateness', 0) },
+  };
+  if (timing.windowMs % (timing.stepMs ?? 1) !== 0) throw new UsageError('--window must be a whole number of steps');
+  if (by.length === 0) args.refuse(['top'], 'needs --by');
+  const settings = settingsFor(scanOptions(args), { stream: { time } });
+  const { form, confidence } = await prepareOutput(args, stores, BOUNDLESS);
+  const printer = await WindowPrinter.for(form === 'json' ? 'ndjson' : form, {
+    name: args.all('column')[0],
+    keyNames: by.map((name) => ([...FIELD_NAMES, 'start', 'end'].includes(name) ? `by ${name}` : name)),
+    top: args.text('top') === undefined ? undefined : checkInteger('--top', args.number('top'), 1),
+    ...{ confidence, withBounds: args.flag('bounds'), withSketches: args.flag('with-sketches') },
+  });
+  const live = new LiveLines();
+  const warn = (warning: string): void => {
+    live.clear();
+    warnNow(warning);
+  };
+  const writer = into === undefined ? undefined : new RollUpWriter(into, timing, settings, warn);
+  await writer?.check();
+
+  const skipped = new Set<number>();
+  const sink: Sink = {
+    bytesAtOnce: writer === undefined ? 0 : FULL_PART_BYTES,
+    async take(windows) {
+      // Each kind is told of once now, and in all at the end.
+      for (const [kind, text] of skipsOf(counting).entries())
+        if (text !== '' && !skipped.has(kind) && skipped.add(kind)) warn(text);
+      await writer?.write(windows);
+      live.clear();
+      for (const window of windows) printer.print(window);
+    },
+  };
+  const counting: Counting = new Counting(timing, settings, sink, warn);
+  let fail: (error: unknown) => void = () => {};
+  const failure = new Promise<never>((_, reject) => (fail = reject));
+  const watch = new Watch(counting, settings, { warn, fail });
+  const stop = new AbortController();
+  const redraw = isTerminal(1) ? setInterval(() => live.show(printer.linesOf(counting)), REDRAW_MS) : undefined;
+  try {
+    await Promise.race([watch.read(await inputOf(args.files[0] ?? '-', stores, stop.signal)), interruption(), failure]);
+  } finally {
+    clearInterval(redraw);
+    live.clear();
+    stop.abort();
+  }
+  const totals = watch.end();
+  refuseUnused([totals]);
+  warnNow(...warningsOf(totals.toResult()), ...skipsOf(counting).filter((text) => text !== ''));
+  counting.windows.flush();
+  await counting.handOver();
+}
+
+const { 'include GLOB': _, 'exclude GLOB': __, 'threads N': ___, ...READING_FLAGS } = READING.flags;
+
+export const command: Command = {
+  usage: 'nuniq watch [FILE] --window 1m',
+  about:
+    'Count a stream by windows of time, and print each window as it closes.\nWith no FILE it reads standard input. The end of the input, or a first Ctrl-C, prints the open windows too.',
+  groups: [
+    {
+      title: 'Windows',
+      flags: {
+        'window T': 'their length, as in 30s, 5m, 1h or 1d',
+        'step T': 'print a window this often (default: its length)',
+        'time NAME': "the column that has each row's time (default: when it arrives)",
+        'lateness T': 'how long after its end a window waits for late rows (default: 0)',
+        'by NAME': 'count for each value of a column; repeatable',
+        'into DIR': 'also write the windows to a roll-up; they must be 1m, 1h or 1d',
+      },
+    },
+    {
+      title: 'Reading',
+      flags: { ...READING_FLAGS, 'column NAME': 'a column, a dotted JSON path, a+b or tags[] (default: whole lines)' },
+    },
+    FILTERS,
+    SKETCH,
+    {
+      title: 'Output',
+      flags: {
+        ndjson: RESULT_FLAGS.ndjson,
+        json: 'the same, since a stream has no end',
+        csv: RESULT_FLAGS.csv,
+        ...BOUNDS_FLAG,
+        'confidence C': RESULT_FLAGS['confidence C'],
+        'top N': "only each window's N largest groups",
+        'with-sketches': "add each count's sketch, in base64",
+        ...STRICT_FLAG,
+      },
+    },
+  ],
+  examples: {
+    'tail -F access.log | nuniq watch -c host --time time --window 1m': "each minute's visitors, as they come",
+    'nuniq watch events/2026-01-05.csv -c user --by country --time ts --window 1h --into hours/': 'keep the hours',
+  },
+  run,
+};
