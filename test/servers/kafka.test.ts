@@ -1,109 +1,54 @@
 // The broker is librdkafka's mock cluster: it speaks the Kafka protocol, and is not Kafka itself.
 import { spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { deserialize } from 'node:v8';
-import { Kafka, logLevel, Partitioners } from 'kafkajs';
-import { SketchMap } from 'nuniq';
+import kafka from '@confluentinc/kafka-javascript';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { Random, ROOT, range, scratch, sha } from '../support';
-import { Model, mapOf } from '../window/model';
+import { bytesOf, eventAt, MINUTE } from '../stream/support';
+import { Random, ROOT, range, scratch } from '../support';
 import { addressOf } from './addresses';
 
-const file = scratch();
+const into = scratch()('minutes');
 const topic = `visits-${Date.now()}`;
-const AWKWARD = '/"a"\\\n} 1';
-const until = (check) => vi.waitUntil(check, { timeout: 40_000, interval: 5 });
+const patiently = { timeout: 60_000, interval: 200 };
 
-async function start(folder) {
-  const args = ['--import', 'tsx', 'examples/kafka-consumer.mts', addressOf('KAFKA'), topic, file(folder), '0'];
-  const child = spawn(process.execPath, args, { cwd: ROOT, stdio: ['ignore', 'pipe', 'inherit'] });
+function start() {
+  const args = ['--import', 'tsx', 'examples/kafka-consumer.mts', addressOf('KAFKA'), topic, into];
+  const child = spawn(process.execPath, args, { cwd: ROOT, stdio: 'ignore' });
   onTestFinished(() => child.kill('SIGKILL'));
-  const url = String(await once(child.stdout, 'data')).trim();
-  const metrics = async () => (await fetch(url)).text();
-  const read = async () => [...(await metrics()).matchAll(/^next_offset\S+ (\d+)/gm)].reduce((n, m) => n + +m[1], 0);
-  const kill = () => child.kill('SIGKILL') && once(child, 'exit');
-  return { metrics, kill, hasRead: (count) => until(async () => (await read()) >= count) };
+  return child;
 }
 
-function savedOffsets() {
-  const path = file('broken/checkpoint');
-  return existsSync(path) ? deserialize(readFileSync(path)).reduce((sum, { offset }) => sum + Number(offset), 0) : 0;
-}
-
-const windowsIn = (folder) =>
-  Object.fromEntries(
-    readdirSync(file(`${folder}/windows`)).map((name) => [name, sha(readFileSync(file(`${folder}/windows/${name}`)))]),
-  );
-
-test('the consumer is killed twice mid-stream, and writes the windows of an unbroken run', async () => {
+test("of two consumers one is killed and another joins, and the roll-up has a scan's bytes", async () => {
   const random = new Random(17);
-  // The partitions are up to 20 minutes apart, and a few events are very late.
-  const events = range(30_000).map((i) => ({
-    partition: i % 3,
-    key: random.below(4) === 0 ? AWKWARD : `/${random.below(200)}`,
-    value: `user-${random.below(5000)}`,
-    time: 1.7e12 + 120 * i - 600_000 * (i % 3) - random.below(i % 100 === 0 ? 900_000 : 40_000),
-  }));
-  const messages = events.map(({ partition, key, value, time }) => ({
-    partition,
-    value: JSON.stringify({ page: key, user: value }),
-    timestamp: String(time),
-  }));
-  messages.splice(100, 0, { partition: 0, value: '{"page":' }, { ...messages[0], timestamp: String(1.7e15) });
+  // The partitions are up to 30 minutes apart, and each is out of order within the lateness.
+  const events = range(24_000).map((i) =>
+    eventAt(200 * i - 10 * MINUTE * (i % 4) - random.below(30_000), `u${random.below(9000)}`, `/${random.below(20)}`),
+  );
+  const client = new kafka.KafkaJS.Kafka({ 'bootstrap.servers': addressOf('KAFKA'), log_level: 0 });
+  const [producer, observer] = [client.producer(), client.consumer({ 'group.id': `nuniq-${topic}` })];
+  await Promise.all([producer.connect(), observer.connect()]);
+  onTestFinished(() => Promise.all([producer.disconnect(), observer.disconnect()]));
+  const send = (values) => producer.send({ topic, messages: values.map((value, i) => ({ partition: i % 4, value })) });
+  const sendEvents = (from, to) => send(events.slice(from, to).map((event) => JSON.stringify(event)));
+  const committed = async () =>
+    (await observer.committed(range(4).map((partition) => ({ topic, partition })))).map(({ offset }) => Number(offset));
+  const allCommit = (least) => vi.waitUntil(async () => Math.min(...(await committed())) >= least, patiently);
 
-  const kafka = new Kafka({ brokers: [addressOf('KAFKA')], logLevel: logLevel.ERROR });
-  const producer = kafka.producer({ createPartitioner: Partitioners.DefaultPartitioner });
-  await producer.connect();
-  onTestFinished(() => producer.disconnect());
-  let sent = 0;
-  const sendUpTo = async (end) => {
-    for (; sent < end; sent = Math.min(end, sent + size()))
-      await producer.send({ topic, messages: messages.slice(sent, Math.min(end, sent + size())) });
-  };
-  // A batch's timestamps are stored as 32-bit differences, so the odd ones travel alone.
-  const size = () => (sent === 100 || sent === 101 ? 1 : sent === 0 ? 100 : 500);
+  await send(['{"page":', null, '', '[]']);
+  await sendEvents(0, 8000);
+  const [killed] = [start(), start()];
+  await allCommit(100);
+  await sendEvents(8000, 16_000);
+  await allCommit(2100);
+  killed.kill('SIGKILL');
+  // So the dead one's open windows must be read again.
+  expect(Math.min(...(await committed()))).toBeLessThan(4000);
+  await sendEvents(16_000, 24_000);
+  start();
+  // These close the rest, and their own window stays open.
+  await send(range(4).map(() => JSON.stringify(eventAt(999 * MINUTE))));
+  await allCommit(6001);
 
-  await sendUpTo(6000);
-  const unbroken = await start('unbroken');
-  let replayed = 0;
-  for (const [saved, seen] of [
-    [6000, 11_000],
-    [16_000, 21_000],
-  ]) {
-    const consumer = await start('broken');
-    await sendUpTo(saved);
-    await until(() => savedOffsets() === saved);
-    const sending = sendUpTo(seen);
-    await consumer.hasRead(saved + 1);
-    await consumer.kill();
-    await sending;
-    replayed += seen - savedOffsets();
-  }
-  expect(replayed).toBeGreaterThan(0);
-  await sendUpTo(messages.length);
-  const last = await start('broken');
-  await Promise.all([last.hasRead(messages.length), unbroken.hasRead(messages.length)]);
-
-  const models = range(3).map(() => new Model({ windowMs: 300_000, stepMs: 60_000, latenessMs: 30_000 }));
-  for (const event of events) models[event.partition].add(event);
-  const expected = new Map();
-  for (const { end, events } of models.flatMap(({ closed }) => closed)) {
-    const map = expected.get(end) ?? new SketchMap({ precision: 12 });
-    expected.set(end, map.merge(mapOf(events, { precision: 12 })));
-  }
-  expect(expected.size).toBeGreaterThan(70);
-  const files = [...expected].map(([end, map]) => [`${end}.nuniq`, sha(map.toBuffer({ compress: true }))]);
-  expect(windowsIn('unbroken')).toEqual(Object.fromEntries(files));
-  expect(windowsIn('broken')).toEqual(windowsIn('unbroken'));
-
-  const lines = (await last.metrics()).split('\n');
-  expect(lines.toSorted()).toEqual((await unbroken.metrics()).split('\n').sort());
-  const users = Math.round(mapOf(models[0].current(), { precision: 12 }).estimate(AWKWARD));
-  expect(lines[1]).toBe(String.raw`page_users{page="/\"a\"\\\n} 1"} ${users}`);
-  expect(lines.filter((line) => line.startsWith('events_skipped_total'))).toEqual([
-    `events_skipped_total{reason="late"} ${models.reduce((sum, { dropped }) => sum + dropped, 0)}`,
-    'events_skipped_total{reason="ahead"} 1',
-    'events_skipped_total{reason="unreadable"} 1',
-  ]);
+  const by = ['ts:minute', 'page'];
+  expect(await committed()).toEqual([6001, 6001, 6001, 6001]);
+  expect(await bytesOf(into, { by })).toEqual(await bytesOf(events, { columns: 'user', by }));
 });
