@@ -5,6 +5,7 @@ import type { Case } from './measure.mts';
 import { rollUpCases } from './roll-ups.mts';
 import { awkwardCases, eventCases } from './scan.mts';
 import { sketchCases } from './sketch.mts';
+import { streamCases } from './streams.mts';
 import { windowCases } from './windows.mts';
 
 /** By their places in docs/performance.md. */
@@ -16,6 +17,7 @@ export const TABLES: Record<string, Case[]> = {
   ingest: ingestCases,
   sketch: sketchCases,
   windows: windowCases,
+  streams: streamCases,
   sets: manySetsCases,
 };
 

@@ -54,6 +54,11 @@ export async function growthTable(): Promise<string> {
       2e6,
       "s.add('page-' + (i >> 1), i, i)",
     ),
+    '`StreamCounter`, 100 windows of 1,000 pages': (scale) => [
+      `const s = new (require('nuniq/stream').StreamCounter)({ column: 'user', by: 'page', windowMs: 1e4, onClose() {} });
+      const message = (i) => ({ offset: i, timestamp: i, value: Buffer.from(JSON.stringify({ user: i, page: i % 1000 })) });
+      (async () => { for (let i = 0; i < ${1e6 * scale}; ) await s.addBatch(0, Array.from({ length: 500 }, () => message(i++))) })()`,
+    ],
   };
   const [tenth, events, small] = [await filesOf('tenth.csv'), await filesOf('events.csv'), await filesOf('small.csv')];
   const counting = (files: string[], ...args: string[]): string[] => [
