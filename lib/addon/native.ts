@@ -161,6 +161,8 @@ interface Addon extends ScanCalls, EventCalls {
     hashes: BigUint64Array,
     ...keys: Joined
   ): void;
+  /** It keeps its memory. */
+  mapEmpty: OnMap<[], void>;
   mapSize: OnMap<[], number>;
   mapHas: OnMap<[key: string], boolean>;
   mapDelete: OnMap<[key: string], boolean>;

@@ -1,10 +1,32 @@
 // The windows' timeline, for a taker that is slow and may fail. Its time is counted in steps.
+import { native } from '../addon/native.js';
 import type { SketchParameters } from '../addon/parameters.js';
 import type { MapState } from '../map/map-state.js';
 import { newClock } from '../window/clock.js';
 import { mapParts } from '../window/parts.js';
 import { Step } from '../window/step-tree.js';
 import { Timeline } from '../window/timeline.js';
+
+const MOST_SPARE_BYTES = 32 << 20;
+
+/** The maps of steps that are over. New ones grow in many moves, and their old memory brings on full collections. */
+class Spares {
+  private readonly maps: MapState[] = [];
+  private bytes = 0;
+
+  give(map: MapState): void {
+    if (this.bytes + map.privateBytes.length > MOST_SPARE_BYTES) return;
+    native.mapEmpty(map, map.privateBytes);
+    this.maps.push(map);
+    this.bytes += map.privateBytes.length;
+  }
+
+  take(): MapState | undefined {
+    const map = this.maps.pop();
+    this.bytes -= map?.privateBytes.length ?? 0;
+    return map;
+  }
+}
 
 export class OpenWindows extends Timeline<MapState> {
   /** The taker has finished with all windows up to this one, as they now are. */
@@ -16,8 +38,13 @@ export class OpenWindows extends Timeline<MapState> {
     parameters: SketchParameters,
     length: number,
     private readonly isTaken: boolean,
+    private readonly spares: Spares = new Spares(),
   ) {
-    super(mapParts(parameters), newClock({ windowMs: length, stepMs: 1 }, Infinity));
+    const parts = mapParts(parameters);
+    super(
+      { ...parts, create: () => spares.take() ?? parts.create() },
+      newClock({ windowMs: length, stepMs: 1 }, Infinity),
+    );
   }
 
   /** Whether a closed window has this step, and an open one too. */
@@ -66,7 +93,7 @@ export class OpenWindows extends Timeline<MapState> {
 
   finish(): void {
     this.done = this.lastTaken();
-    this.steps.dropThrough(Math.min(this.done, this.clock.closed) - this.length);
+    this.steps.dropThrough(Math.min(this.done, this.clock.closed) - this.length, (map) => this.spares.give(map));
     this.latest = undefined;
   }
 

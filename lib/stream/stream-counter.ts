@@ -1,7 +1,7 @@
 import { SETTING_NAMES } from '../addon/parameters.js';
 import { checkOptions } from '../checks.js';
 import { badOption, coded, invalidOption, invalidValue } from '../errors.js';
-import { checkKey, type MapState } from '../map/map-state.js';
+import { checkKey, MapState } from '../map/map-state.js';
 import { handleOnMap } from '../map/sketch-map.js';
 import { sketchOf, topOf, unionOf } from '../map/stack.js';
 import { FULL_PART_BYTES } from '../rollup/part-writer.js';
@@ -201,7 +201,7 @@ export class StreamCounter<By extends StreamKeys = undefined> {
   #maps(): MapState[] {
     const { windows } = this.#counting;
     const maps = windows.current();
-    return maps.length > 0 ? maps : [windows.parts.create()];
+    return maps.length > 0 ? maps : [new MapState(windows.parts.parameters)];
   }
 
   #review(): void {

@@ -76,10 +76,13 @@ export class StepTree<Part> {
     [step.isChanged, step.plain, step.compressed] = [true, undefined, undefined];
   }
 
-  dropThrough(last: number): void {
+  dropThrough(last: number, onDrop?: (part: Part) => void): void {
     const isGone = (branch: Branch<Part>): boolean => {
       if (branch === undefined) return true;
-      if (branch instanceof Step) return branch.number <= last && this.steps.delete(branch.number);
+      if (branch instanceof Step) {
+        if (branch.number <= last) onDrop?.(branch.part);
+        return branch.number <= last && this.steps.delete(branch.number);
+      }
       if (branch.start > last) return false;
       branch.union = undefined;
       for (const [index, child] of branch.children.entries()) {

@@ -78,6 +78,7 @@ void stackUnite(Call call) {
 double size(Call call) { return static_cast<double>(MapArgument(call)->size()); }
 bool has(Call call) { return MapArgument(call)->find(keyOf(call)).has_value(); }
 bool erase(Call call) { return MapArgument(call)->erase(keyOf(call)); }
+void emptyMap(Call call) { MapArgument(call)->empty(); }
 
 double estimateInMap(Call call) {
   const std::optional<SketchView> sketch = MapArgument(call)->find(keyOf(call));
@@ -177,6 +178,7 @@ void defineMap(Napi::Object exports) {
   define<size>(exports, "mapSize");
   define<has>(exports, "mapHas");
   define<erase>(exports, "mapDelete");
+  define<emptyMap>(exports, "mapEmpty");
   define<estimateInMap>(exports, "mapEstimate");
   define<get>(exports, "mapGet");
   define<unite>(exports, "mapUnion");

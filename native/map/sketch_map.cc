@@ -165,6 +165,13 @@ NUNIQ_NOINLINE void SketchMap::rebuild(uint64_t extraBytes) {
   allocator_->releaseOld();
 }
 
+void SketchMap::empty() {
+  std::fill(block_.data() + sizeof(State), block_.data() + state_->end, 0);
+  state_->end = sizeof(State) + state_->slotCount * sizeof(Slot);
+  state_->keyCount = 0;
+  state_->liveBytes = 0;
+}
+
 void SketchMap::adopt(const SketchMap& part) {
   part.forEachRecord([&](const Record& record) {
     std::memcpy(block_.data() + state_->end, &record, record.size(parameters()));

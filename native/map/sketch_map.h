@@ -88,6 +88,8 @@ class SketchMap {
   void merge(std::string_view key, const SketchView& source);
   void merge(const SketchMap& other);
   bool erase(std::string_view key);
+  // Removes all keys, and keeps their room.
+  void empty();
 
   // Views last until the next change.
   std::optional<SketchView> find(std::string_view key) const;

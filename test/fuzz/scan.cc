@@ -2,6 +2,7 @@
 // bytes choose how.
 #include "fuzz.h"
 #include "outcome.h"
+#include "scan/stream/event_reader.h"
 #include "scan/text/csv_preview.h"
 
 namespace {
@@ -47,6 +48,41 @@ std::pair<Query, ReadingPlan> planOf(uint8_t kind, uint8_t flags, uint8_t asked)
   return {query, plan};
 }
 
+// As a stream: in pieces, and for JSON also as messages that end at each record separator.
+void checkStream(const Query& query, ReadingPlan plan, std::string_view text, size_t pieceBytes) {
+  const auto open = [&] {
+    const auto planner = [&](const Query& /*query*/, ColumnIds& ids) {
+      test::numberColumns(plan, ids);
+      return plan;
+    };
+    return std::make_unique<EventReader>(query, planner, nullptr);
+  };
+  const Report whole = test::scanHere(query, plan, text, text.size() + 1).result.report;
+  if (whole.failure) return;
+  auto reader = open();
+  for (size_t at = 0; at <= text.size(); at += pieceBytes)
+    reader->readText(text.substr(at, pieceBytes), at + pieceBytes > text.size());
+  const Report pieces = reader->result().report;
+  require(pieces.rows == whole.rows && pieces.badRows == whole.badRows, "a stream has the rows of a scan");
+  if (plan.dialect.format != Format::Ndjson) return;
+
+  std::string messages = std::string(text) + '\x1e';
+  std::vector<uint32_t> ends;
+  for (uint32_t i = 0; i < messages.size(); ++i) {
+    if (messages[i] == '\x1e') ends.push_back(i);
+  }
+  plan.isMessages = true;
+  plan.dialect.comment.clear();
+  reader = open();
+  const Report report = reader->readMessages(messages, ends);
+  require(report.failure || report.rows + report.filteredRows + report.badRows == ends.size(),
+          "each message is one row");
+  HeapAllocator allocator;
+  SketchMap map = SketchMap::create(query.parameters, 0, allocator);
+  const std::vector<int32_t> targets(reader->events().rows().size());
+  reader->events().insert(0, targets, 1, [&](uint32_t /*target*/, const auto& change) { change(map); });
+}
+
 }  // namespace
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
@@ -54,6 +90,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   auto [query, plan] = planOf(data[0], data[1], data[3]);
   const std::string_view text = asText({data + 4, size - 4});
   const std::string quick = test::outcomeOf(query, plan, text, 1 + data[2] + size / 16);
+  if (data[2] % 4 == 1 && !query.isUnion) checkStream(query, plan, text, data[2] + size / 16);
   plan.isCareful = true;
   require(quick == test::outcomeOf(query, plan, text, size),
           "the result depends neither on the blocks nor on the path");

@@ -5,7 +5,9 @@ import { readFileSync } from 'node:fs';
 import { Redis } from 'ioredis';
 import { rollUp, scan } from 'nuniq';
 import { rollUpDistributed, scanDistributed, startWorker } from 'nuniq/bullmq';
+import { StreamCounter } from 'nuniq/stream';
 import { describe, expect, test } from 'vitest';
+import { bytesOf, eventAt, MINUTE, messagesOf, QUESTION } from '../stream/support';
 import { CLI, cli, expectSame, ids, Random, range, refusal, scratch } from '../support';
 import { DeltaTable, metadata, protocol, removalOf, versionName } from '../support/delta';
 import { expectAsOnDisk, writeLake } from '../support/lake';
@@ -104,6 +106,20 @@ test('the command saves to a bucket, and reads that back', () => {
   cli([file('lake/long.txt'), '--save', file('long.nuniq')]);
   cli(['merge', 's3://lake/out/*.nuniq', '--save', file('back.nuniq')], withKeys());
   expectSame(readFileSync(file('back.nuniq')), readFileSync(file('long.nuniq')));
+});
+
+test('two streams write and merge the parts of a roll-up in a bucket', async () => {
+  const into = 's3://lake/streamed';
+  const logs = [0, 1].map((id) => range(150).map((i) => eventAt((i * MINUTE) / 2, `u${id + i}`, `/${i % 3}`)));
+  const stream = async (log) => {
+    const counter = new StreamCounter({ ...QUESTION, windowMs: MINUTE, into, s3 });
+    for (let i = 0; i < log.length; i += 10) await counter.addBatch(0, messagesOf(log.slice(i, i + 10), i));
+    await counter.flush();
+    return counter.warnings;
+  };
+  expect(await Promise.all(logs.map(stream))).toEqual([[], []]);
+  const by = ['ts:minute', 'page'];
+  expect(await bytesOf(`${into}/`, { by, s3 })).toEqual(await bytesOf(logs.flat(), { columns: 'user', by }));
 });
 
 test('a roll-up in a bucket follows objects that are added, appended to and rewritten', async () => {
