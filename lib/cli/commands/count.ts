@@ -8,7 +8,7 @@ import type { Stores } from '../../scan/stores.js';
 import { handleOn } from '../../sketch/any-sketch.js';
 import { SketchState } from '../../sketch/sketch-state.js';
 import { type Args, type Command, SAVE_FLAGS, UsageError } from '../args.js';
-import { alteredKey, BOUNDLESS, FIELD_NAMES, type Listing, resultOf } from '../estimates.js';
+import { alteredKey, BOUNDLESS, FIELD_NAMES, type Listing, resultOf } from '../output/estimates.js';
 import type { Form } from '../output/formats.js';
 import { warn } from '../output/warnings.js';
 import { BOUNDS_FLAG, prepareOutput, RESULT_FLAGS } from '../output-flags.js';

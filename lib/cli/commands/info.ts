@@ -8,7 +8,7 @@ import type { Stores } from '../../scan/stores.js';
 import { SlidingWindow } from '../../window/sliding-window.js';
 import { WindowMap } from '../../window/window-map.js';
 import { type Args, type Command, UsageError } from '../args.js';
-import { estimateOf } from '../estimates.js';
+import { estimateOf } from '../output/estimates.js';
 import { tableOf } from '../output/result.js';
 import { writeAligned } from '../output/tables.js';
 import { type Output, prepareOutput, RESULT_FLAGS } from '../output-flags.js';

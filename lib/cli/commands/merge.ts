@@ -6,7 +6,7 @@ import { union } from '../../sketch/union.js';
 import { SlidingWindow } from '../../window/sliding-window.js';
 import { WindowMap } from '../../window/window-map.js';
 import { type Args, type Command, SAVE_FLAGS, UsageError } from '../args.js';
-import { BOUNDLESS, resultOf } from '../estimates.js';
+import { BOUNDLESS, resultOf } from '../output/estimates.js';
 import { BOUNDS_FLAG, prepareOutput, RESULT_FLAGS } from '../output-flags.js';
 import { contentOf, countOf, namedFiles, readEach, readStored, type Stored } from '../read-sketches.js';
 import { prepareSave } from '../save-flag.js';

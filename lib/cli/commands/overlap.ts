@@ -8,7 +8,7 @@ import { listed } from '../../scan/names/names.js';
 import { nearestTo } from '../../scan/names/nearest.js';
 import type { Stores } from '../../scan/stores.js';
 import { type Args, type Command, UsageError } from '../args.js';
-import { BOUNDLESS } from '../estimates.js';
+import { BOUNDLESS } from '../output/estimates.js';
 import type { Result } from '../output/result.js';
 import { type Output, prepareOutput, RESULT_FLAGS } from '../output-flags.js';
 import { FILTERS, READING, SKETCH } from '../scan-flags.js';

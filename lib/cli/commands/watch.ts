@@ -11,14 +11,14 @@ import { Counting, type Sink } from '../../stream/counting.js';
 import { RollUpWriter } from '../../stream/into.js';
 import { Watch } from '../../stream/watching.js';
 import { type Args, type Command, UsageError } from '../args.js';
-import { BOUNDLESS, FIELD_NAMES } from '../estimates.js';
+import { BOUNDLESS, FIELD_NAMES } from '../output/estimates.js';
 import { LiveLines } from '../output/live.js';
 import { isTerminal } from '../output/streams.js';
 import { warn as warnNow } from '../output/warnings.js';
+import { WindowPrinter } from '../output/windows.js';
 import { BOUNDS_FLAG, prepareOutput, RESULT_FLAGS, STRICT_FLAG } from '../output-flags.js';
 import { settingsFor } from '../places.js';
 import { FILTERS, READING, refuseUnused, SKETCH, scanOptions, warningsOf } from '../scan-flags.js';
-import { WindowPrinter } from '../windows.js';
 
 const REDRAW_MS = 250;
 const UNITS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };

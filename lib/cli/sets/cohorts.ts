@@ -1,7 +1,7 @@
 // What `nuniq retention` prints: percentages for a person, and counts for a program.
 import type { Cohort } from '../../overlap/retention.js';
 import type { Bounds } from '../../types.js';
-import { percentOf } from '../estimates.js';
+import { percentOf } from '../output/estimates.js';
 import type { Cell, Result, Table } from '../output/result.js';
 import type { Sink } from '../output/streams.js';
 import { widthsOf, writeAligned, writePiped } from '../output/tables.js';

@@ -1,6 +1,6 @@
 // What `nuniq overlap` prints for two files.
 import { type Overlap, type OverlapOptions, overlap } from '../../overlap/overlap.js';
-import { boundsHeading } from '../estimates.js';
+import { boundsHeading } from '../output/estimates.js';
 import { type Result, tableOf } from '../output/result.js';
 import { readable, writeAligned } from '../output/tables.js';
 import { quoted } from './rule.js';

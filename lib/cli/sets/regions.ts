@@ -1,7 +1,7 @@
 // What `nuniq overlap` prints for more than two sets, or for --count.
 import { type Venn, type VennRule, venn } from '../../overlap/venn.js';
 import type { Bounds } from '../../types.js';
-import { boundsHeading } from '../estimates.js';
+import { boundsHeading } from '../output/estimates.js';
 import type { Form } from '../output/formats.js';
 import { type Result, type Table, tableOf } from '../output/result.js';
 import { isTerminal, type Sink } from '../output/streams.js';

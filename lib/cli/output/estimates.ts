@@ -1,15 +1,15 @@
 // Estimates as a result: one integer, or a row for each column and key.
-import { native } from '../addon/native.js';
-import { type Detail, type RankedKey, RankedKeys, type Ranking, type Stencil } from '../map/ranking.js';
-import type { SketchMap } from '../map/sketch-map.js';
-import { STORED_FIELDS } from '../scan/plan/plan.js';
-import type { ColumnGroups } from '../scan/query/types.js';
-import type { Bounds, TimeBucket } from '../types.js';
-import type { Form } from './output/formats.js';
-import { type Cell, type LineOf, type Result, Slot, type Table, TOTAL } from './output/result.js';
-import type { Sink } from './output/streams.js';
-import { readable, tsvCell, widthsOf, writeAligned, writePiped } from './output/tables.js';
-import { defused, tableCell } from './output/text.js';
+import { native } from '../../addon/native.js';
+import { type Detail, type RankedKey, RankedKeys, type Ranking, type Stencil } from '../../map/ranking.js';
+import type { SketchMap } from '../../map/sketch-map.js';
+import { STORED_FIELDS } from '../../scan/plan/plan.js';
+import type { ColumnGroups } from '../../scan/query/types.js';
+import type { Bounds, TimeBucket } from '../../types.js';
+import type { Form } from './formats.js';
+import { type Cell, type LineOf, type Result, Slot, type Table, TOTAL } from './result.js';
+import type { Sink } from './streams.js';
+import { readable, tsvCell, widthsOf, writeAligned, writePiped } from './tables.js';
+import { defused, tableCell } from './text.js';
 
 interface Estimate<Text = string, Figure = number> {
   column: string | undefined;

@@ -1,13 +1,13 @@
 // Prints the windows of nuniq watch, one after another, as one table.
-import { sketchOf, topOf } from '../map/stack.js';
-import type { Counting } from '../stream/counting.js';
-import type { Closed } from '../stream/types.js';
+import { sketchOf, topOf } from '../../map/stack.js';
+import type { Counting } from '../../stream/counting.js';
+import type { Closed } from '../../stream/types.js';
 import { type Listing, resultOf, showAligned } from './estimates.js';
-import { type Form, writerOf } from './output/formats.js';
-import type { Cell, Result, Table } from './output/result.js';
-import { type Sink, standardOutput } from './output/streams.js';
-import { writeAligned, writePiped } from './output/tables.js';
-import { separated } from './output/text.js';
+import { type Form, writerOf } from './formats.js';
+import type { Cell, Result, Table } from './result.js';
+import { type Sink, standardOutput } from './streams.js';
+import { writeAligned, writePiped } from './tables.js';
+import { separated } from './text.js';
 
 const LIVE_KEYS = 10;
 
