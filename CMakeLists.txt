@@ -74,7 +74,7 @@ if(NUNIQ_TESTS)
 endif()
 
 if(NUNIQ_FUZZ)
-  foreach(target stored scan events time parquet codecs)
+  foreach(target stored foreign scan events time parquet codecs)
     add_executable(fuzz_${target} test/fuzz/${target}.cc)
     target_link_libraries(fuzz_${target} PRIVATE core)
     target_link_options(fuzz_${target} PRIVATE -fsanitize=fuzzer)

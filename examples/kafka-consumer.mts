@@ -1,5 +1,6 @@
 // Counts each page's users by the minute, from a topic of {"ts": …, "page": "/", "user": "ann"}, into a roll-up.
 // Run as many as you like, and kill any at any moment. Then ask, for instance: nuniq FOLDER --by ts:day
+//   npm install --no-save @confluentinc/kafka-javascript
 //   npx tsx examples/kafka-consumer.mts BROKER TOPIC FOLDER
 import kafka from '@confluentinc/kafka-javascript';
 import { StreamCounter } from 'nuniq/stream';

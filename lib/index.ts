@@ -37,6 +37,7 @@ export type {
   HashName,
   Key,
   SketchSettings,
+  SketchSystem,
   SketchType,
   StoreOptions,
   TimeBucket,

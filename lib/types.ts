@@ -18,7 +18,10 @@ export interface StoreOptions {
 export type SketchType = 'hll' | 'ull';
 
 /** How values become hashes. `'external'` takes only hashes; the last three match other systems. */
-export type HashName = 'xxh3' | 'external' | 'redis' | 'postgres' | 'datasketches';
+export type HashName = 'xxh3' | 'external' | 'redis' | 'postgres' | 'datasketches' | 'bigquery' | 'trino';
+
+/** A system whose sketches a table may hold. `'trino'` is also Presto and Athena. */
+export type SketchSystem = Exclude<HashName, 'xxh3' | 'external'>;
 
 /** A confidence interval. */
 export interface Bounds {

@@ -38,7 +38,7 @@ fuzz() {
   sanitized
   node test/fuzz/seed.mjs build-asan/corpus
   local jobs=()
-  for target in stored scan events time parquet codecs; do
+  for target in stored foreign scan events time parquet codecs; do
     (
       log=build-asan/$target.log
       # A zstd frame may ask for a window of 2 GiB, which is within the stated limit.

@@ -9,16 +9,7 @@ for program in redis-server redis-cli initdb pg_ctl kcat; do
     { echo "$program is missing; on Debian, install redis-server postgresql-15 postgresql-15-hll kcat" >&2; exit 1; }
 done
 
-# The Kafka example's client has an addon. Its own install fetches that, unless LIBRDKAFKA names a library to link it to.
-client=@confluentinc/kafka-javascript
-if ! node -e "require('$client')" 2>/dev/null; then
-  if [[ -n ${LIBRDKAFKA:-} ]]; then
-    BUILD_LIBRDKAFKA=0 JOBS=max CPATH=$LIBRDKAFKA/include/librdkafka CXXFLAGS='-O0 -w' \
-      LDFLAGS="-L$LIBRDKAFKA/lib -Wl,-rpath,$LIBRDKAFKA/lib" npx node-gyp rebuild --silent -C node_modules/$client
-  else
-    npm rebuild $client
-  fi
-fi
+bash "$(dirname "$0")/kafka-clients.sh"
 
 free_port() {
   node -e "const s = net.createServer().listen(0, '127.0.0.1', () => { console.log(String(s.address().port)); s.close(); })"

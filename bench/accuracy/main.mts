@@ -3,6 +3,7 @@
 import { reportBounds, reportChoices, reportEstimators } from './estimate.mts';
 import { drawErrorOfThree, reportFunnel, reportVennBounds, reportVennErrors } from './many-sets.mts';
 import { drawErrorByJaccard, reportJointBounds, reportPaperTable } from './overlap.mts';
+import { reportWarehouses } from './warehouses.mts';
 
 const EXPERIMENTS: Record<string, () => void> = {
   choices: reportChoices,
@@ -15,6 +16,7 @@ const EXPERIMENTS: Record<string, () => void> = {
   'venn-errors': reportVennErrors,
   'venn-bounds': reportVennBounds,
   funnel: reportFunnel,
+  warehouses: reportWarehouses,
 };
 
 for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(EXPERIMENTS)) {

@@ -6,6 +6,7 @@ import { rollUpCases } from './roll-ups.mts';
 import { awkwardCases, eventCases } from './scan.mts';
 import { sketchCases } from './sketch.mts';
 import { streamCases } from './streams.mts';
+import { warehouseCases } from './warehouses.mts';
 import { windowCases } from './windows.mts';
 
 /** By their places in docs/performance.md. */
@@ -18,6 +19,7 @@ export const TABLES: Record<string, Case[]> = {
   sketch: sketchCases,
   windows: windowCases,
   streams: streamCases,
+  warehouses: warehouseCases,
   sets: manySetsCases,
 };
 

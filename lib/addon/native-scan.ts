@@ -21,6 +21,8 @@ export interface Query {
   parameters: Uint8Array;
   isGrouped: boolean;
   isUnion: boolean;
+  /** The hash of the system whose sketches a union's are. */
+  from: number | undefined;
   integers: boolean;
   nulls: string[];
   skipBadRows: boolean;
@@ -178,6 +180,7 @@ export type Topic =
   | 'counted'
   | 'storedBucket'
   | 'storedZone'
+  | 'valueType'
   | 'reached';
 
 export interface Finding {

@@ -134,6 +134,11 @@ interface Addon extends ScanCalls, EventCalls {
   serialize: OnSketch<[], Buffer>;
   open(into: NativeMemory, stored: Uint8Array, inPlace: boolean, parameters: Packed): boolean;
   readHeader(stored: Uint8Array, content: number, parameters: Packed): Flags;
+  /** Leaves its parameters in `into`, and gives what it says that it counted, or nothing. */
+  openForeign(memory: NativeMemory, system: number, bytes: Uint8Array, into: Uint8Array): string;
+  /** Of bytes as they are, or base64 or hex. Empty if it is none of those. */
+  bytesOfCell(cell: Uint8Array): Buffer;
+  systemOf(bytes: Uint8Array): HashName | undefined;
   claimedContent(start: Uint8Array): Content | undefined;
   claimsParameters(stored: Uint8Array, parameters: Packed): boolean;
   seal(stored: Uint8Array, content: number, parameters: Packed, isCompressed: boolean): void;

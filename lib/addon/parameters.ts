@@ -1,11 +1,12 @@
 // A sketch's parameters, and their defaults. Which are possible, and which combine, is for native code to say.
 import { checkChoice, checkInteger } from '../checks.js';
 import { invalidOption } from '../errors.js';
-import type { HashName, SketchSettings, SketchType } from '../types.js';
+import type { HashName, SketchSettings, SketchSystem, SketchType } from '../types.js';
 import { namesOf, native } from './native.js';
 
 export const TYPES = namesOf(native.sketchTypes);
 const HASHES = namesOf(native.hashes);
+export const SYSTEMS = HASHES.filter((name): name is SketchSystem => name !== 'xxh3' && name !== 'external');
 const { minPrecision, maxPrecision } = native.limits;
 
 export const SETTING_NAMES = ['sketch', 'precision', 'q', 'hash', 'seed'] as const;
@@ -17,6 +18,8 @@ const DEFAULTS: Record<HashName, { sketch: SketchType; precision: number; q?: nu
   // postgresql-hll's registers are 5 bits wide by default.
   postgres: { sketch: 'hll', precision: 11, q: 30 },
   datasketches: { sketch: 'hll', precision: 12 },
+  bigquery: { sketch: 'hll', precision: 15 },
+  trino: { sketch: 'hll', precision: 12 },
 };
 
 function checkSeed(seed: unknown): bigint {

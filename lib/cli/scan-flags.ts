@@ -1,6 +1,6 @@
 // The options and the run of a scan, for the commands that read data.
 
-import { PRECISIONS } from '../addon/parameters.js';
+import { PRECISIONS, SYSTEMS } from '../addon/parameters.js';
 import { answer } from '../ask/answer.js';
 import { shareable, workersAsReader } from '../bullmq/run.js';
 import { badInput } from '../errors.js';
@@ -49,6 +49,11 @@ export const READING: FlagGroup = {
   },
 };
 
+export const UNION_FLAGS = {
+  'union NAME': 'merge the sketches in this column, which --with-sketches or another system wrote',
+  'from SYSTEM': `that system: ${SYSTEMS.join(', ')}`,
+};
+
 export const FILTERS: FlagGroup = {
   title: 'Filters and times',
   flags: {
@@ -63,7 +68,7 @@ export const SKETCH: FlagGroup = {
   flags: {
     'sketch S': 'ull (default) or hll',
     'precision P': `${PRECISIONS} (default: 14, which is 16 KB and 0.6 % error)`,
-    'hash H': 'xxh3 (default), redis, postgres or datasketches',
+    'hash H': `xxh3 (default), or another system's: ${SYSTEMS.join(', ')}`,
     'seed N': 'for xxh3',
   },
 };
@@ -99,6 +104,7 @@ export function scanOptions(args: Args, hasKeys = false): ScanOptions {
     by: by.length > 0 ? by : undefined,
     where: where.length > 0 ? filtersOf(where) : undefined,
     union: args.text('union'),
+    from: args.text('from') as ScanOptions['from'],
     unnest: args.text('unnest'),
     timeZone: args.text('time-zone'),
     timeFormat: args.text('time-format'),

@@ -39,14 +39,6 @@ export function packSixBits(registers: Uint8Array): Buffer {
   return bytes;
 }
 
-/** Most significant bit first. */
-export function readBits(bytes: Uint8Array, position: number, width: number): number {
-  let value = 0;
-  for (let bit = position; bit < position + width; bit++)
-    value = (value << 1) | ((bytes[bit >>> 3] >> (7 - (bit & 7))) & 1);
-  return value;
-}
-
 /** Into zeroed bytes, most significant bit first. */
 export function writeBits(bytes: Uint8Array, position: number, width: number, value: number): void {
   for (let i = 0, bit = position; i < width; i++, bit++)

@@ -1,11 +1,16 @@
 // The steps that every import and export shares.
 
-import type { SketchParameters } from '../addon/parameters.js';
+import { openStored } from '../addon/header.js';
+import { NativeMemory } from '../addon/memory.js';
+import { native } from '../addon/native.js';
+import { inbox, SketchParameters } from '../addon/parameters.js';
+import { steadyBytes } from '../checks.js';
 import { codeOf, corrupt, incompatible } from '../errors.js';
 import { type AnySketch, handleOn } from '../sketch/any-sketch.js';
+import type { HyperLogLog } from '../sketch/hyperloglog.js';
 import { type SketchOrBytes, stateToRead } from '../sketch/sketch.js';
 import { SketchState } from '../sketch/sketch-state.js';
-import type { HashName } from '../types.js';
+import type { HashName, SketchSystem } from '../types.js';
 
 export function imported(system: string, parameters: SketchParameters, registers: Uint8Array): AnySketch {
   try {
@@ -14,6 +19,26 @@ export function imported(system: string, parameters: SketchParameters, registers
     if (codeOf(error) !== 'ERR_NUNIQ_INVALID_VALUE') throw error;
     throw corrupt(`the ${system} sketch has a register with an impossible value`);
   }
+}
+
+/** `valueType` is what it says that it counted, or empty. */
+export function openForeign(system: SketchSystem, bytes: Uint8Array): { sketch: HyperLogLog; valueType: string } {
+  const memory = new NativeMemory();
+  const valueType = native.openForeign(memory, native.hashes[system], bytes, inbox);
+  const state = new SketchState(SketchParameters.received());
+  [state.privateBytes, state.denseBytes] = [memory.privateBytes, memory.denseBytes];
+  return { sketch: handleOn(state) as HyperLogLog, valueType };
+}
+
+/** Of bytes, or of their base64 or hex. */
+export const bytesIn = (name: string, value: unknown): Buffer =>
+  typeof value === 'string' ? native.bytesOfCell(Buffer.from(value)) : steadyBytes(name, value);
+
+/** In order. Undefined if it has registers, and anything in them. */
+export function tokensOf(state: SketchState): number[] | undefined {
+  if (state.settled().denseBytes !== undefined) return state.estimate() === 0 ? [] : undefined;
+  const { body } = openStored(state.recordedAs(state.parameters).serialize(), 'sketch');
+  return Array.from({ length: body.length / 4 }, (_, i) => body.readUInt32LE(4 * i));
 }
 
 export function toExport(system: string, sketch: SketchOrBytes, hashes: HashName[]): SketchState {

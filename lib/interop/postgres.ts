@@ -1,14 +1,12 @@
 // postgresql-hll's storage specification, version 1: three header bytes, then hashes or registers.
 
-import { SketchParameters } from '../addon/parameters.js';
+import type { SketchParameters } from '../addon/parameters.js';
 import { checkFlag, checkInteger, checkOptions, steadyBytes } from '../checks.js';
-import { coded, corrupt, invalidOption, invalidValue } from '../errors.js';
-import { handleOn } from '../sketch/any-sketch.js';
+import { corrupt, invalidOption, invalidValue } from '../errors.js';
 import type { HyperLogLog } from '../sketch/hyperloglog.js';
 import type { SketchOrBytes } from '../sketch/sketch.js';
-import { SketchState } from '../sketch/sketch-state.js';
-import { readBits, reverseOrder, writeBits } from './bits.js';
-import { imported, misfit, toExport } from './codec.js';
+import { reverseOrder, writeBits } from './bits.js';
+import { misfit, openForeign, toExport } from './codec.js';
 
 /** The type modifiers of the column. The server unions only values whose modifiers all agree. */
 export interface PostgresOptions {
@@ -22,7 +20,7 @@ export interface PostgresOptions {
 
 const SYSTEM = 'postgresql-hll';
 const HEADER_BYTES = 3;
-const TYPE = { undefined: 0, empty: 1, explicit: 2, sparse: 3, full: 4 } as const;
+const TYPE = { empty: 1, sparse: 3, full: 4 } as const;
 const AUTOMATIC_CUTOFF = 63;
 // The server's own limits.
 const MAX_LOG2M = 17;
@@ -41,55 +39,9 @@ function bytesOf(value: unknown): Buffer {
   return bytes;
 }
 
-function readExplicit(parameters: SketchParameters, body: Buffer): HyperLogLog {
-  if (body.length % 8 !== 0) throw damaged('its hashes are truncated');
-  const hashes = BigInt64Array.from({ length: body.length / 8 }, (_, i) => body.readBigInt64BE(8 * i));
-  if (hashes.some((hash, i) => i > 0 && hash <= hashes[i - 1])) throw damaged('its hashes are out of order');
-  return handleOn(SketchState.create(parameters)).addHashes(hashes) as HyperLogLog;
-}
-
-function readSparse({ precision, registerCount }: SketchParameters, regwidth: number, body: Buffer): Uint8Array {
-  const pairBits = precision + regwidth;
-  const count = Math.floor((8 * body.length) / pairBits);
-  const padding = 8 * body.length - count * pairBits;
-  if (padding >= 8 || readBits(body, count * pairBits, padding) !== 0 || count > registerCount + 1) {
-    throw damaged('its length does not fit its registers');
-  }
-  const registers = new Uint8Array(registerCount);
-  for (let i = 0; i < count; i++) {
-    const index = readBits(body, i * pairBits, precision);
-    // A maximum, because padding can be as long as a pair, and then reads as register 0 with value 0.
-    registers[index] = Math.max(registers[index], readBits(body, i * pairBits + precision, regwidth));
-  }
-  return registers;
-}
-
-function readFull({ registerCount }: SketchParameters, regwidth: number, body: Buffer): Uint8Array {
-  const expected = (registerCount * regwidth) / 8;
-  if (body.length !== expected) throw damaged(`its registers have ${body.length} of ${expected} bytes`);
-  return new Uint8Array(registerCount).map((_, i) => readBits(body, i * regwidth, regwidth));
-}
-
 /** Opens an `hll` value of any type: its bytes, or the `\x…` text that the `pg` client returns. */
 export function fromPostgres(value: Uint8Array | string): HyperLogLog {
-  const bytes = bytesOf(value);
-  if (bytes.length < HEADER_BYTES) throw damaged('its header is truncated');
-  const [version, type, regwidth, precision] = [bytes[0] >> 4, bytes[0] & 15, (bytes[1] >> 5) + 1, bytes[1] & 31];
-  if (version !== 1) {
-    throw coded(
-      version === 0 ? 'ERR_NUNIQ_CORRUPT' : 'ERR_NUNIQ_UNSUPPORTED_VERSION',
-      `the bytes are not ${SYSTEM} version 1: they say ${version}`,
-    );
-  }
-  if (type === TYPE.undefined || type > TYPE.full)
-    throw damaged(type === TYPE.undefined ? 'it is "undefined", and has no count' : `its type is ${type}`);
-  if (precision < 4 || precision > MAX_LOG2M) throw damaged(`its log2m is ${precision}, outside 4 to ${MAX_LOG2M}`);
-  const parameters = SketchParameters.of('hll', precision, qOf(precision, regwidth), 'postgres', 0n);
-  const body = bytes.subarray(HEADER_BYTES);
-  if (type === TYPE.empty && body.length > 0) throw damaged('it is empty, but has data');
-  if (type <= TYPE.explicit) return readExplicit(parameters, body);
-  const registers = (type === TYPE.sparse ? readSparse : readFull)(parameters, regwidth, body);
-  return imported(SYSTEM, parameters, reverseOrder(registers)) as HyperLogLog;
+  return openForeign('postgres', bytesOf(value)).sketch;
 }
 
 function cutoffOf(expthresh: unknown): number {

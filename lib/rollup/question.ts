@@ -39,7 +39,7 @@ export interface Question extends Omit<SketchSettings, 'seed'> {
 /** These may differ from run to run, as the files do. A run that gives no question takes the last ones that came with it. */
 export const READING_NAMES = [
   ...(['format', 'logFormat', 'delimiter', 'header', 'quotes', 'quote', 'escape', 'comment', 'extraFields'] as const),
-  ...(['encoding', 'skipBadRows', 'include', 'exclude'] as const),
+  ...(['encoding', 'skipBadRows', 'include', 'exclude', 'union', 'from'] as const),
 ];
 export const VALUE_NAMES = ['trim', 'ignoreCase', 'integers', 'nulls', 'timeFormat', 'unnest'] as const;
 const QUESTION_NAMES = ['columns', 'by', 'where', 'timeZone', ...VALUE_NAMES, ...SETTING_NAMES] as (keyof Question)[];
@@ -65,6 +65,13 @@ export const givenOf = (options: ScanOptions, names: readonly (keyof ScanOptions
   Object.fromEntries(names.filter((name) => isGiven(options, name)).map((name) => [name, options[name]]));
 
 export const optionsOf = (question: Question): ScanOptions => ({ ...question, seed: BigInt(question.seed) });
+
+/** For a scan of more files. Those that hold sketches have no column to count. */
+export const optionsToRead = (question: Question, reading: ScanOptions): ScanOptions => ({
+  ...optionsOf(question),
+  ...reading,
+  ...(reading.union !== undefined && { columns: [] }),
+});
 
 export const columnNamesOf = ({ columns }: Question): string[] => columns.map((column) => [column].flat().join('+'));
 
@@ -187,7 +194,7 @@ export function parseManifest(path: string, text: string): Manifest {
   let manifest: Manifest;
   try {
     manifest = JSON.parse(text);
-    if (manifest.version === VERSION) questionOf(settingsOf({ ...optionsOf(manifest.question), ...manifest.reading }));
+    if (manifest.version === VERSION) questionOf(settingsOf(optionsToRead(manifest.question, manifest.reading)));
   } catch (error) {
     throw badInput(`${path}: the roll-up's question is damaged: ${messageOf(error)}`);
   }

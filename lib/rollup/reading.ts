@@ -47,7 +47,9 @@ function adapted(settings: Settings, question: Question): Settings {
   const given = VALUE_NAMES.filter((name) => isGiven(settings.options, name));
   const difference = given.length > 0 && differenceOf(question, askedOf(question, settings.options, given), given);
   if (difference) throw new Error(difference);
-  const [unused] = Object.keys(givenOf(settings.options, READING_NAMES)).filter((name) => !/clude$|^skip/.test(name));
+  const [unused] = Object.keys(givenOf(settings.options, READING_NAMES)).filter(
+    (name) => !/clude$|^skip|^union$/.test(name),
+  );
   if (unused !== undefined) throw new Error(`${unused} is for the files of events`);
   const editingOf = (test: Test): Editing => (isOrder(test) ? { ...question, nulls: [] } : question);
   const tests = settings.tests.map((test, i) =>
@@ -73,6 +75,7 @@ function adapted(settings: Settings, question: Question): Settings {
       nulls: [],
       timeFormat: undefined,
       unnest: undefined,
+      from: undefined,
       skipBadRows: false,
     },
     stored: Object.fromEntries([...buckets, [STORED_FIELDS.zone, question.timeZone]]),

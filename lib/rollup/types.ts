@@ -1,7 +1,7 @@
 import type { ScanOptions } from '../scan/query/types.js';
 
 /** A new roll-up needs `columns`, and `by` with a time bucket first. A later run needs only `into`. */
-export interface RollUpOptions extends Omit<ScanOptions, 'rolling' | 'new' | 'totals' | 'confidence' | 'union'> {
+export interface RollUpOptions extends Omit<ScanOptions, 'rolling' | 'new' | 'totals' | 'confidence'> {
   /** The roll-up's folder, on disk or in `s3://`. It must be new, empty or a roll-up. */
   into: string | URL;
   /** Counts these periods afresh from the files that are there now, as in `'2026-01-05'` or `'2026-01-05..2026-01-07'`. No other writer may run meanwhile. */

@@ -1,5 +1,6 @@
 // One run of a roll-up: reads what is new or changed, writes the periods that it touched, and last of all the record.
 import { basename, dirname } from 'node:path';
+import { SETTING_NAMES } from '../addon/parameters.js';
 import { checkFlag, checkOptions } from '../checks.js';
 import { badInput, badOption, incompatible, invalidOption } from '../errors.js';
 import type { FoundPart } from '../scan/input/folders.js';
@@ -24,6 +25,7 @@ import {
   isGiven,
   type Manifest,
   optionsOf,
+  optionsToRead,
   questionOf,
   READING_NAMES,
   VERSION,
@@ -33,12 +35,7 @@ import { replacedBy } from './replacing.js';
 import { sharesOf } from './shares.js';
 import type { RollUpOptions, RollUpResult } from './types.js';
 
-export const ROLL_UP_NAMES = [
-  ...SCAN_NAMES.filter((name) => name !== 'union' && !SERIES_NAMES.includes(name)),
-  'into',
-  'replace',
-  'force',
-];
+export const ROLL_UP_NAMES = [...SCAN_NAMES.filter((name) => !SERIES_NAMES.includes(name)), 'into', 'replace', 'force'];
 
 /** How a scan or a roll-up is run, where that is not the library's way. */
 export interface Manner {
@@ -53,13 +50,19 @@ export interface Manner {
 }
 
 function manifestFor(folder: string, held: Manifest | undefined, options: ScanOptions): Manifest {
-  const isWhole = isGiven(options, 'columns') && isGiven(options, 'by');
+  const isWhole = (isGiven(options, 'columns') || isGiven(options, 'union')) && isGiven(options, 'by');
   const reading = givenOf(options, READING_NAMES);
   if (held === undefined && !isWhole)
     throw badOption(
       `${folder}: is not a roll-up yet, so say what to count and by which period, as in -c user --by ts:day`,
     );
-  const asked = held === undefined || isWhole ? questionOf(settingsOf(options)) : askedOf(held.question, options);
+  // Sketches bring their own settings, which need only be fine enough.
+  const inherits = held !== undefined && isGiven(options, 'union') && options.precision === undefined;
+  const own = inherits ? givenOf(optionsOf(held.question), SETTING_NAMES) : {};
+  const asked =
+    held === undefined || isWhole
+      ? questionOf(settingsOf({ ...options, ...own, ...givenOf(options, SETTING_NAMES) }))
+      : askedOf(held.question, options);
   const difference = held && differenceOf(held.question, asked);
   if (difference)
     throw incompatible(
@@ -115,7 +118,7 @@ export async function updateRollUp(
   return new Stores(access, mayBlock).during(async (stores) => {
     const folder = new RollUpFolder(pathOf(into), access, stores);
     const held = await folder.open();
-    const manifest = manifestFor(folder.path, held, options);
+    let manifest = manifestFor(folder.path, held, options);
     const { question } = manifest;
     const isReplaced = replacedBy(replace, question.by[0].bucket);
     const { include, exclude, ...layout } = manifest.reading;
@@ -127,14 +130,16 @@ export async function updateRollUp(
     const choice = (include ?? exclude) !== undefined && (await hasFolder()) && { include, exclude };
     const reading = { ...layout, ...choice, ...givenOf(options, READING_NAMES) };
     const settings = {
-      ...settingsOf({ ...optionsOf(question), ...reading, ...running }, { notesPeriods: true }),
+      ...settingsOf({ ...optionsToRead(question, reading), ...running }, { notesPeriods: true }),
       account: access.account,
     };
+    // A new roll-up of sketches takes the settings that those turn out to have.
+    const takesSettings = settings.isUnion && held === undefined;
+    if (takesSettings) settings.named = givenOf(options, SETTING_NAMES);
 
-    const digest = digestOf(manifest);
     const [listing, record] = await Promise.all([
       listEvents(given, settings, stores, folder, held === undefined),
-      readRecord(folder, digest),
+      readRecord(folder, digestOf(manifest)),
     ]);
     const periods = new Set(folder.parts.flatMap((part) => periodsIn(part, question.by[0].bucket)));
     const ledger = new Ledger(record, listing, periods, isReplaced);
@@ -143,6 +148,12 @@ export async function updateRollUp(
     const totals = await read({ items: ledger.items, remarks }, settings, stores);
     const { columns, rows, badRows, warnings } = totals.toResult();
     const groups = (columns as ColumnGroups[]).map((column) => column.groups);
+    if (takesSettings)
+      manifest = {
+        ...manifest,
+        question: { ...question, ...groups[0].settings, seed: String(groups[0].settings.seed) },
+      };
+    const digest = digestOf(manifest);
     const fresh = new Set(groups.flatMap((map) => [...sharesOf(map, question).keys()]));
     // A period gets no part if its files lack the counted column.
     const periodsOf = (path: string): string[] =>

@@ -7,7 +7,7 @@ import { openText, type Text } from './input/decoding/decode.js';
 import type { Source } from './input/source.js';
 import { openStored } from './input/tables/zip.js';
 import type { FileItem } from './inputs.js';
-import { unknownColumn } from './names/names.js';
+import { matchesOf, unknownColumn } from './names/names.js';
 import { lackOf, type Need, type Plan } from './plan/plan.js';
 import { planFor } from './plan/planner.js';
 import { linesHaveNoColumns, type Settings } from './query/settings.js';
@@ -85,4 +85,16 @@ export async function checkQuestion(files: readonly FileItem[], settings: Settin
   if (first?.size === undefined) return;
   const own = { ...settings, partition: first.partition };
   await peek(first, settings, (layout, plan) => checkNames(first.path, layout, plan, own, searchIn(files, settings)));
+}
+
+/** Whether the first of these files has all of these columns at its start. */
+export async function startsWithColumns(
+  files: readonly FileItem[],
+  names: readonly string[],
+  settings: Settings,
+): Promise<boolean> {
+  const [first] = files;
+  const has = (_: Layout, { offered }: Plan): boolean =>
+    names.every((name) => matchesOf(name, [...offered, ...Object.keys(first.partition?.columns ?? {})]).length > 0);
+  return first?.size !== undefined && peek(first, settings, has);
 }

@@ -40,8 +40,8 @@ export class Watch {
   /** To its end. The windows that are then open stay so. */
   read({ name, source }: Input): Promise<void> {
     const { settings } = this;
+    if (/\.(parquet|pq)$/i.test(name)) throw badInput(`${name}: is Parquet, which is no stream; use nuniq count --by`);
     return withLayout(name, source, settings, async (layout, text) => {
-      if (layout.parquet !== undefined) throw badInput(`${name}: is Parquet, which is no stream; use nuniq count`);
       const plan = planFor(name, layout, settings, []);
       if (layout.format === 'csv' && layout.lane.width === 0) return;
       await checkNames(name, layout, plan, settings, async () => false);

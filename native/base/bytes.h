@@ -86,4 +86,16 @@ inline void prefetch([[maybe_unused]] const void* address) {
 #endif
 }
 
+constexpr uint64_t reverseBits(uint64_t word) {
+  const auto swap = [&word](uint64_t mask, int shift) {
+    word = (word & mask) << shift | (word >> shift & mask);
+  };
+  swap(0x5555555555555555, 1);
+  swap(0x3333333333333333, 2);
+  swap(0x0f0f0f0f0f0f0f0f, 4);
+  swap(0x00ff00ff00ff00ff, 8);
+  swap(0x0000ffff0000ffff, 16);
+  return std::rotl(word, 32);
+}
+
 }  // namespace nuniq

@@ -25,6 +25,8 @@ void Parameters::checkValid() const {
     case Flaw::None:
       return;
     case Flaw::OutOfRange:
+      if (hasShortTokens() && precision > maxPrecision())
+        refuse("precision must be at most 24 with hash 'bigquery', got " + std::to_string(precision));
       refuse("impossible sketch parameters");
     case Flaw::ForeignUltra:
       refuse(std::string("hash must be 'xxh3' or 'external' for an UltraLogLog (other systems keep "

@@ -13,7 +13,15 @@ namespace nuniq {
 
 // These numbers are stored in serialized sketches.
 enum class SketchType : uint8_t { HyperLogLog = 0, UltraLogLog = 1 };
-enum class HashKind : uint8_t { Xxh3 = 0, External = 1, Redis = 2, Postgres = 3, DataSketches = 4 };
+enum class HashKind : uint8_t {
+  Xxh3 = 0,
+  External = 1,
+  Redis = 2,
+  Postgres = 3,
+  DataSketches = 4,
+  BigQuery = 5,
+  Trino = 6
+};
 
 inline constexpr auto kSketchTypes = std::to_array<Named<SketchType>>({
     {SketchType::HyperLogLog, "hll"},
@@ -25,6 +33,8 @@ inline constexpr auto kHashKinds = std::to_array<Named<HashKind>>({
     {HashKind::Redis, "redis"},
     {HashKind::Postgres, "postgres"},
     {HashKind::DataSketches, "datasketches"},
+    {HashKind::BigQuery, "bigquery"},
+    {HashKind::Trino, "trino"},
 });
 
 inline constexpr int kMinPrecision = 4;
@@ -46,6 +56,11 @@ constexpr Cell cellOfHash(uint64_t hash, int precision, int q) {
   const uint64_t sentinel = uint64_t{1} << (63 - q);
   return makeCell(static_cast<uint32_t>(hash >> (64 - precision)),
                   std::countl_zero(hash << precision | sentinel) + 1);
+}
+
+// The least hash that has this cell.
+constexpr uint64_t hashOfCell(Cell cell, int precision) {
+  return uint64_t{indexOf(cell)} << (64 - precision) | uint64_t{1} << (63 - precision) >> (levelOf(cell) - 1);
 }
 
 struct Parameters {
@@ -70,6 +85,27 @@ struct Parameters {
   // Its values arrive here as ready tokens in place of hashes.
   bool hasIndependentLevels() const { return hash == HashKind::DataSketches; }
   int maxQ() const { return hasIndependentLevels() ? 62 : 64 - precision; }
+
+  // BigQuery's small sketches keep only a few more bits of a hash than a register does. So that they can be
+  // united with ours, ours forget the same bits.
+  bool hasShortTokens() const { return hash == HashKind::BigQuery; }
+  int shortTokenBits() const { return std::clamp(precision + 5, 10, 25); }
+  int maxPrecision() const { return hasShortTokens() ? 24 : kMaxPrecision; }
+
+  // Those bits; and if they leave the register's level open, the next 1 too.
+  uint64_t shortened(uint64_t hashed) const {
+    const uint64_t rest = hashed & ~uint64_t{0} >> shortTokenBits();
+    const uint64_t kept = hashed - rest + ((hashed - rest) << precision == 0 ? std::bit_floor(rest) : 0);
+    // A token whose level can never be asked for has level 1.
+    return (kept << precision) >> (64 - kMaxPrecision + precision) != 0
+               ? kept | uint64_t{1} << (63 - kMaxPrecision)
+               : kept;
+  }
+
+  // Of a token that was made with parameters at least as fine.
+  Token adopted(Token token) const {
+    return hasShortTokens() ? tokenOf(shortened(hashOfCell(token, kMaxPrecision))) : token;
+  }
 
   // The most q that this sketch can supply at a precision no higher than its own.
   int qAt(int lowerPrecision) const { return hasIndependentLevels() ? q : q + precision - lowerPrecision; }
@@ -101,9 +137,9 @@ struct Parameters {
   enum class Flaw : uint8_t { None, OutOfRange, ForeignUltra, NarrowUltra, SeededForeign };
 
   Flaw flaw() const {
-    if (type > SketchType::UltraLogLog || hash > HashKind::DataSketches) return Flaw::OutOfRange;
+    if (type > SketchType::UltraLogLog || hash > HashKind::Trino) return Flaw::OutOfRange;
     if (isUltra() && hasForeignHash()) return Flaw::ForeignUltra;
-    if (precision < kMinPrecision || precision > kMaxPrecision || q > maxQ()) return Flaw::OutOfRange;
+    if (precision < kMinPrecision || precision > maxPrecision() || q > maxQ()) return Flaw::OutOfRange;
     if (isUltra() && q != maxQ()) return Flaw::NarrowUltra;
     return hash != HashKind::Xxh3 && seed != 0 ? Flaw::SeededForeign : Flaw::None;
   }

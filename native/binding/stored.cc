@@ -1,5 +1,6 @@
 // Sketches to and from bytes.
 #include "binding/handles.h"
+#include "foreign/foreign.h"
 
 namespace nuniq::binding {
 
@@ -31,6 +32,27 @@ bool open(Call call) {
     Sketch::copyOf(stored.view(), stored.martingale, allocator);
   }
   return borrows;
+}
+
+// Leaves its parameters in the last argument, and returns what it says that it counted.
+std::string openForeign(Call call) {
+  JsAllocator allocator(call[0]);
+  ForeignSketch foreign;
+  foreign.read(enumOf(call[1], kHashKinds), bytesOf(call[2]));
+  const SketchView view = foreign.view();
+  setParameters(call[3], view.parameters);
+  Sketch::create(view.parameters, false, allocator).merge(view);
+  return std::string(foreign.valueType());
+}
+
+Napi::Value cellBytes(Call call) {
+  std::vector<uint8_t> decoded;
+  return newBuffer(call.Env(), bytesOfCell(asText(bytesOf(call[0])), decoded));
+}
+
+Napi::Value systemClaimed(Call call) {
+  const std::optional<HashKind> system = systemOf(bytesOf(call[0]));
+  return system ? Napi::String::New(call.Env(), nameOf(*system, kHashKinds)) : call.Env().Undefined();
 }
 
 Napi::Object verifiedHeader(Call call) {
@@ -68,6 +90,9 @@ void defineStored(Napi::Object exports) {
   define<own>(exports, "own");
   define<serializeCopy>(exports, "serialize");
   define<open>(exports, "open");
+  define<openForeign>(exports, "openForeign");
+  define<cellBytes>(exports, "bytesOfCell");
+  define<systemClaimed>(exports, "systemOf");
   define<verifiedHeader>(exports, "readHeader");
   define<contentClaimed>(exports, "claimedContent");
   define<parametersClaimed>(exports, "claimsParameters");

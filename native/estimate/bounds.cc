@@ -40,8 +40,11 @@ double expectedTokenCollisions(double count) {
   return count * (count - 1) / 2 * 0x1p-26 / 3;
 }
 
-Interval boundsFromTokens(double tokenCount, double estimate, double confidence) {
-  return hitsPlusCollisions(tokenCount, expectedTokenCollisions(tokenCount), estimate, confidence);
+Interval boundsFromTokens(const Parameters& parameters, double tokenCount, double estimate,
+                          double confidence) {
+  const double collisions =
+      parameters.hasShortTokens() ? estimate - tokenCount : expectedTokenCollisions(tokenCount);
+  return hitsPlusCollisions(tokenCount, collisions, estimate, confidence);
 }
 
 Interval boundsFromRegisters(const Parameters& parameters, const Histogram& histogram, double estimate,

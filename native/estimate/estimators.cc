@@ -44,6 +44,10 @@ double estimateFromTokens(const Parameters& parameters,
                           const std::array<uint32_t, kLevelCount>& tokensPerLevel) {
   const double tokens = std::accumulate(tokensPerLevel.begin(), tokensPerLevel.end(), 0.0);
   if (tokens <= 1) return tokens;
+  if (parameters.hasShortTokens()) {
+    const double slots = std::ldexp(1, parameters.shortTokenBits());
+    return -slots * std::log1p(-tokens / slots);
+  }
   // Tokens know every cell, so their error is a little below UltraLogLog's.
   const double estimate = maximizeLikelihood(evidenceOfTokens(parameters, tokensPerLevel), 0.7).count;
   return std::max(estimate, tokens);
@@ -63,7 +67,8 @@ Interval boundsOf(const SketchView& sketch, double confidence) {
   if (sketch.isDense())
     return boundsFromRegisters(sketch.parameters, countRegisters(sketch), estimate, confidence);
   const size_t free = std::count(sketch.tokens.begin(), sketch.tokens.end(), 0U);
-  return boundsFromTokens(static_cast<double>(sketch.tokens.size() - free), estimate, confidence);
+  return boundsFromTokens(sketch.parameters, static_cast<double>(sketch.tokens.size() - free), estimate,
+                          confidence);
 }
 
 }  // namespace nuniq

@@ -51,7 +51,8 @@ double estimateOf(const SketchView& sketch);
 
 Interval boundsFromRegisters(const Parameters& parameters, const Histogram& histogram, double estimate,
                              double confidence);
-Interval boundsFromTokens(double tokenCount, double estimate, double confidence);
+Interval boundsFromTokens(const Parameters& parameters, double tokenCount, double estimate,
+                          double confidence);
 Interval boundsOf(const SketchView& sketch, double confidence);
 // How many of `count` values are expected to share a token with another.
 double expectedTokenCollisions(double count);

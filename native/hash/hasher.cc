@@ -2,29 +2,17 @@
 
 #include "base/error.h"
 #include "hash/decimal.h"
+#include "hash/fingerprint.h"
 #include "hash/murmur.h"
 #include "kernels/kernels.h"
 
 namespace nuniq {
 
-namespace {
-
-uint64_t reverseBits(uint64_t word) {
-  const auto swap = [&word](uint64_t mask, int shift) {
-    word = (word & mask) << shift | (word >> shift & mask);
-  };
-  swap(0x5555555555555555, 1);
-  swap(0x3333333333333333, 2);
-  swap(0x0f0f0f0f0f0f0f0f, 4);
-  swap(0x00ff00ff00ff00ff, 8);
-  swap(0x0000ffff0000ffff, 16);
-  return std::rotl(word, 32);
-}
-
-}  // namespace
-
 // Redis and postgresql-hll read a hash from its low end. Reversed, that is the paper's rule.
 size_t Hasher::adoptHashes(std::span<uint64_t> hashes) const {
+  if (kind_ == HashKind::BigQuery) {
+    for (uint64_t& hash : hashes) hash = shortened(hash);
+  }
   if (kind_ != HashKind::Redis && kind_ != HashKind::Postgres) return hashes.size();
   size_t kept = 0;
   for (const uint64_t hash : hashes) {
@@ -44,6 +32,10 @@ uint64_t Hasher::foreign(std::string_view bytes) const {
       return makeCell(static_cast<uint32_t>(reverseBits(address) >> (64 - kMaxPrecision)),
                       std::min(62, std::countl_zero(levelBits)) + 1);
     }
+    case HashKind::BigQuery:
+      return shortened(fingerprint2011(bytes));
+    case HashKind::Trino:
+      return murmur3x64(bytes, 0)[0];
     default:
       throw Error(ErrorCode::Incompatible, "a sketch with hash 'external' takes hashes, not values");
   }

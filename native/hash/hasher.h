@@ -59,6 +59,7 @@ class Hasher {
   bool takesNumbersAsText() const { return kind_ == HashKind::Redis; }
 
  private:
+  uint64_t shortened(uint64_t hash) const { return Parameters{.precision = precision_}.shortened(hash); }
   uint64_t foreign(std::string_view bytes) const;
 
   HashKind kind_;

@@ -323,8 +323,12 @@ void SketchMap::merge(std::string_view key, const SketchView& source) {
   Slot* slot = slotFor(key, tagOf(key));
   if (const Record& record = recordAt(slot->offset); !record.isDense()) {
     // The union has at least the source's tokens, so its table moves there in one step.
-    const auto incoming = std::ranges::count_if(source.tokens, [](Token token) { return token != 0; });
-    const size_t slots = source.isDense() ? 0 : slotsToHold(parameters(), incoming);
+    const bool mayJoin =
+        parameters().hasShortTokens() && parameters().precision != source.parameters.precision;
+    const auto incoming =
+        mayJoin ? 0 : std::ranges::count_if(source.tokens, [](Token token) { return token != 0; });
+    const size_t slots =
+        source.isDense() || source.standsForRegisters ? 0 : slotsToHold(parameters(), incoming);
     if (slots == 0 || slots > record.tokenSlots) slot = resize(slot, slots);
   }
   absorbAt(slot, source);
@@ -333,7 +337,7 @@ void SketchMap::merge(std::string_view key, const SketchView& source) {
 void SketchMap::absorbAt(Slot* slot, const SketchView& source) {
   const bool isMerged =
       !recordAt(slot->offset).isDense() && TokenTable::visitScattered(source.tokens, [&](Token token) {
-        slot = insertToken(slot, token);
+        slot = insertToken(slot, parameters().adopted(token));
         return !recordAt(slot->offset).isDense();
       });
   if (!isMerged) absorb(parameters(), recordAt(slot->offset).registers(parameters()), source);

@@ -1,5 +1,6 @@
 // The overlap of two sketches: the cases that need no search, and the joint fit for the rest.
 #include "overlap/overlap.h"
+#include "overlap/comparable.h"
 
 #include <cmath>
 #include <limits>
@@ -99,9 +100,12 @@ Overlap solve(const SketchView& a, const SketchView& b, const JointEvidence& evi
 
 }  // namespace
 
-Overlap overlap(const SketchView& a, const SketchView& b, OverlapMethod method,
+Overlap overlap(const SketchView& first, const SketchView& second, OverlapMethod method,
                 std::optional<double> confidence) {
-  a.parameters.checkHashesLike(b.parameters);
+  first.parameters.checkHashesLike(second.parameters);
+  Comparable comparable;
+  const SketchView a = comparable.of(first);
+  const SketchView b = comparable.of(second);
   // Rounding depends on which sketch comes first, so the evidence decides the order.
   const JointEvidence evidence = jointEvidence(a, b);
   const JointEvidence swapped = evidence.swapped();

@@ -27,7 +27,7 @@ struct Overlap {
 };
 
 // Always answers: no part is NaN or negative. Swapping the sketches swaps the answer exactly.
-Overlap overlap(const SketchView& a, const SketchView& b, OverlapMethod method,
+Overlap overlap(const SketchView& first, const SketchView& second, OverlapMethod method,
                 std::optional<double> confidence);
 
 // By profile likelihood, which holds near a boundary where a symmetric interval does not.

@@ -15,6 +15,9 @@ struct SketchView {
   Parameters parameters;
   Bytes registers;                // empty while sparse
   std::span<const Token> tokens;  // in any order; zeros are free slots
+  // The tokens were made up from registers, and so are good for nothing but registers. Only a merge takes
+  // such.
+  bool standsForRegisters = false;
 
   bool isDense() const { return !registers.empty(); }
 

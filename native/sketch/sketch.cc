@@ -141,8 +141,11 @@ void Sketch::merge(const SketchView& source) {
   if (source.isDense() && parameters() != source.parameters) parameters().checkCanAbsorb(source.parameters);
   ownDenseBytes();
   state_->hasMartingale = false;
-  if (!state_->dense && !source.isDense()) {
-    if (TokenTable::visitScattered(source.tokens, [this](Token token) { return insertToken(token); })) return;
+  if (!state_->dense && !source.isDense() && !source.standsForRegisters) {
+    const Parameters own = parameters();
+    if (TokenTable::visitScattered(source.tokens,
+                                   [&](Token token) { return insertToken(own.adopted(token)); }))
+      return;
   }
   if (!state_->dense) makeDense();
   absorb(parameters(), registers(), source);
@@ -183,7 +186,7 @@ double Sketch::estimate(Method method) {
 
 Interval Sketch::bounds(double confidence) {
   return state_->dense ? boundsFromRegisters(parameters(), currentHistogram(), estimate(), confidence)
-                       : boundsFromTokens(state_->tokenCount, estimate(), confidence);
+                       : boundsFromTokens(parameters(), state_->tokenCount, estimate(), confidence);
 }
 
 }  // namespace nuniq

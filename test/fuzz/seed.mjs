@@ -49,7 +49,24 @@ const columnData = [
 ];
 parquet.push(Buffer.from(parquetWriteBuffer({ columnData, codec: 'UNCOMPRESSED' })));
 
+const vectors = (name) =>
+  readFileSync(new URL(`../fixtures/vectors/${name}.csv`, import.meta.url), 'utf8')
+    .trim()
+    .split('\n')
+    .slice(1);
+const foreign = [
+  ...[...vectors('datasketches'), ...vectors('warehouses')].map((row) => [
+    { bigquery: 3, trino: 4 }[row.split(',')[0]] ?? 2,
+    ...Buffer.from(row.split(',').at(-1), 'base64'),
+  ]),
+  [0, ...Buffer.from('HYLL\x01\0\0\0........'), 0x85, 0x7f, 0xfd],
+  [1, 0x14, 0x84, 0x7f, ...Array(10).fill(0x21)],
+  [131, ...Buffer.from('\\x128b7f0000000000000801')],
+  [134, ...Buffer.from('AgwBAAFw\n8bs=')],
+];
+
 const corpora = {
+  foreign: foreign.filter(({ length }) => length < 3000).map((bytes) => Buffer.from(bytes)),
   parquet,
   codecs: [
     [0, 0, 0, ...Array(30).fill([12, 1, 2, 3, 4, 1, 4, 10, 3, 0]).flat()],

@@ -63,15 +63,18 @@ test('DataSketches gets a list, a set or registers, as it would have itself', ()
   }
 });
 
-test.each(['redis', 'postgres', 'datasketches'])("hash '%s' gives one result on every path", (hash) => {
-  const make = (options) => new HyperLogLog({ hash, ...options });
-  expectSame(make().addLines(Buffer.from(ids(9000).join('\n'))), make().addAll(ids(9000)));
-  for (const Type of [Int32Array, Float64Array])
-    expectSame(make().addAll(Type.from(range(9000, -50))), make().addAll(range(9000, -50)));
-  expectSame(make().addAll(BigInt64Array.of(-1n, 5n)), make().add(-1n).add(5));
-  expectSame(make().addAll(ids(9000)).reduce({ precision: 8 }), make({ precision: 8 }).addAll(ids(9000)));
-  expectNear(overlap(make().addAll(ids(9000)), make().addAll(ids(9000, 3000))).intersection, 6000, 0.08);
-});
+test.each(['redis', 'postgres', 'datasketches', 'bigquery', 'trino'])(
+  "hash '%s' gives one result on every path",
+  (hash) => {
+    const make = (options) => new HyperLogLog({ hash, ...options });
+    expectSame(make().addLines(Buffer.from(ids(9000).join('\n'))), make().addAll(ids(9000)));
+    for (const Type of [Int32Array, Float64Array])
+      expectSame(make().addAll(Type.from(range(9000, -50))), make().addAll(range(9000, -50)));
+    expectSame(make().addAll(BigInt64Array.of(-1n, 5n)), make().add(-1n).add(5));
+    expectSame(make().addAll(ids(9000)).reduce({ precision: 8 }), make({ precision: 8 }).addAll(ids(9000)));
+    expectNear(overlap(make().addAll(ids(9000)), make().addAll(ids(9000, 3000))).intersection, 6000, 0.08);
+  },
+);
 
 test('different hashes refuse to combine, and both are named', () => {
   const [redis, postgres] = ['redis', 'postgres'].map((hash) => new HyperLogLog({ hash }).add('a'));
@@ -101,6 +104,12 @@ describe('damaged bytes give a coded error, or a sketch that works', () => {
   test.each([
     ['Redis', fromRedis, samples(toRedis, { hash: 'redis' })],
     ['PostgreSQL', fromPostgres, [explicit, ...samples(toPostgres, { hash: 'postgres' })]],
+    [
+      'BigQuery',
+      interop.fromBigQuery,
+      samples((one) => interop.toBigQuery(one, { type: 'bytes' }), { hash: 'bigquery' }),
+    ],
+    ['Trino', interop.fromTrino, samples(interop.toTrino, { hash: 'trino' })],
     ['DataSketches', fromDataSketches, dataSketches.map(({ bytes }) => bytes)],
     [
       'hash4j HyperLogLog',

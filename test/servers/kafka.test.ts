@@ -3,7 +3,7 @@ import { spawn } from 'node:child_process';
 import kafka from '@confluentinc/kafka-javascript';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { bytesOf, eventAt, MINUTE } from '../stream/support';
-import { Random, ROOT, range, scratch } from '../support';
+import { node, Random, ROOT, range, scratch } from '../support';
 import { addressOf } from './addresses';
 
 const into = scratch()('minutes');
@@ -51,4 +51,11 @@ test("of two consumers one is killed and another joins, and the roll-up has a sc
   const by = ['ts:minute', 'page'];
   expect(await committed()).toEqual([6001, 6001, 6001, 6001]);
   expect(await bytesOf(into, { by })).toEqual(await bytesOf(events, { columns: 'user', by }));
+});
+
+test("addBatch takes each client's messages, and each client takes its offsets", () => {
+  expect(node(['node_modules/typescript/bin/tsc', '-p', 'examples/tsconfig.kafka.json'])).toMatchObject({
+    status: 0,
+    stdout: '',
+  });
 });

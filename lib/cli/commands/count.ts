@@ -24,11 +24,12 @@ import {
   SKETCH,
   scanFiles,
   scanOptions,
+  UNION_FLAGS,
 } from '../scan-flags.js';
 
 /** A sketch for one column; a map by key for groups; a map by column name for several columns. */
 function storedForm(result: Scanned, options: ScanOptions): Buffer {
-  const parameters = SketchParameters.fromSettings(options);
+  const parameters = SketchParameters.fromSettings({ ...options, hash: options.hash ?? options.from });
   const [first] = result.columns;
   if (options.by !== undefined) needOneColumn('--save with --by', result);
   if (result.columns.length === 1) return ('groups' in first ? first.groups : first.sketch).toBuffer();
@@ -118,7 +119,7 @@ export const command: Command = {
         'rolling N': 'for each period, count the last N periods, or all so far with all',
         new: 'for each period, count only the values that are in no earlier one',
         totals: 'add a row for all the values of each key together',
-        'union NAME': 'merge the sketches in this column, which --with-sketches wrote',
+        ...UNION_FLAGS,
         'max-groups N': 'default: 10000000',
       },
     },

@@ -11,7 +11,7 @@ import { type Args, type Command, UsageError } from '../args.js';
 import { BOUNDLESS } from '../output/estimates.js';
 import type { Result } from '../output/result.js';
 import { type Output, prepareOutput, RESULT_FLAGS } from '../output-flags.js';
-import { FILTERS, READING, SKETCH } from '../scan-flags.js';
+import { FILTERS, READING, SKETCH, UNION_FLAGS } from '../scan-flags.js';
 import { conditionsOfSets, type Keyed, readKeyed, readSavedMap } from '../sets/keyed.js';
 import { pairResult } from '../sets/pair.js';
 import { pairsResult } from '../sets/pairs.js';
@@ -138,7 +138,7 @@ export const command: Command = {
       flags: {
         'by NAME': 'a set for each value of this key; repeatable',
         'set NAME:COND': "a set of the rows that meet this, as in 'buyers:event=purchase'; repeatable",
-        'union NAME': 'merge the sketches in this column, which nuniq count --with-sketches wrote',
+        ...UNION_FLAGS,
         'max-groups N': 'default: 10000000',
       },
     },

@@ -19,7 +19,16 @@ import {
   readEach,
   sketchIn,
 } from '../read-sketches.js';
-import { conclude, FILTERS, needOneColumn, READING, SKETCH, scanFiles, scanOptions } from '../scan-flags.js';
+import {
+  conclude,
+  FILTERS,
+  needOneColumn,
+  READING,
+  SKETCH,
+  scanFiles,
+  scanOptions,
+  UNION_FLAGS,
+} from '../scan-flags.js';
 import { cohortsResult, type Triangle } from '../sets/cohorts.js';
 import { periodsOf } from '../sets/periods.js';
 
@@ -27,7 +36,7 @@ const PERIODS: FlagGroup = {
   title: 'Periods',
   flags: {
     'by NAME': 'a time and its bucket, as in ts:week, or a column that names the period; then any other keys',
-    'union NAME': 'merge the sketches in this column, which nuniq count --with-sketches wrote',
+    ...UNION_FLAGS,
   },
 };
 const FOR_DATA = [READING, PERIODS, FILTERS, SKETCH];

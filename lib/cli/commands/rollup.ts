@@ -5,7 +5,16 @@ import { print } from '../output/streams.js';
 import { json, separated } from '../output/text.js';
 import { warn, warningsSoFar } from '../output/warnings.js';
 import { STRICT_FLAG } from '../output-flags.js';
-import { FILTERS, MANY_MACHINES, READING, reading, SKETCH, scanOptions, warningsOf } from '../scan-flags.js';
+import {
+  FILTERS,
+  MANY_MACHINES,
+  READING,
+  reading,
+  SKETCH,
+  scanOptions,
+  UNION_FLAGS,
+  warningsOf,
+} from '../scan-flags.js';
 
 const counted = (count: number, noun: string): string => `${separated(count)} ${noun}${count === 1 ? '' : 's'}`;
 
@@ -43,6 +52,7 @@ export const command: Command = {
       flags: {
         'into DIR': 'its folder, on disk or in s3://',
         'by NAME': 'a time and its bucket, as in ts:day, and then any other keys; repeatable',
+        ...UNION_FLAGS,
         'replace A..B': 'count these periods, or one, afresh from the files that are there now; repeatable',
         force: 'let --replace empty a period',
         'max-groups N': 'in one run (default: 10000000)',

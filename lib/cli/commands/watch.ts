@@ -3,7 +3,7 @@ import type { Readable } from 'node:stream';
 import { checkInteger } from '../../checks.js';
 import { badInput, describe } from '../../errors.js';
 import { FULL_PART_BYTES } from '../../rollup/part-writer.js';
-import { fileError, STANDARD_INPUT } from '../../scan/input/source.js';
+import { chunksOf, fileError, STANDARD_INPUT } from '../../scan/input/source.js';
 import { ChunkSource } from '../../scan/input/stream-source.js';
 import type { Input } from '../../scan/inputs.js';
 import type { Stores } from '../../scan/stores.js';
@@ -48,7 +48,7 @@ async function inputOf(path: string, stores: Stores, stop: AbortSignal): Promise
   if (found !== undefined && !('file' in found))
     throw badInput(`${path}: watch reads one file or pipe; for several, use nuniq count --by`);
   if (found !== undefined && !found.file.store.isLocal)
-    return { name: found.file.path, source: await found.file.store.open(found.file) };
+    return { name: found.file.path, source: new ChunkSource(chunksOf(await found.file.store.open(found.file))) };
   async function* chunks(): AsyncGenerator<unknown> {
     try {
       const stream = streamOf(path);

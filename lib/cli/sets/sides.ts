@@ -25,6 +25,7 @@ import {
   scanOptions,
   warningsOf,
 } from '../scan-flags.js';
+import { optionsFor, type Role, rolesOf, typeWarnings } from './mixed.js';
 import { letterOf } from './rule.js';
 
 export interface Side<Sketch = AnySketch> {
@@ -115,7 +116,7 @@ export async function readSides(args: Args, stores: Stores, check: InputCheck): 
   const saved = names.filter((_, i) => sides[i].sketch !== undefined);
   if (saved.length === files.length)
     args.refuse(
-      ['union', ...[READING, FILTERS, SKETCH].flatMap(namesIn)],
+      ['union', 'from', ...[READING, FILTERS, SKETCH].flatMap(namesIn)],
       'is for data files, and these are all saved sketches',
     );
   if (saved.length > 0 && args.all('where').length > 0)
@@ -126,23 +127,32 @@ export async function readSides(args: Args, stores: Stores, check: InputCheck): 
   const anySketch = (): AnySketch | undefined => sides.find(({ sketch }) => sketch !== undefined)?.sketch;
   // Data is hashed and sized as the saved sketch that it is compared with.
   const given = scanOptions(args);
-  const model =
-    saved.length > 0 && given.union === undefined && !(await hasRollUp(data, stores)) ? anySketch() : undefined;
-  const options = {
-    ...given,
-    hash: given.hash ?? model?.hash,
-    seed: given.seed ?? model?.seed,
-    precision: given.precision ?? model?.precision,
-  };
-  const takesLists = await isListBesideTable(data, options, stores);
-  for (const [i, file] of files.entries()) {
+  const roles = await rolesOf(data, given, stores);
+  const mayAdapt = (given.union === undefined || roles !== undefined) && (saved.length > 0 || roles !== undefined);
+  const adapts = mayAdapt && !(await hasRollUp(data, stores));
+  const roleAt = (i: number): Role | undefined => roles?.[data.indexOf(files[i])];
+  const plain = roles === undefined ? given : optionsFor('unfiltered values', given);
+  const takesLists = await isListBesideTable(data, plain, stores);
+  // Tables of sketches come first, for the same reason.
+  for (const i of [...files.keys()].sort(
+    (a, b) => Number(roleAt(b) === 'sketches') - Number(roleAt(a) === 'sketches'),
+  )) {
     if (sides[i].sketch !== undefined) continue;
-    // One side's folder is reason enough for these.
-    const choice = isFolder.includes(true) && !isFolder[i] && { include: [], exclude: [] };
-    sides[i] = await readData(args, file, { ...options, ...choice, columns: columns[i] ?? columns }, takesLists, check);
+    const [role, model] = [roleAt(i), adapts && roleAt(i) !== 'sketches' ? anySketch() : undefined];
+    const options = {
+      ...given,
+      // One side's folder is reason enough for these.
+      ...(isFolder.includes(true) && !isFolder[i] && { include: [], exclude: [] }),
+      columns: columns[i] ?? columns,
+      hash: given.hash ?? model?.hash,
+      seed: given.seed ?? model?.seed,
+      precision: given.precision ?? model?.precision,
+    };
+    if (role === 'unfiltered values') warn(`${names[i]}: --where did not filter it, since it lacks that column`);
+    sides[i] = await readData(args, files[i], role ? optionsFor(role, options) : options, takesLists, check);
   }
   refuseUnused(sides.flatMap(({ totals }) => totals ?? []));
-  warn(...sides.flatMap(({ warnings }) => warnings), ...pairWarnings(sides, names));
+  warn(...sides.flatMap(({ warnings }) => warnings), ...pairWarnings(sides, names), ...typeWarnings(sides, names));
   // A table with no header has no sketch.
   return sides.map(({ sketch, values }) => ({
     sketch: sketch ?? anySketch()?.clone().clear() ?? new UltraLogLog(),

@@ -1,11 +1,11 @@
 import { availableParallelism } from 'node:os';
 import { native } from '../../addon/native.js';
 import type { Query, Zone } from '../../addon/native-scan.js';
-import { SETTING_NAMES, SketchParameters } from '../../addon/parameters.js';
+import { SETTING_NAMES, SketchParameters, SYSTEMS } from '../../addon/parameters.js';
 import { checkChoice, checkFlag, checkInteger, checkOptions, checkSignal, checkTexts } from '../../checks.js';
 import { badOption, invalidOption } from '../../errors.js';
 import { randomSalt } from '../../map/map-state.js';
-import type { SketchSettings } from '../../types.js';
+import type { SketchSettings, SketchSystem } from '../../types.js';
 import { checkEncoding } from '../input/decoding/code-pages.js';
 import { checkHeaders, checkS3, REMOTE_NAMES } from '../input/remote/access.js';
 import { S3Account } from '../input/remote/s3/account.js';
@@ -37,6 +37,7 @@ export interface Settings extends Reading, Question, Pick<ScanOptions, 'signal' 
   parameters: SketchParameters;
   /** Those of them that were given. A union takes the rest from its sketches. */
   named: SketchSettings;
+  from: SketchSystem | undefined;
   /** Undefined unless one was named. */
   zone: Zone | undefined;
   ignoreCase: boolean;
@@ -52,7 +53,7 @@ export interface Settings extends Reading, Question, Pick<ScanOptions, 'signal' 
   blockBytes?: number | undefined;
 }
 
-const QUESTION_NAMES = ['columns', 'by', 'where', 'union', 'integers', 'nulls', 'timeZone', 'timeFormat'];
+const QUESTION_NAMES = ['columns', 'by', 'where', 'union', 'from', 'integers', 'nulls', 'timeZone', 'timeFormat'];
 const DIALECT_NAMES = ['delimiter', 'header', 'quotes', 'quote', 'escape', 'comment', 'extraFields'];
 const READING_NAMES = [
   'format',
@@ -139,10 +140,16 @@ export function settingsOf(options: ScanOptions, extras: Extras = {}): Settings 
   }
   const editing = editingOf(options);
   const question = questionOf(options, editing, extras.sets);
+  const from = given(options.from, (system) => checkChoice('from', system, SYSTEMS));
+  if (from !== undefined && !question.isUnion)
+    throw badOption('from says whose sketches a column holds, so name that with union');
+  if (from !== undefined && (options.hash ?? from) !== from)
+    throw invalidOption('hash', `'${from}', or left out, for sketches from there`, options.hash);
   const settings: Settings = {
     options,
     extras,
-    parameters: SketchParameters.fromSettings(options),
+    parameters: SketchParameters.fromSettings({ ...options, hash: options.hash ?? from }),
+    from,
     named: Object.fromEntries(
       SETTING_NAMES.filter((name) => options[name] !== undefined).map((name) => [name, options[name]]),
     ),
@@ -200,6 +207,7 @@ export function queryOf(settings: Settings): Query {
     parameters: parameters.packed,
     isGrouped: by.length > 0,
     ...{ isUnion, timeFormat, zone, findZone, tests },
+    from: settings.from && native.hashes[settings.from],
     integers: settings.integers,
     nulls: settings.nulls.filter((text) => text !== ''),
     skipBadRows,

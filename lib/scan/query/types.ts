@@ -1,6 +1,6 @@
 import type { SketchMap } from '../../map/sketch-map.js';
 import type { AnySketch } from '../../sketch/any-sketch.js';
-import type { Bounds, SketchSettings, TimeBucket } from '../../types.js';
+import type { Bounds, SketchSettings, SketchSystem, TimeBucket } from '../../types.js';
 import type { RemoteOptions } from '../input/remote/access.js';
 
 /** A path of a file or a folder, a roll-up, a pattern of paths, an `s3://`, `http(s)://` or `file://` URL, or the bytes of a file. */
@@ -48,6 +48,8 @@ export interface ScanOptions extends SketchSettings, RemoteOptions {
   unnest?: string | undefined;
   /** In place of `columns`: merges the stored sketches that this column holds. */
   union?: string | undefined;
+  /** The system that made `union`'s sketches, if not nuniq. A cell may be their bytes, base64 or hex. */
+  from?: SketchSystem | undefined;
   /** Counts values as 64-bit whole numbers, so that `7`, `7.0` and `7e0` are all `add(7)`. Anything else is a bad row. */
   integers?: boolean | undefined;
   /** Texts that are an empty value, such as `'NULL'`, in counts, keys and filters. */

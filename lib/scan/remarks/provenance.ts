@@ -9,6 +9,8 @@ const KEPT_NAMES = 32;
 export interface ProvenanceData {
   /** Of the columns that were counted. */
   names: string[];
+  /** What BigQuery's sketches say that they counted. */
+  valueTypes?: string[];
   /** Of the periods that were asked about. */
   zones: string[];
   /** For each key that is a stored label as it stands. */
@@ -20,6 +22,7 @@ export function provenanceIn(findings: readonly Finding[], { key }: ReadingPlan)
     findings.flatMap(({ topic, subject, texts }) => (topic === wanted && (id ?? subject) === subject ? texts : []));
   return {
     names: textsOf('counted').filter((name) => name !== ''),
+    valueTypes: textsOf('valueType').filter((type) => type !== ''),
     zones: textsOf('storedZone'),
     buckets: key.flatMap(({ id, name }) =>
       textsOf('storedBucket', id).map((bucket): [string, string] => [name, bucket]),
@@ -29,10 +32,12 @@ export function provenanceIn(findings: readonly Finding[], { key }: ReadingPlan)
 
 export class Provenance {
   private readonly names = new Set<string>();
+  readonly valueTypes = new Set<string>();
   private readonly zones = new Set<string>();
   private readonly buckets = new Map<string, Set<string>>();
 
-  add({ names, zones, buckets }: ProvenanceData): void {
+  add({ names, valueTypes = [], zones, buckets }: ProvenanceData): void {
+    for (const type of valueTypes) this.valueTypes.add(type);
     for (const name of names) if (this.names.size < KEPT_NAMES) this.names.add(name);
     for (const zone of zones) this.zones.add(zone);
     for (const [key, bucket] of buckets)
@@ -41,7 +46,7 @@ export class Provenance {
 
   toData(): ProvenanceData {
     const buckets = [...this.buckets].flatMap(([key, all]) => Array.from(all, (one): [string, string] => [key, one]));
-    return { names: [...this.names], zones: [...this.zones], buckets };
+    return { names: [...this.names], valueTypes: [...this.valueTypes], zones: [...this.zones], buckets };
   }
 
   /** Undefined if no row said. */
@@ -69,6 +74,15 @@ export class Provenance {
   }
 
   warnings(): string[] {
+    const types = [...this.valueTypes].join(' and some ');
+    const mixed =
+      this.valueTypes.size > 1
+        ? [`some of the sketches counted ${types}, so a value that is in both counts twice`]
+        : [];
+    return [...mixed, ...this.nameWarnings()];
+  }
+
+  private nameWarnings(): string[] {
     if (this.names.size <= 1) return [];
     const [first] = this.names;
     const names = [...this.names].slice(0, 5).map(describe).join(', ');

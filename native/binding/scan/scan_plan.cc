@@ -113,6 +113,7 @@ Query queryOf(Napi::Object object) {
   query.parameters = parametersOf(object.Get("parameters"));
   query.isGrouped = object.Get("isGrouped").ToBoolean();
   query.isUnion = object.Get("isUnion").ToBoolean();
+  if (const Napi::Value from = object.Get("from"); from.IsNumber()) query.from = enumOf(from, kHashKinds);
   query.countsIntegers = object.Get("integers").ToBoolean();
   query.nulls = textsOf(object.Get("nulls"));
   query.skipBadRows = object.Get("skipBadRows").ToBoolean();

@@ -59,13 +59,14 @@ void Venn::checkCount(size_t sketches) {
   if (sketches > kMaxSets) throw Error(ErrorCode::Limit, "too many sketches for one joint fit");
 }
 
-Venn::Venn(std::span<const SketchView> sketches, ByRegion fit) : sketches_(sketches) {
+Venn::Venn(std::span<const SketchView> sketches, ByRegion fit) {
   checkCount(sketches.size());
-  const auto sketchOf = [&](Sets set) -> const SketchView& { return sketches[std::countr_zero(set)]; };
+  for (const SketchView& sketch : sketches) sketches_.push_back(comparable_.of(sketch));
+  const auto sketchOf = [&](Sets set) -> const SketchView& { return sketches_[std::countr_zero(set)]; };
   std::vector<Sets>& members = joint_.members;
   for (size_t i = 0; i < sketches.size(); ++i) {
     sketches.front().parameters.checkHashesLike(sketches[i].parameters);
-    if (isSaturated(sketches[i])) {
+    if (isSaturated(sketches_[i])) {
       saturated_ |= 1U << i;
     } else if (!isEmpty(sketches[i])) {
       members.push_back(1U << i);

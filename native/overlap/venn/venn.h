@@ -1,5 +1,6 @@
 #pragma once
 
+#include "overlap/comparable.h"
 #include "overlap/venn/venn_bounds.h"
 
 namespace nuniq {
@@ -42,7 +43,8 @@ class Venn {
   Interval boundsOfJoint(const Rule& rule, double confidence);
   Interval boundsWithSaturated(const Rule& rule, double confidence);
 
-  std::span<const SketchView> sketches_;
+  Comparable comparable_;
+  std::vector<SketchView> sketches_;
   Group joint_;
   Group sparse_;
   Sets saturated_ = 0;  // at the parameters that they would be compared at

@@ -1,9 +1,7 @@
 #include "scan/query/asker.h"
 
-#include "base/base64.h"
 #include "base/limits.h"
 #include "scan/query/integers.h"
-#include "stored/sketch_format.h"
 
 namespace nuniq {
 
@@ -59,22 +57,22 @@ void Asker::unite(RowBlock& block, std::span<const uint16_t> rows, Column* keys)
   for (const ColumnIndex index : counted_) {
     if (block.columns[index].size() != block.rowCount)
       throw Error(ErrorCode::InvalidOption, "a union takes one sketch a row");
+    std::string_view valueType;
     for (size_t i = 0; i < rows.size(); ++i) {
       const std::string_view text = block.columns[index].texts()[rows[i]];
       if (text.empty()) continue;
-      Bytes stored(reinterpret_cast<const uint8_t*>(text.data()), text.size());
-      StoredSketch sketch;
+      SketchView sketch;
       try {
-        if (!claimedContent(stored)) stored = decodeBase64(text, decoded_);
-        if (!claimedContent(stored))
-          throw Error(ErrorCode::Input, "a value is not a sketch, nor the base64 of one");
-        if (claimsCompression(stored)) stored = decoded_ = decompress(stored);
-        sketch = parseSketch(stored);
+        sketch = cells_.open(text);
       } catch (const Error& error) {
         selection_.reject({rows[i], error});
         continue;
       }
-      counter_->merge(keys == nullptr ? std::string_view() : keys->texts()[i], sketch.view());
+      counter_->merge(keys == nullptr ? std::string_view() : keys->texts()[i], sketch);
+      if (cells_.valueType() != valueType) {
+        valueType = cells_.valueType();
+        selection_.findings().of(Topic::ValueType, index).show(valueType);
+      }
     }
   }
 }

@@ -2,6 +2,7 @@
 
 #include "scan/query/counter.h"
 #include "scan/query/selection.h"
+#include "scan/query/sketch_cells.h"
 
 namespace nuniq {
 
@@ -9,7 +10,7 @@ namespace nuniq {
 class Asker final : public RowSink {
  public:
   Asker(const Query& query, Counter& counter, ZoneFinder findZone)
-      : query_(&query), counter_(&counter), selection_(query, std::move(findZone)) {}
+      : query_(&query), counter_(&counter), selection_(query, std::move(findZone)), cells_(query) {}
 
   void take(RowBlock& block, const ReadingPlan& plan, Outcome& outcome) override;
   void takeValues(ColumnIndex index, Column& column) override { counter_->count(index, column); }
@@ -28,7 +29,7 @@ class Asker final : public RowSink {
   Column keys_;
   Column gatheredKeys_;
   Column gathered_;
-  std::vector<uint8_t> decoded_;
+  SketchCells cells_;
 };
 
 }  // namespace nuniq

@@ -62,7 +62,8 @@ void Groups::merge(std::string_view key, const SketchView& sketch) {
   const size_t partition = partitionOf(SketchMap::tagOf(key, query_->salt));
   change(partition, [&](SketchMap& map) {
     const std::optional<SketchView> known = map.find(key);
-    if (sketch.tokens.size() < parameters_.tokenLimit() / 16 || (known && known->isDense()))
+    if (sketch.tokens.size() < parameters_.tokenLimit() / 16 || sketch.standsForRegisters ||
+        (known && known->isDense()))
       return map.merge(key, sketch);
     if (!known) map.merge(key, {parameters_, {}, {}});
     auto& waiting = partitions_[partition].partition->waiting;

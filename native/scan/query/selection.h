@@ -34,6 +34,7 @@ class Selection {
 
   // Empty if there is no such field.
   std::string_view textAt(std::optional<ColumnIndex> field, size_t row);
+  Findings& findings() { return *outcome_->findings; }
   TextArena& arena() { return cleaner_; }
 
   // The row stays selected until `dropRejected`.

@@ -29,6 +29,7 @@ enum class Topic : uint8_t {
   Counted,
   StoredBucket,
   StoredZone,
+  ValueType,  // in BigQuery's
   // The values that a path reached inside a column, and the keys of its first rows that had none.
   Reached,
 };
@@ -47,6 +48,7 @@ inline constexpr auto kTopics = std::to_array<Named<Topic>>({
     {Topic::Counted, "counted"},
     {Topic::StoredBucket, "storedBucket"},
     {Topic::StoredZone, "storedZone"},
+    {Topic::ValueType, "valueType"},
     {Topic::Reached, "reached"},
 });
 

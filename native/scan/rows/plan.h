@@ -65,7 +65,8 @@ inline constexpr auto kSurpluses = std::to_array<Named<Surplus>>({
 struct Query {
   Parameters parameters;
   bool isGrouped = false;
-  bool isUnion = false;  // the counted values are stored sketches
+  bool isUnion = false;          // the counted values are stored sketches
+  std::optional<HashKind> from;  // the system whose they are, if not nuniq's
   bool countsIntegers = false;
   bool skipBadRows = false;
   bool notesPeriods = false;       // of each input: the labels of the key's first part

@@ -11,7 +11,7 @@ export declare function is<T>(): <V extends T>(value: V & (0 extends 1 & V ? nev
 export type Maybe<T> = T | undefined;
 export type Value = string | number | bigint | Uint8Array;
 export type SketchType = 'hll' | 'ull';
-export type HashName = 'xxh3' | 'external' | 'redis' | 'postgres' | 'datasketches';
+export type HashName = 'xxh3' | 'external' | 'redis' | 'postgres' | 'datasketches' | 'bigquery' | 'trino';
 export type Bounds = { lower: number; upper: number };
 export type Settings = {
   sketch?: Maybe<SketchType>;

@@ -1,0 +1,86 @@
+// A comparison of a table of sketches with a file of plain values.
+import { overlap } from '../../overlap/overlap.js';
+import { type FileItem, listInputs } from '../../scan/inputs.js';
+import { partsOf } from '../../scan/names/terms.js';
+import { startsWithColumns } from '../../scan/peek.js';
+import type { Totals } from '../../scan/query/totals.js';
+import type { ScanOptions } from '../../scan/query/types.js';
+import type { Stores } from '../../scan/stores.js';
+import type { AnySketch } from '../../sketch/any-sketch.js';
+import { settingsFor } from '../places.js';
+
+export type Role = 'sketches' | 'values' | 'unfiltered values';
+
+/** The options that are only about values. */
+const OF_VALUES = { columns: [], integers: false, trim: false, ignoreCase: false };
+
+/** Undefined unless some of the files have the union's column, and others are meant to lack it. */
+export async function rolesOf(
+  files: readonly string[],
+  options: ScanOptions,
+  stores: Stores,
+): Promise<Role[] | undefined> {
+  const namesValues = (options.columns?.length ?? 0) > 0 || options.integers === true;
+  if (options.union === undefined || (options.from === undefined && !namesValues)) return undefined;
+  const settings = { ...settingsFor({ ...options, ...OF_VALUES }), takesLists: true };
+  const filtered = settings.filtered.map((term) => partsOf(term)[0].column);
+  const roles: Role[] = [];
+  for (const file of files) {
+    const { items, parts } = file === '-' ? { items: [], parts: [] } : await listInputs([file], settings, stores);
+    const has = (names: string[]): Promise<boolean> => startsWithColumns(items as FileItem[], names, settings);
+    // A pipe cannot be looked at first.
+    const isPipe = parts.length === 0 && (items[0] as FileItem | undefined)?.size === undefined;
+    if (isPipe ? !namesValues : await has([options.union])) roles.push('sketches');
+    else
+      roles.push(parts.length > 0 || filtered.length === 0 || (await has(filtered)) ? 'values' : 'unfiltered values');
+  }
+  return roles.includes('sketches') && roles.some((role) => role !== 'sketches') ? roles : undefined;
+}
+
+export function optionsFor(role: Role, options: ScanOptions): ScanOptions {
+  if (role === 'sketches') return { ...options, ...OF_VALUES };
+  const unfiltered = role === 'unfiltered values' && { where: undefined, timeZone: undefined, timeFormat: undefined };
+  return { ...options, union: undefined, from: undefined, ...unfiltered };
+}
+
+interface Compared {
+  sketch: AnySketch | undefined;
+  /** Undefined for a saved sketch. */
+  totals?: Totals;
+}
+
+const isOfValues = ({ totals }: Compared): boolean =>
+  totals?.settings.isUnion === false && totals.settings.stored === undefined;
+
+function typeOf(side: Compared): string | undefined {
+  if (isOfValues(side)) return side.totals?.settings.integers ? 'integers' : 'text';
+  return [...(side.totals?.remarks.provenance.valueTypes ?? [])][0];
+}
+
+const cureFor = (type: string | undefined): string =>
+  type === 'integers' ? 'give --integers' : type === 'text' ? 'leave out --integers' : 'count both alike';
+
+/** Of a sketch that does not say what it counted, beside values that could be read in the other way. */
+function doubtAbout(sketches: Compared, values: Compared, name: string): string | undefined {
+  const [a, b, totals] = [sketches.sketch, values.sketch, values.totals];
+  if (!a || !b || totals === undefined || !/^(bigquery|trino)$/.test(a.hash) || a.hash !== b.hash) return undefined;
+  const { integers } = totals.settings;
+  const looksWhole = totals.remarks.spellings.toData().some(({ isCounted, plain }) => isCounted && plain !== undefined);
+  if (!(integers || looksWhole) || overlap(a, b, { confidence: 0.999 }).bounds.intersection.lower > 0) return undefined;
+  const other = integers ? 'text' : 'integers';
+  return `${name} may share nothing only because of its type: if it counted ${other}, ${cureFor(other)}`;
+}
+
+/** An integer and its text are different values, and so two sides that differ in that share none. */
+export function typeWarnings(sides: readonly Compared[], names: readonly string[]): string[] {
+  return sides.flatMap((side, i) =>
+    sides.flatMap((other, j) => {
+      if (isOfValues(side) || (j <= i && !isOfValues(other))) return [];
+      const [own, theirs] = [typeOf(side), typeOf(other)];
+      if (own === undefined) return (isOfValues(other) && doubtAbout(side, other, names[i])) || [];
+      if (theirs === undefined || own === theirs) return [];
+      const cure = isOfValues(other) ? `; ${cureFor(own)}` : '';
+      return `${names[i]} counted ${own}, and ${names[j]} ${isOfValues(other) ? 'was read as' : 'counted'} ${theirs}, so no value can be in both${cure}`;
+    }),
+  );
+}
