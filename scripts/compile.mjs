@@ -76,7 +76,8 @@ async function bundle(outfile, { plugins = [], ...options }) {
   const { outputFiles } = await build({
     ...common,
     ...{ outfile, bundle: true, format: 'cjs', packages: 'external', external: ['../../package.json'] },
-    ...{ sourcemap: true, minifyWhitespace: true, minifySyntax: true, ...options },
+    // Node prints the whole line on which an uncaught error was made.
+    ...{ sourcemap: true, minifyWhitespace: true, minifySyntax: true, lineLimit: 100, ...options },
     plugins: [importApart(outfile), ...plugins],
   });
   mkdirSync(dirname(outfile), { recursive: true });

@@ -11,7 +11,7 @@ import {
   union,
 } from 'nuniq';
 import { expect, test } from 'vitest';
-import { expectRefusal, expectSame, ids } from '../support';
+import { expectRefusal, expectSame, ids, node } from '../support';
 
 const sketch = new UltraLogLog().addAll(ids(3));
 const map = new SketchMap({ precision: 12 }).addAll(['a', 'b', 'b'], ids(3));
@@ -68,4 +68,10 @@ test('a sketch too many is refused, and not left out of the count', () => {
   const total = new UltraLogLog();
   [sketch, sketch].forEach(total.merge, total);
   expectSame(total, sketch);
+});
+
+test('an uncaught error fits a screen, though Node prints the line of the bundle that made it', () => {
+  const { stderr } = node(['-e', "new (require('nuniq').UltraLogLog)({ precision: 99 })"]);
+  expect(stderr).toMatch(/precision must be/);
+  expect(stderr.length).toBeLessThan(2000);
 });
