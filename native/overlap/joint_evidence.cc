@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "kernels/kernels.h"
+#include "overlap/comparable.h"
 
 namespace nuniq {
 
@@ -104,10 +105,20 @@ JointEvidence ofSparseAndDense(const SketchView& sparse, const SketchView& dense
   return evidence;
 }
 
+// In order, and distinct.
+std::vector<Cell> cellsOf(const SketchView& sparse, const Parameters& parameters) {
+  std::vector<Cell> cells = sparse.sortedTokens();
+  if (!parameters.hasShortTokens()) return cells;
+  for (Cell& cell : cells) cell = parameters.cellOf(cell);
+  cells.erase(std::unique(cells.begin(), cells.end()), cells.end());
+  return cells;
+}
+
 JointEvidence ofSparsePair(const SketchView& a, const SketchView& b) {
-  JointEvidence evidence = emptyEvidence(a.parameters.ofTokens());
-  const std::vector<Token> ofA = a.sortedTokens();
-  const std::vector<Token> ofB = b.sortedTokens();
+  const Parameters parameters = parametersOfTokens(std::array{a, b});
+  JointEvidence evidence = emptyEvidence(parameters);
+  const std::vector<Cell> ofA = cellsOf(a, parameters);
+  const std::vector<Cell> ofB = cellsOf(b, parameters);
   for (size_t i = 0, j = 0; i < ofA.size() || j < ofB.size();) {
     const bool inA = j == ofB.size() || (i < ofA.size() && ofA[i] <= ofB[j]);
     const bool inB = i == ofA.size() || (j < ofB.size() && ofB[j] <= ofA[i]);

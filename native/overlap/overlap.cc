@@ -82,8 +82,8 @@ Overlap solve(const SketchView& a, const SketchView& b, const JointEvidence& evi
     const Fit fit = fitJointly(evidence, sizes);
     counts = fit.counts;
     if (confidence) {
-      result.bounds = a.isDense() || b.isDense() ? profileBounds(evidence, sizes, fit, *confidence)
-                                                 : boundsFromTokenPair(evidence.totals(), *confidence);
+      result.bounds = a.isNearExact() && b.isNearExact() ? boundsFromTokenPair(evidence.totals(), *confidence)
+                                                         : profileBounds(evidence, sizes, fit, *confidence);
     }
     if (a.isDense() != b.isDense()) {
       const size_t only = a.isDense() ? kOnlyB : kOnlyA;
@@ -103,9 +103,9 @@ Overlap solve(const SketchView& a, const SketchView& b, const JointEvidence& evi
 Overlap overlap(const SketchView& first, const SketchView& second, OverlapMethod method,
                 std::optional<double> confidence) {
   first.parameters.checkHashesLike(second.parameters);
-  Comparable comparable;
-  const SketchView a = comparable.of(first);
-  const SketchView b = comparable.of(second);
+  const Comparable comparable(std::array{first, second});
+  const SketchView& a = comparable[0];
+  const SketchView& b = comparable[1];
   // Rounding depends on which sketch comes first, so the evidence decides the order.
   const JointEvidence evidence = jointEvidence(a, b);
   const JointEvidence swapped = evidence.swapped();

@@ -20,6 +20,8 @@ struct SketchView {
   bool standsForRegisters = false;
 
   bool isDense() const { return !registers.empty(); }
+  // Whether its values collide so seldom that counting its tokens is enough.
+  bool isNearExact() const { return !isDense() && !parameters.hasShortTokens(); }
 
   std::vector<Token> sortedTokens() const {
     std::vector<Token> sorted;

@@ -59,9 +59,8 @@ void Venn::checkCount(size_t sketches) {
   if (sketches > kMaxSets) throw Error(ErrorCode::Limit, "too many sketches for one joint fit");
 }
 
-Venn::Venn(std::span<const SketchView> sketches, ByRegion fit) {
+Venn::Venn(std::span<const SketchView> sketches, ByRegion fit) : sketches_(sketches) {
   checkCount(sketches.size());
-  for (const SketchView& sketch : sketches) sketches_.push_back(comparable_.of(sketch));
   const auto sketchOf = [&](Sets set) -> const SketchView& { return sketches_[std::countr_zero(set)]; };
   std::vector<Sets>& members = joint_.members;
   for (size_t i = 0; i < sketches.size(); ++i) {
@@ -88,7 +87,7 @@ Venn::Venn(std::span<const SketchView> sketches, ByRegion fit) {
     regions_[joint_.outward(region)] = joint_.fit[region];
 
   std::copy_if(members.begin(), members.end(), std::back_inserter(sparse_.members),
-               [&](Sets set) { return !sketchOf(set).isDense(); });
+               [&](Sets set) { return sketchOf(set).isNearExact(); });
   if (!sparse_.members.empty()) restoreSparseSizes();
 
   // As for two sketches: those that are saturated are taken to be equal, and to share nothing with any other.

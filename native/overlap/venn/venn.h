@@ -43,8 +43,7 @@ class Venn {
   Interval boundsOfJoint(const Rule& rule, double confidence);
   Interval boundsWithSaturated(const Rule& rule, double confidence);
 
-  Comparable comparable_;
-  std::vector<SketchView> sketches_;
+  Comparable sketches_;
   Group joint_;
   Group sparse_;
   Sets saturated_ = 0;  // at the parameters that they would be compared at

@@ -3,6 +3,7 @@
 #include <numeric>
 #include <optional>
 
+#include "overlap/comparable.h"
 #include "overlap/joint_evidence.h"
 
 namespace nuniq {
@@ -189,7 +190,7 @@ VennEvidence vennEvidence(std::span<const SketchView> sketches) {
   for (const SketchView& sketch : sketches) {
     if (sketch.isDense()) common = commonParameters(common.value_or(sketch.parameters), sketch.parameters);
   }
-  const Parameters parameters = common.value_or(sketches.front().parameters.ofTokens());
+  const Parameters parameters = common.value_or(parametersOfTokens(sketches));
 
   std::array<std::vector<uint8_t>, kMaxSets> registers;
   std::vector<DenseDigits> dense;
