@@ -86,16 +86,17 @@ inline void prefetch([[maybe_unused]] const void* address) {
 #endif
 }
 
+// Compilers make one instruction of this.
+constexpr uint64_t swapBytes(uint64_t word) {
+  word = (word & 0x00ff00ff00ff00ff) << 8 | (word >> 8 & 0x00ff00ff00ff00ff);
+  word = (word & 0x0000ffff0000ffff) << 16 | (word >> 16 & 0x0000ffff0000ffff);
+  return word << 32 | word >> 32;
+}
+
 constexpr uint64_t reverseBits(uint64_t word) {
-  const auto swap = [&word](uint64_t mask, int shift) {
-    word = (word & mask) << shift | (word >> shift & mask);
-  };
-  swap(0x5555555555555555, 1);
-  swap(0x3333333333333333, 2);
-  swap(0x0f0f0f0f0f0f0f0f, 4);
-  swap(0x00ff00ff00ff00ff, 8);
-  swap(0x0000ffff0000ffff, 16);
-  return std::rotl(word, 32);
+  word = (word & 0x5555555555555555) << 1 | (word >> 1 & 0x5555555555555555);
+  word = (word & 0x3333333333333333) << 2 | (word >> 2 & 0x3333333333333333);
+  return swapBytes((word & 0x0f0f0f0f0f0f0f0f) << 4 | (word >> 4 & 0x0f0f0f0f0f0f0f0f));
 }
 
 }  // namespace nuniq

@@ -43,10 +43,10 @@ void ForeignSketch::readCoupons(Bytes bytes, size_t start, size_t count) {
 void ForeignSketch::readNibbles(Bytes bytes, size_t start) {
   constexpr uint8_t kOpen = 255;
   readCoupons(bytes, start + parameters_.registerCount() / 2, load<uint32_t>(&bytes[ExceptionCount]));
-  setReversed([nibbles = &bytes[start], least = std::min<int>(bytes[CurMin], 64)](size_t index) {
-    const int nibble = nibbles[index / 2] >> 4 * (index & 1) & 15;
-    return nibble == 15 ? kOpen : static_cast<uint8_t>(least + nibble);
-  });
+  const MutableBytes values = unpacked(&bytes[start], 4, std::endian::little);
+  const int least = std::min<int>(bytes[CurMin], 64);
+  for (uint8_t& value : values) value = value == 15 ? kOpen : static_cast<uint8_t>(least + value);
+  setReversed(values.data());
   for (const Token token : tokens_) {
     uint8_t& value = own_[indexOf(parameters_.cellOf(token))];
     if (value != kOpen) damaged("it has an exception for a register that needs none");
@@ -82,8 +82,7 @@ void ForeignSketch::readDataSketches(Bytes bytes) {
   if (width > 8 || (width == 4 ? bytes.size() < end : bytes.size() != end))
     damaged("its length does not fit its registers");
   if (width == 4) return readNibbles(bytes, first);
-  if (width == 6) return setReversed([all = &bytes[first]](size_t index) { return sixBitsAt(all, index); });
-  setReversed([all = &bytes[first]](size_t index) { return all[index]; });
+  setReversed(width == 8 ? &bytes[first] : unpacked(&bytes[first], width, std::endian::little).data());
 }
 
 }  // namespace nuniq

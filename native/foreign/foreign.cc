@@ -125,10 +125,45 @@ MutableBytes ForeignSketch::ownRegisters() {
   return own_;
 }
 
-void ForeignSketch::addRegister(uint32_t index, int value) {
-  if (value > parameters_.q + 1) refuseRegister();
-  if (value != 0)
-    tokens_.push_back(parameters_.tokenOf(hashOfCell(makeCell(index, value), parameters_.precision)));
+void ForeignSketch::setReversed(const uint8_t* values) {
+  const MutableBytes registers = ownRegisters();
+  const size_t eighth = registers.size() / 8;
+  if (order_.size() != eighth) {
+    order_.resize(eighth);
+    for (uint32_t i = 0; i < eighth; ++i)
+      order_[i] = static_cast<uint32_t>(reverseBits(i) >> (67 - parameters_.precision));
+  }
+  uint8_t* out = registers.data();
+  for (const uint32_t first : order_) {
+    const auto at = [from = values + first, eighth](size_t i, int place) {
+      return uint64_t{from[i * eighth]} << 8 * place;
+    };
+    store(std::exchange(out, out + 8),
+          at(0, 0) | at(4, 1) | at(2, 2) | at(6, 3) | at(1, 4) | at(5, 5) | at(3, 6) | at(7, 7));
+  }
+}
+
+// Eight at a time, which take `width` bytes.
+MutableBytes ForeignSketch::unpacked(const uint8_t* bytes, int width, std::endian order) {
+  unpacked_.resize(parameters_.registerCount());
+  const size_t size = unpacked_.size() / 8 * width;
+  const auto lows = [](int bits, uint64_t places) { return ((uint64_t{1} << bits) - 1) * places; };
+  const std::array masks = {lows(4 * width, 1), lows(2 * width, 0x100000001), lows(width, 0x1000100010001)};
+  uint8_t* out = unpacked_.data();
+  for (size_t at = 0; at < size; at += width) {
+    uint64_t word = 0;
+    if (at + sizeof word <= size) {
+      word = load<uint64_t>(bytes + at);
+    } else {
+      std::memcpy(&word, bytes + at, width);
+    }
+    if (order == std::endian::big) word = swapBytes(word) >> (64 - 8 * width);
+    word = (word & masks[0]) | (word >> 4 * width & masks[0]) << 32;
+    word = (word & masks[1]) | (word >> 2 * width & masks[1]) << 16;
+    word = (word & masks[2]) | (word >> width & masks[2]) << 8;
+    store(std::exchange(out, out + 8), order == std::endian::big ? swapBytes(word) : word);
+  }
+  return unpacked_;
 }
 
 void ForeignSketch::sortTokens() {

@@ -41,36 +41,36 @@ class ForeignSketch {
   [[noreturn]] void refuseRegister() const;
   // Room for the caller to write all registers to.
   MutableBytes ownRegisters();
-  // For the systems that take an index from a hash's low bits.
-  uint32_t reversed(uint32_t index) const {
-    return static_cast<uint32_t>(reverseBits(index) >> (64 - parameters_.precision));
+  // Takes all registers, in the order of a system that takes an index from a hash's low bits.
+  void setReversed(const uint8_t* values);
+  // Registers of so many bits each, which last until the next call. The first is in the lowest bits of a
+  // little-endian word, or in the highest of a big-endian one.
+  MutableBytes unpacked(const uint8_t* bytes, int width, std::endian order);
+  // A token that stands for one register, by such a system's index of up to 24 bits. Zero for a value of 0.
+  Token tokenFor(uint32_t index, int value) const {
+    static constexpr auto kReversed = [] {
+      std::array<uint8_t, 256> bytes{};
+      for (size_t i = 0; i < bytes.size(); ++i) bytes[i] = static_cast<uint8_t>(reverseBits(i) >> 56);
+      return bytes;
+    }();
+    const int extraBits = kMaxPrecision - parameters_.precision;
+    const uint32_t start = (uint32_t{kReversed[index & 255]} << 16 |
+                            uint32_t{kReversed[index >> 8 & 255]} << 8 | kReversed[index >> 16 & 255])
+                           << 2;
+    const auto firstOne = static_cast<uint32_t>(uint64_t{1} << extraBits >> (value & 63));
+    return value == 0 ? 0 : makeCell(start | firstOne, std::max(value - extraBits, 1));
   }
-  // Those that are `valueAt(0)`, `valueAt(1)` and so on, in such a system's order.
-  template <class ValueAt>
-  void setReversed(const ValueAt& valueAt) {
-    const MutableBytes registers = ownRegisters();
-    const size_t sixteenth = registers.size() / 16;
-    for (uint32_t first = 0; first < registers.size(); first += 16) {
-      uint8_t* const base = &registers[reversed(first)];
-      for (uint32_t i = 0; i < 16; ++i) base[(reverseBits(i) >> 60) * sixteenth] = valueAt(first + i);
-    }
-  }
-  void addRegister(uint32_t index, int value);
   void sortTokens();
 
   Parameters parameters_;
   Bytes registers_;
   std::vector<uint8_t> own_;
+  std::vector<uint8_t> unpacked_;
+  std::vector<uint32_t> order_;  // of every eighth register
   std::vector<Token> tokens_;
   bool standsForRegisters_ = false;
   std::string_view valueType_;
 };
-
-// Six bits a register, least significant bit first.
-inline uint8_t sixBitsAt(const uint8_t* bytes, size_t index) {
-  const size_t bit = 6 * index;
-  return (bytes[bit / 8] | bytes[(bit + 5) / 8] << 8) >> bit % 8 & 63;
-}
 
 // The one whose sketch this is, if any.
 std::optional<HashKind> systemOf(Bytes bytes);

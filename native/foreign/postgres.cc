@@ -8,6 +8,9 @@ namespace {
 
 // Up to 32 bits, the most significant first.
 uint32_t bigEndianBits(Bytes bytes, size_t position, int width) {
+  if (position / 8 + sizeof(uint64_t) <= bytes.size() && width > 0)
+    return static_cast<uint32_t>(swapBytes(load<uint64_t>(&bytes[position / 8])) << position % 8 >>
+                                 (64 - width));
   uint64_t window = 0;
   const size_t end = (position + width + 7) / 8;
   for (size_t at = position / 8; at < end; ++at) window = window << 8 | bytes[at];
@@ -38,10 +41,15 @@ void ForeignSketch::readPostgresPairs(Bytes body, int width) {
       count > parameters_.registerCount() + 1)
     damaged("its length does not fit its registers");
   standsForRegisters_ = true;
+  tokens_.resize(count);
+  int most = 0;
   for (size_t i = 0; i < count; ++i) {
     const uint32_t pair = bigEndianBits(body, i * pairBits, pairBits);
-    addRegister(reversed(pair >> width), static_cast<int>(pair & ((1U << width) - 1)));
+    const auto value = static_cast<int>(pair & ((1U << width) - 1));
+    most = std::max(most, value);
+    tokens_[i] = tokenFor(pair >> width, value);
   }
+  if (most > parameters_.q + 1) refuseRegister();
 }
 
 void ForeignSketch::readPostgres(Bytes bytes) {
@@ -68,12 +76,7 @@ void ForeignSketch::readPostgres(Bytes bytes) {
   if (body.size() != expected)
     damaged("its registers have " + std::to_string(body.size()) + " of " + std::to_string(expected) +
             " bytes");
-  // No register is wider than a byte, so it lies within two.
-  setReversed([all = body.data(), width](size_t index) {
-    const size_t bit = index * width;
-    return static_cast<uint8_t>((all[bit / 8] << 8 | all[(bit + width - 1) / 8]) >> (16 - width - bit % 8) &
-                                ((1 << width) - 1));
-  });
+  setReversed(unpacked(body.data(), width, std::endian::big).data());
 }
 
 }  // namespace nuniq

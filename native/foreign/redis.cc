@@ -17,7 +17,7 @@ void ForeignSketch::readRedisRuns(Bytes runs) {
       ++at;
     } else {
       for (uint32_t i = 0; i <= (code & 3); ++i)
-        addRegister(reversed(covered++), static_cast<int>(code >> 2 & 31) + 1);
+        tokens_.push_back(tokenFor(covered++, static_cast<int>(code >> 2 & 31) + 1));
     }
   }
   if (covered != parameters_.registerCount() || at != runs.size())
@@ -35,7 +35,7 @@ void ForeignSketch::readRedis(Bytes bytes) {
   if (bytes[4] == 1) return readRedisRuns(bytes.subspan(kHeader));
   if (bytes.size() != kDense)
     damaged("it has " + std::to_string(bytes.size()) + " of " + std::to_string(kDense) + " bytes");
-  setReversed([body = &bytes[kHeader]](size_t index) { return sixBitsAt(body, index); });
+  setReversed(unpacked(&bytes[kHeader], 6, std::endian::little).data());
 }
 
 }  // namespace nuniq

@@ -34,6 +34,32 @@ void absorbFiner(const Parameters& parameters, MutableBytes registers, const Ske
   }
 }
 
+// As `Parameters::cellOf`, but in a loop that vectorises: a float's exponent finds the first 1. A free slot
+// stays zero.
+void foldTokens(const Parameters& parameters, std::span<const Token> tokens, Cell* cells) {
+  const int extraBits = kMaxPrecision - parameters.precision;
+  const int counted = parameters.hasIndependentLevels() ? 0 : extraBits;
+  const int most = parameters.q + 1;
+  for (size_t i = 0; i < tokens.size(); ++i) {
+    const auto dropped = static_cast<int32_t>(indexOf(tokens[i]) & ((1U << counted) - 1));
+    const int firstOne = 127 - (std::bit_cast<int32_t>(static_cast<float>(dropped)) >> 23);
+    const int level = std::min(counted + std::min(firstOne, levelOf(tokens[i])), most);
+    cells[i] = makeCell(indexOf(tokens[i]) >> extraBits, level & -static_cast<int>(tokens[i] != 0));
+  }
+}
+
+template <bool IsUltra>
+void absorbTokens(const Parameters& parameters, uint8_t* registers, std::span<const Token> tokens) {
+  std::array<Cell, 256> cells;
+  for (size_t first = 0; first < tokens.size(); first += cells.size()) {
+    const size_t count = std::min(cells.size(), tokens.size() - first);
+    foldTokens(parameters, tokens.subspan(first, count), cells.data());
+    for (size_t i = 0; i < count; ++i) {
+      if (cells[i] != 0) hitCell(IsUltra, registers, cells[i]);
+    }
+  }
+}
+
 Histogram countSparse(const SketchView& sketch) {
   const Parameters& parameters = sketch.parameters;
   Histogram histogram{};
@@ -55,11 +81,8 @@ Histogram countSparse(const SketchView& sketch) {
 
 void absorb(const Parameters& parameters, MutableBytes registers, const SketchView& source) {
   if (!source.isDense()) {
-    // A copy, since for all the compiler knows a store to a register could change the parameters.
-    const Parameters own = parameters;
-    for (const Token token : source.tokens) {
-      if (token != 0) hitCell(own.isUltra(), registers.data(), own.cellOf(token));
-    }
+    (parameters.isUltra() ? absorbTokens<true> : absorbTokens<false>)(parameters, registers.data(),
+                                                                      source.tokens);
   } else if (parameters == source.parameters) {
     const auto merge = parameters.isUltra() ? kernels().mergeUltra : kernels().mergeMax;
     merge(registers.data(), source.registers.data(), registers.size());

@@ -19,12 +19,14 @@ StoredSketch parsePayload(const Parameters& parameters, bool sparse, Bytes paylo
   }
   std::vector<Token> tokens(payload.size() / sizeof(Token));
   const int maxLevel = parameters.ofTokens().q + 1;
-  for (size_t i = 0; i < tokens.size(); ++i) {
-    tokens[i] = load<Token>(&payload[i * sizeof(Token)]);
-    if (levelOf(tokens[i]) == 0 || levelOf(tokens[i]) > maxLevel)
-      corrupt("a token holds an impossible level");
-    if (i > 0 && tokens[i] <= tokens[i - 1]) corrupt("the tokens are out of order");
-  }
+  std::copy(payload.begin(), payload.end(), reinterpret_cast<uint8_t*>(tokens.data()));
+  // With no early exit, so that they vectorise.
+  int impossible = 0;
+  int unordered = 0;
+  for (const Token token : tokens) impossible |= (levelOf(token) - 1) | (maxLevel - levelOf(token));
+  for (size_t i = 1; i < tokens.size(); ++i) unordered |= static_cast<int>(tokens[i] <= tokens[i - 1]);
+  if (impossible < 0) corrupt("a token holds an impossible level");
+  if (unordered != 0) corrupt("the tokens are out of order");
   return {parameters, {}, std::move(tokens), {}};
 }
 
