@@ -1,10 +1,10 @@
 // A roll-up's folder, for a writer. It adds a part, and only then removes those that it merged into it. So there is no lock.
 import { badInput, badOption, incompatible } from '../errors.js';
 import type { SketchMap } from '../map/sketch-map.js';
-import type { FoundPart } from '../scan/input/folders.js';
+import { type FoundPart, partIn } from '../scan/input/folders.js';
 import { inOrder } from '../scan/input/in-order.js';
 import { isTemporary } from '../scan/input/local/disk.js';
-import { nameForPart, partNameOf, QUESTION_FILE, RECORD_FILE } from '../scan/input/part-names.js';
+import { nameForPart, QUESTION_FILE, RECORD_FILE } from '../scan/input/part-names.js';
 import { isS3Url, isUrl, nameOf } from '../scan/input/remote/urls.js';
 import { type Entry, isMissing, type Store } from '../scan/input/store.js';
 import type { Settings } from '../scan/query/settings.js';
@@ -113,9 +113,10 @@ export class RollUpFolder {
       .list(path)
       .catch((error: unknown): Entry[] | Promise<never> => (isNew(error) ? [] : Promise.reject(error)));
     [this.parts, this.temporaries] = [[], []];
-    for (const { name, path: own, kind, file } of entries) {
-      const part = kind === 'folder' ? undefined : partNameOf(name);
-      if (part !== undefined) this.parts.push({ ...part, store, path: own, file });
+    for (const entry of entries) {
+      const { name, path: own, kind } = entry;
+      const part = kind === 'folder' ? undefined : partIn(store, entry);
+      if (part !== undefined) this.parts.push(part);
       else if (isTemporary(name)) this.temporaries.push(own);
       else if (kind === 'folder' || ![QUESTION_FILE, RECORD_FILE, '.DS_Store', '.gitkeep'].includes(name))
         throw badInput(

@@ -43,7 +43,7 @@ export class Ledger {
       else if (!this.listed.has(key)) this.add(item as FileItem, key);
     }
     const starts = folders.map(startOf);
-    for (const [key, seen] of record.files)
+    for (const [key, seen] of starts.length > 0 ? record.files : [])
       if (!this.listed.has(key) && starts.some((start) => key.startsWith(start))) this.gone.set(key, seen);
   }
 
@@ -155,14 +155,13 @@ export class Ledger {
 
   /** Of files outside the folders that were listed, only those that could matter are looked for. */
   private async findOthersGone(gained: ReadonlySet<string>, stores: Stores): Promise<void> {
-    const isInDoubt = ([key, { periods, stamp }]: [string, Seen]): boolean =>
-      !this.listed.has(key) &&
-      !this.gone.has(key) &&
-      !this.changes.has(key) &&
-      !isWebUrl(key) &&
-      !String(stamp).startsWith('crc') &&
-      periods.some((period) => gained.has(period));
-    await inOrder(gained.size === 0 ? [] : [...this.record.files].filter(isInDoubt), LOOKS_AT_ONCE, {
+    const isGained = (period: string): boolean => gained.has(period);
+    const doubtful: [string, Seen][] = [];
+    this.record.files.forEach((seen, key) => {
+      if (!seen.periods.some(isGained) || this.listed.has(key) || this.gone.has(key) || this.changes.has(key)) return;
+      if (!isWebUrl(key) && !String(seen.stamp).startsWith('crc')) doubtful.push([key, seen]);
+    });
+    await inOrder(doubtful, LOOKS_AT_ONCE, {
       work: ([key, seen]) =>
         stores
           .storeOf(key)

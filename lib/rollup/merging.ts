@@ -18,6 +18,9 @@ export interface Change {
   signal: AbortSignal | undefined;
 }
 
+const isSameSpan = (part: FoundPart, other: FoundPart | undefined): boolean =>
+  part.period === other?.period && part.last === other.last;
+
 /** Gives the parts that are to go, and the periods that lose what they had. */
 async function takeInOld(
   folder: RollUpFolder,
@@ -27,16 +30,12 @@ async function takeInOld(
   const { question } = manifest;
   const periodsOf = (part: FoundPart): string[] => periodsIn(part, question.by[0].bucket);
   await folder.checkQuestion(manifest);
-  const singles = groupBy(
-    folder.parts.filter((part) => !isSpanning(part)),
-    ({ period }) => period,
-  );
-  // Several parts of one period are what a crash, or two writers, left.
-  const old = folder.parts.filter((part) =>
-    periodsOf(part).some(
-      (period) => fresh.has(period) || isReplaced(period) || (!isSpanning(part) && singles.get(period)?.length !== 1),
-    ),
-  );
+  const isTouched = (period: string): boolean => fresh.has(period) || isReplaced(period);
+  // Several parts of one period are what a crash, or two writers, left. They lie together, by their names.
+  const old = folder.parts.filter((part, i, all) => {
+    if (isSpanning(part)) return periodsOf(part).some(isTouched);
+    return isTouched(part.period) || isSameSpan(part, all[i - 1]) || isSameSpan(part, all[i + 1]);
+  });
   const kept = old.filter((part) => !periodsOf(part).some(isReplaced));
   // One that is replaced whole is not read, so that this can mend it.
   const whole = old.filter((part) => periodsOf(part).every(isReplaced));

@@ -124,8 +124,8 @@ async function manifestIn(part: FoundPart): Promise<Manifest> {
 /** The one that all these parts share. `known` may spare the opening of any. */
 export async function manifestOf(parts: readonly FoundPart[], known?: Manifest): Promise<Manifest> {
   const found: [FoundPart, Manifest][] = [];
-  for (const part of parts) {
-    if (found.some(([{ digest }]) => digest === part.digest)) continue;
+  for (let left = parts; left.length > 0; left = left.filter(({ digest }) => digest !== left[0].digest)) {
+    const [part] = left;
     const beside = known ?? (isWebUrl(part.path) ? undefined : await manifestBeside(part.store, dirname(part.path)));
     found.push([part, beside && digestOf(beside) === part.digest ? beside : await manifestIn(part)]);
   }

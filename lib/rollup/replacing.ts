@@ -24,6 +24,7 @@ export function replacedBy(replace: unknown, bucket: TimeBucket): (period: strin
       text,
     );
   });
+  if (ranges.length === 0) return () => false;
   return (period) =>
     ranges.some(({ from, to }) => (to === '' ? period === '' : period >= from && period.slice(0, to.length) <= to));
 }

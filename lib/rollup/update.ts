@@ -16,7 +16,7 @@ import { marksOf } from './changes.js';
 import { RollUpFolder } from './folder.js';
 import { Ledger } from './ledger.js';
 import { mergeInto } from './merging.js';
-import { periodsIn } from './parts.js';
+import { isSpanning, periodsIn } from './parts.js';
 import {
   askedOf,
   differenceOf,
@@ -91,9 +91,11 @@ async function listEvents(
     )
       throw badOption(`${path}: is both the events and the roll-up; give --into a folder of its own`);
   }
-  const names = new Set(folder.parts.map((part) => basename(part.path)));
-  const isOwn = (part: FoundPart): boolean =>
-    names.has(basename(part.path)) || startOf(dirname(part.path)) === startOf(path);
+  let names: Set<string> | undefined;
+  function isOwn(part: FoundPart): boolean {
+    names ??= new Set(folder.parts.map((own) => basename(own.path)));
+    return names.has(basename(part.path)) || startOf(dirname(part.path)) === startOf(path);
+  }
   const listing = await listInputs(given, settings, stores, { mayBeEmpty: !isNew, isOwn });
   const [part] = listing.parts;
   if (part !== undefined) throw badInput(`${dirname(part.path)}: is a roll-up, and a roll-up is made from events`);
@@ -141,7 +143,9 @@ export async function updateRollUp(
       listEvents(given, settings, stores, folder, held === undefined),
       readRecord(folder, digestOf(manifest)),
     ]);
-    const periods = new Set(folder.parts.flatMap((part) => periodsIn(part, question.by[0].bucket)));
+    const periods = new Set(folder.parts.map(({ period }) => period));
+    for (const part of folder.parts.filter(isSpanning))
+      for (const period of periodsIn(part, question.by[0].bucket)) periods.add(period);
     const ledger = new Ledger(record, listing, periods, isReplaced);
     // Filters that ruled out folders say nothing of a run that reads no file.
     const remarks = ledger.items.length > 0 ? listing.remarks : { notices: listing.remarks.notices };

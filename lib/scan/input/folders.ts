@@ -42,6 +42,17 @@ export interface FoundPart extends PartName, Pick<Entry, 'path' | 'file'> {
   store: Store;
 }
 
+/** Undefined unless it is one. */
+export function partIn(
+  store: Store,
+  { name, path, file }: Pick<Entry, 'name' | 'path' | 'file'>,
+): FoundPart | undefined {
+  const part = partNameOf(name);
+  return (
+    part && { period: part.period, last: part.last, digest: part.digest, checksum: part.checksum, store, path, file }
+  );
+}
+
 export interface Found {
   root: string;
   /** In the order of their names. */
@@ -147,10 +158,10 @@ class Walker {
     }
   }
 
-  private addFile({ name, path, file }: Entry): void {
-    const part = partNameOf(name);
-    if (part === undefined) this.wanted.push(file ?? path);
-    else this.parts.push({ ...part, store: this.store, path, file });
+  private addFile(entry: Entry): void {
+    const part = partIn(this.store, entry);
+    if (part === undefined) this.wanted.push(entry.file ?? entry.path);
+    else this.parts.push(part);
   }
 
   private addTable({ path, way, hasMatched }: Folder, files: readonly TableFile[]): void {

@@ -20,13 +20,18 @@ export interface PartName {
   checksum: number;
 }
 
-const labelIn = (name: string): string => (name === UNDATED ? '' : name.replace(/T(\d\d)/, 'T$1:'));
+function labelIn(name: string): string {
+  if (name === UNDATED) return '';
+  return name.includes('T') ? `${name.slice(0, -2)}:${name.slice(-2)}` : name;
+}
 
+// A short run calls this for every part before V8 has compiled it, and destructuring is slow until then.
 export function partNameOf(path: string): PartName | undefined {
-  const [, first, last, digest, checksum] = (path.includes('.nuniq-') && PART.exec(path)) || [];
-  if (first === undefined) return undefined;
-  const period = labelIn(first);
-  return { period, last: last === undefined ? period : labelIn(last), digest, checksum: Number.parseInt(checksum, 16) };
+  const match = path.includes('.nuniq-') ? PART.exec(path) : null;
+  if (match === null) return undefined;
+  const period = labelIn(match[1]);
+  const last = match[2] === undefined ? period : labelIn(match[2]);
+  return { period, last, digest: match[3], checksum: Number.parseInt(match[4], 16) };
 }
 
 /** No two are alike, so that a writer never removes a part that another has just written again. */
