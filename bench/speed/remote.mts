@@ -64,6 +64,7 @@ async function peakMemory(paths: string[]): Promise<number> {
 }
 
 async function memory(work: string, shape: Shape, larger?: Shape): Promise<RemoteOutcome['memory'][number]> {
+  for (const one of [shape, larger ?? shape]) await filesOf(one);
   const path = `s3://0ms/${shape}/`;
   const tenfold = larger === undefined ? times(10, () => path) : [`s3://0ms/${larger}/`];
   return { work, once: await peakMemory([path]), tenfold: await peakMemory(tenfold) };

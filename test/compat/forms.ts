@@ -85,3 +85,7 @@ for (const [sketch, compress] of [
   ];
   FORMS[`${sketch} window-map${suffix}`] = [() => interrupted(WindowMap, sketch, addKeyed), { compress }];
 }
+for (const hash of ['bigquery', 'trino']) {
+  FORMS[`hll ${hash} sparse`] = [() => new HyperLogLog({ hash }).addAll(values(200))];
+  FORMS[`hll ${hash} dense`] = [() => new HyperLogLog({ hash, precision: 10 }).addAll(values(2000))];
+}

@@ -1,7 +1,7 @@
 // Runs the docs' examples. In a `js` block, a comment after console.log is what it must print.
 // In a `console` block, the lines after each `$ command` are.
 import { spawnSync } from 'node:child_process';
-import { chmodSync, existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { chmodSync, cpSync, existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { CLI, ROOT } from './index';
@@ -13,12 +13,11 @@ export const PAGES = [
     .map((name) => `docs/${name}`),
 ];
 
-export const EVENTS = {
-  'events/2026-01-05.csv':
-    'ts,user,country,event\n2026-01-05T09:00Z,ann,US,purchase\n2026-01-05T10:00Z,bob,US,purchase\n2026-01-05T23:30Z,cy,CA,view\n',
-  'events/2026-01-06.csv':
-    'ts,user,country,event\n2026-01-06T09:00Z,ann,US,purchase\n2026-01-06T11:00Z,cy,CA,purchase\n',
-};
+export const SAMPLE = join(ROOT, 'docs/sample');
+
+export const EVENTS = Object.fromEntries(
+  readdirSync(join(SAMPLE, 'events')).map((name) => [`events/${name}`, readFileSync(join(SAMPLE, 'events', name))]),
+);
 
 export const textOf = (page) => readFileSync(join(ROOT, page), 'utf8');
 
@@ -32,8 +31,7 @@ export const examplesIn = (pages) =>
 
 export function runExample({ language, code }, file, env = {}) {
   if (!existsSync(file('visits.csv'))) {
-    file('visits.csv', 'page,user\n/,ann\n/,bob\n/,ann\n/docs,ann\n');
-    for (const [name, text] of Object.entries(EVENTS)) file(name, text);
+    cpSync(SAMPLE, file(), { recursive: true });
     chmodSync(file('bin/nuniq', `#!/bin/sh\nexec "${process.execPath}" "${CLI}" "$@"\n`), 0o755);
     symlinkSync(ROOT, file('node_modules/nuniq'));
     for (const name of ['ioredis', 'pg', 'apache-arrow'])
