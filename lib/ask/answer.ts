@@ -25,7 +25,7 @@ async function fromRollUp(
       `${folder}: is a roll-up, and cannot be counted together with events; add those to it with nuniq rollup`,
     );
   onListed?.(parts.flatMap(({ file }) => file ?? []));
-  const totals = await readRollUp(parts, remarks, (await manifestOf(parts)).question, settings, stores);
+  const totals = await readRollUp(parts, remarks, await manifestOf(parts), settings, stores);
   if (read !== undefined)
     totals.remarks.add({ notices: [remarkOf(`${folder}: is a roll-up, and so was read here, and not by workers`)] });
   return totals;

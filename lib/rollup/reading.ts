@@ -26,6 +26,7 @@ import {
   FIELDS,
   givenOf,
   isGiven,
+  type Manifest,
   optionsOf,
   type Question,
   READING_NAMES,
@@ -198,7 +199,7 @@ export const settingsToCopy = (question: Question, { signal, threads, maxGroups 
 export async function readRollUp(
   parts: readonly FoundPart[],
   remarks: RemarksData,
-  question: Question,
+  { question, reading }: Manifest,
   given: Settings,
   stores: Stores,
 ): Promise<Totals> {
@@ -225,6 +226,8 @@ export async function readRollUp(
     .filter(({ name }) => !totals.bucketed.has(name))
     .map(({ name }): [string, string] => [name, question.by[0].bucket]);
   const zones = time.length > 0 && settings.zone === undefined ? [question.timeZone] : [];
-  totals.remarks.add({ notices: remarks.notices, siftings, provenance: { names: [], zones, buckets } });
+  // Sketches that were united into it did not say.
+  const valueTypes = reading.union === undefined ? [question.integers ? 'integers' : 'text'] : [];
+  totals.remarks.add({ notices: remarks.notices, siftings, provenance: { names: [], valueTypes, zones, buckets } });
   return totals;
 }

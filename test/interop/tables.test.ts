@@ -133,6 +133,18 @@ describe("a file of ids beside a warehouse's sketch", () => {
     expect(compare(`${args} --union sketch`)).toEqual([shared, expect.stringMatching(warning)]);
   });
 
+  test.each([
+    ['ids.txt of-sketches --integers', 50, /^$/],
+    ['of-sketches orders.csv -c user --integers', 50, /^$/],
+    ['ids.txt of-sketches', 0, /if it counted integers, give --integers/],
+    ['ids.txt of-integers --integers', 100, /^$/],
+    ['ids.txt of-integers', 0, /of-integers counted integers, and ids.txt was read as text.*give --integers/],
+  ])('and beside a roll-up: %s', (args, shared, warning) => {
+    run('rollup bigquery-ints.csv --union sketch --from bigquery --by day:day --into of-sketches');
+    run('rollup orders.csv -c user --integers --seed 7 --by day:day --into of-integers');
+    expect(compare(args)).toEqual([shared, expect.stringMatching(warning)]);
+  });
+
   test('one union of both types is a warning', () => {
     expect(run('bigquery-ints.csv text.csv --union sketch --from bigquery').stderr).toMatch(
       /counted integers and some text/,

@@ -12,7 +12,7 @@ import { settingsFor } from '../places.js';
 export type Role = 'sketches' | 'values' | 'unfiltered values';
 
 /** The options that are only about values. */
-const OF_VALUES = { columns: [], integers: false, trim: false, ignoreCase: false };
+export const OF_VALUES = { columns: [], integers: false, trim: false, ignoreCase: false };
 
 /** Undefined unless some of the files have the union's column, and others are meant to lack it. */
 export async function rolesOf(

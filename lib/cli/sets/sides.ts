@@ -1,5 +1,8 @@
 // The files that `nuniq overlap` compares, as a sketch each.
 
+import { manifestOf } from '../../rollup/parts.js';
+import type { Manifest } from '../../rollup/question.js';
+import { partNameOf } from '../../scan/input/part-names.js';
 import { nameOf } from '../../scan/input/remote/urls.js';
 import { type FileItem, listInputs } from '../../scan/inputs.js';
 import { searchIn } from '../../scan/peek.js';
@@ -25,7 +28,7 @@ import {
   scanOptions,
   warningsOf,
 } from '../scan-flags.js';
-import { optionsFor, type Role, rolesOf, typeWarnings } from './mixed.js';
+import { OF_VALUES, optionsFor, type Role, rolesOf, typeWarnings } from './mixed.js';
 import { letterOf } from './rule.js';
 
 export interface Side<Sketch = AnySketch> {
@@ -89,10 +92,15 @@ async function isListBesideTable(files: string[], options: ScanOptions, stores: 
   return parts.length > 0 || searchIn(items as FileItem[], settings)(settings.columns[0].name);
 }
 
-/** Its sketches have their settings already. */
-async function hasRollUp(files: string[], stores: Stores): Promise<boolean> {
-  const paths = files.filter((file) => file !== '-');
-  return (await listInputs(paths, settingsFor({}), stores, { mayBeEmpty: true })).parts.length > 0;
+/** Of those that are roll-ups. */
+async function manifestsOf(files: string[], stores: Stores): Promise<Map<string, Manifest>> {
+  const manifests = new Map<string, Manifest>();
+  for (const file of files) {
+    if (file === '-' || ((await fileNamed(file, stores)) !== undefined && partNameOf(file) === undefined)) continue;
+    const { parts } = await listInputs([file], settingsFor({}), stores, { mayBeEmpty: true });
+    if (parts.length > 0) manifests.set(file, await manifestOf(parts));
+  }
+  return manifests;
 }
 
 export async function readSides(args: Args, stores: Stores, check: InputCheck): Promise<Side[]> {
@@ -128,22 +136,22 @@ export async function readSides(args: Args, stores: Stores, check: InputCheck): 
   // Data is hashed and sized as the saved sketch that it is compared with.
   const given = scanOptions(args);
   const roles = await rolesOf(data, given, stores);
-  const mayAdapt = (given.union === undefined || roles !== undefined) && (saved.length > 0 || roles !== undefined);
-  const adapts = mayAdapt && !(await hasRollUp(data, stores));
+  const rollUps = await manifestsOf(data, stores);
   const roleAt = (i: number): Role | undefined => roles?.[data.indexOf(files[i])];
+  const hasSketches = (i: number): boolean => roleAt(i) === 'sketches' || rollUps.has(files[i]);
+  const adapts = roles !== undefined || (given.union === undefined && saved.length + rollUps.size > 0);
   const plain = roles === undefined ? given : optionsFor('unfiltered values', given);
   const takesLists = await isListBesideTable(data, plain, stores);
-  // Tables of sketches come first, for the same reason.
-  for (const i of [...files.keys()].sort(
-    (a, b) => Number(roleAt(b) === 'sketches') - Number(roleAt(a) === 'sketches'),
-  )) {
+  // Roll-ups and tables of sketches come first, for the same reason.
+  for (const i of [...files.keys()].sort((a, b) => Number(hasSketches(b)) - Number(hasSketches(a)))) {
     if (sides[i].sketch !== undefined) continue;
-    const [role, model] = [roleAt(i), adapts && roleAt(i) !== 'sketches' ? anySketch() : undefined];
+    const [role, model] = [roleAt(i), adapts && !hasSketches(i) ? anySketch() : undefined];
     const options = {
       ...given,
       // One side's folder is reason enough for these.
       ...(isFolder.includes(true) && !isFolder[i] && { include: [], exclude: [] }),
       columns: columns[i] ?? columns,
+      ...(rollUps.get(files[i])?.reading.union !== undefined && rollUps.size < data.length && OF_VALUES),
       hash: given.hash ?? model?.hash,
       seed: given.seed ?? model?.seed,
       precision: given.precision ?? model?.precision,

@@ -9,7 +9,7 @@ const KEPT_NAMES = 32;
 export interface ProvenanceData {
   /** Of the columns that were counted. */
   names: string[];
-  /** What BigQuery's sketches say that they counted. */
+  /** What BigQuery's sketches, or a roll-up, say that they counted. */
   valueTypes?: string[];
   /** Of the periods that were asked about. */
   zones: string[];
