@@ -1,12 +1,8 @@
 #include "scan/query/groups.h"
 
-#include <tuple>
-
 namespace nuniq {
 
 namespace {
-
-constexpr int kTriesBeforeSleep = 1000;
 
 class GivenMemory final : public Allocator {
  public:
@@ -44,10 +40,7 @@ std::vector<Token> unionOfSorted(std::span<const Token> a, std::span<const Token
 template <class Change>
 void Groups::change(size_t partition, const Change& apply) {
   Guarded& guarded = partitions_[partition];
-  // Uniting one sketch takes less time than going to sleep does.
-  std::unique_lock lock(guarded.mutex, std::try_to_lock);
-  for (int tries = 0; !lock && tries < kTriesBeforeSleep; ++tries) std::ignore = lock.try_lock();
-  if (!lock) lock.lock();
+  const std::lock_guard lock(guarded.mutex);
   if (!guarded.partition) guarded.partition = std::make_unique<Partition>(parameters_, query_->salt);
   SketchMap& map = guarded.partition->map;
   const uint64_t keys = map.size();
