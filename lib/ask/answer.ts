@@ -6,6 +6,7 @@ import { manifestOf } from '../rollup/parts.js';
 import { readRollUp } from '../rollup/reading.js';
 import type { Manner } from '../rollup/update.js';
 import type { FoundPart } from '../scan/input/folders.js';
+import { nameOf } from '../scan/input/remote/urls.js';
 import { type Item, type Listing, listInputs } from '../scan/inputs.js';
 import type { Settings } from '../scan/query/settings.js';
 import type { Totals } from '../scan/query/totals.js';
@@ -57,6 +58,8 @@ export async function answer(given: readonly Item[], settings: Settings, manner:
       failure = failed === undefined ? { error: restless, parts: [] } : { error: failed.reason, parts };
       return undefined;
     });
-    if (totals !== undefined) return totals;
+    if (totals === undefined) continue;
+    totals.inputs = given.map((one) => (typeof one === 'string' ? nameOf(one) : 'path' in one ? one.path : one.name));
+    return totals;
   }
 }

@@ -2,6 +2,7 @@
 import { checkHeapRoom } from '../addon/memory.js';
 import { badOption, coded, describe } from '../errors.js';
 import { SketchMap } from '../map/sketch-map.js';
+import { originOf, origins } from '../scan/query/origin.js';
 import type { Series } from '../scan/query/series.js';
 import type { Settings } from '../scan/query/settings.js';
 import type { Totals } from '../scan/query/totals.js';
@@ -100,6 +101,7 @@ async function followPeriods(columns: ColumnGroups[], totals: Totals, series: Se
 
 export async function conclude(totals: Totals): Promise<ScanResult<ColumnSketch | ColumnGroups>> {
   const result = totals.toResult();
+  origins.set(result.columns, originOf(totals));
   const { series, hasTotals, by, strict } = totals.settings;
   const columns = result.columns.filter((column) => 'groups' in column);
   if (hasTotals) for (const column of columns) column.totals = totalsOf(column.groups, by.length, series?.timeKey);

@@ -47,18 +47,25 @@ export function strayIn(labels: string[], bucket: TimeBucket, by = `ts:${bucket}
   return `${longest} empty ${bucket}s in a row set ${shown} apart; if a stray time is the cause, ${cure}`;
 }
 
+function step(date: Date, bucket: TimeBucket): number {
+  if (bucket !== 'year' && bucket !== 'month') return date.setTime(date.getTime() + STEPS[bucket]);
+  return date.setUTCMonth(date.getUTCMonth() + (bucket === 'year' ? 12 : 1));
+}
+
+/** Whether no period lies between them. */
+export const follows = (before: string, label: string, bucket: TimeBucket): boolean =>
+  step(new Date(timeOf(before)), bucket) >= timeOf(label);
+
 /** From the first of these to the last, which come sorted. `by` is the key, for a message. */
 export function allPeriods(labels: string[], bucket: TimeBucket, most: number, by?: string): string[] {
   if (labels.length === 0) return [];
   const [first, last] = [labels[0], labels[labels.length - 1]];
   const all: string[] = [];
-  for (const date = new Date(timeOf(first)), end = timeOf(last); date.getTime() <= end; ) {
+  for (const date = new Date(timeOf(first)), end = timeOf(last); date.getTime() <= end; step(date, bucket)) {
     if (all.push(labelOf(date.getTime(), first.length)) > most) {
       const cure = strayIn(labels, bucket, by) ?? 'choose longer ones, or fewer with --where';
       throw coded('ERR_NUNIQ_LIMIT', `${first} to ${last} is more than ${most} ${bucket}s; ${cure}`);
     }
-    if (bucket === 'year' || bucket === 'month') date.setUTCMonth(date.getUTCMonth() + (bucket === 'year' ? 12 : 1));
-    else date.setTime(date.getTime() + STEPS[bucket]);
   }
   return all;
 }

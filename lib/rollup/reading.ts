@@ -219,6 +219,7 @@ export async function readRollUp(
   if (wanted.some(isSpanning)) wanted.reverse();
   const totals = await uniteParts(wanted, names, settings, question, stores);
   totals.span = span;
+  totals.rollUp = spelt(question);
   // So that a key's bucket is known even if no part was read.
   const time = settings.by.filter((term) => keyOf(term, question) === 0);
   for (const term of time) if (partsOf(term)[0].bucket) totals.bucketed.add(term.name);

@@ -55,6 +55,13 @@ export const OPERATORS: Record<string, keyof typeof native.relations> = {
   '>=': 'gte',
 };
 
+/** As `--where` would have it, with up to `most` of its operands. */
+export function conditionOf(name: string, { relation, operands }: Test, most: number): string {
+  const sign = Object.keys(OPERATORS).find((one) => native.relations[OPERATORS[one]] === relation);
+  const conditions = operands.slice(0, most).map((operand) => `${name}${sign}${operand}`);
+  return conditions.join(relation === native.relations.not ? ' and ' : ' or ');
+}
+
 export const isOrder = ({ relation }: Test): boolean => relation > native.relations.not;
 
 export const termsOf = ({ columns, by, filtered, time }: Reading): Term[] => [

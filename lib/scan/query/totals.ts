@@ -48,7 +48,11 @@ export class Totals {
   readonly remarks = new Remarks();
   /** The first and last periods that there are, if some between them were not read. */
   span: string[] = [];
-  private badRows = 0;
+  /** As they may be shown. */
+  inputs: string[] = [];
+  /** The question of the roll-up that was read, if one was. */
+  rollUp: string | undefined = undefined;
+  badRows = 0;
   private firstBadRow: string | undefined = undefined;
   private readonly columns = new Map<string, Column>();
 
@@ -137,6 +141,10 @@ export class Totals {
   /** That of those labels. Undefined if they come from rows of sketches that do not say. */
   get zone(): string | undefined {
     return this.settings.zone?.name ?? this.remarks.provenance.zone ?? (this.settings.isUnion ? undefined : 'UTC');
+  }
+
+  columnNames(): (string | undefined)[] {
+    return this.reported().map(({ name }) => name);
   }
 
   /** For each column of the result, how many values were read. */

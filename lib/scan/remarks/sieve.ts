@@ -3,12 +3,11 @@ import { native } from '../../addon/native.js';
 import type { InputResult, Test } from '../../addon/native-scan.js';
 import { describe, inShell } from '../../errors.js';
 import { nearestTo } from '../names/nearest.js';
-import { isOrder, OPERATORS, type Reading } from '../names/reading.js';
+import { conditionOf, isOrder, type Reading } from '../names/reading.js';
 import { BUCKETS } from '../names/terms.js';
 
 const KEPT_VALUES = 32;
 const SHOWN_VALUES = 5;
-const SIGNS = new Map(Object.entries(OPERATORS).map(([sign, name]) => [native.relations[name], sign]));
 const BUCKETS_BY_LENGTH: Record<number, string> = { 4: 'year', 7: 'month', 10: 'day', 16: 'minute' };
 
 /** Of the test at this position in the query. */
@@ -108,11 +107,10 @@ export class Sieve {
       .find(({ hasPassed, hasFailed }) => hasFailed && !hasPassed);
     if (blamed === undefined) return 'no row passed the filters, though each alone passes some';
     const [{ name }, test, { values }] = [filtered[blamed.test], tests[blamed.test], blamed];
-    const conditions = test.operands.slice(0, SHOWN_VALUES).map((one) => `${name}${SIGNS.get(test.relation)}${one}`);
     const which = tests.length > 1 ? 'none that the others left' : 'none';
     const shown = values.slice(0, SHOWN_VALUES).map(describe).join(', ');
     return [
-      `no row passed the filters: ${which} has ${conditions.join(test.relation === native.relations.not ? ' and ' : ' or ') || `a value of ${describe(name)} from an empty list`}`,
+      `no row passed the filters: ${which} has ${conditionOf(name, test, SHOWN_VALUES) || `a value of ${describe(name)} from an empty list`}`,
       shown && `${describe(name)} has ${values.length > 1 ? 'values such as' : 'the value'} ${shown}`,
       cureFor(name, test, values),
     ]
