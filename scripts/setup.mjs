@@ -48,9 +48,10 @@ function make(product, sources, command) {
 }
 
 const INSTALL = 'npm ci --include=dev --ignore-scripts --no-audit --no-fund';
+const TO_BUILD = ['esbuild', '@observablehq/plot'];
 const INSTALLED = 'node_modules/.package-lock.json';
 
-// The packages for tests are 400 MB. So npm is shown a manifest with only the bundler of those, and the same lockfile.
+// The packages for tests are 400 MB. So npm is shown a manifest with only those that the build needs, and the same lockfile.
 function installToRun() {
   const { dependencies, devDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
   const folder = 'build-packages';
@@ -58,7 +59,10 @@ function installToRun() {
   mkdirSync(folder);
   writeFileSync(
     join(folder, 'package.json'),
-    JSON.stringify({ dependencies, devDependencies: { esbuild: devDependencies.esbuild } }),
+    JSON.stringify({
+      dependencies,
+      devDependencies: Object.fromEntries(TO_BUILD.map((name) => [name, devDependencies[name]])),
+    }),
   );
   copyFileSync('package-lock.json', join(folder, 'package-lock.json'));
   make(join(folder, INSTALLED), ['package-lock.json'], `${INSTALL} --prefix ${folder}`);
@@ -76,5 +80,5 @@ const [addon, compile] = process.argv.includes('--prebuild')
   ? [`prebuilds/${process.platform}-${process.arch}`, 'npm run prebuilds']
   : ['build/Release/nuniq.node', `${gyp} rebuild`];
 make(addon, ['native', 'binding.gyp', 'scripts/sources.mjs'], compile);
-make('dist/index.js', ['lib', 'tsconfig.json', 'scripts/compile.mjs'], 'node scripts/compile.mjs');
+make('dist/index.js', ['lib', 'tsconfig.json', 'scripts/compile.mjs', 'scripts/page.mjs'], 'node scripts/compile.mjs');
 if (!isToRun) make('dist/index.d.ts', ['dist/index.js'], 'npx tsc');
