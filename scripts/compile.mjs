@@ -5,6 +5,7 @@ import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { bundlePage } from './page.mjs';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
@@ -12,9 +13,9 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 // ES modules, and those it wraps in ways that slow `add`. A module is in the first room that it matches.
 const ROOMS = {
   scanner: /^(scan|periods|rollup)\/|^ask\/(?!scan$)/,
-  sketches: /^(?!index$|bytecode$|import-module$|interop\/|stream\/|bullmq\/|cli\/)/,
+  sketches: /^(?!index$|bytecode$|import-module$|interop\/|stream\/|report\/|bullmq\/|cli\/)/,
 };
-const ENTRIES = ['index', 'interop/index', 'stream/index', 'bullmq/index', 'import-module'];
+const ENTRIES = ['index', 'interop/index', 'stream/index', 'report/index', 'bullmq/index', 'import-module'];
 
 const common = { platform: 'node', target: 'node20', logLevel: 'warning', write: false };
 const nameOf = (path) => relative('lib', path).replaceAll(sep, '/').slice(0, -3);
@@ -112,6 +113,7 @@ async function bundleRoom(room) {
 rmSync('dist', { force: true, recursive: true });
 await Promise.all([
   ...Object.keys(ROOMS).map(bundleRoom),
+  bundlePage('dist/report'),
   ...ENTRIES.map((name) =>
     bundle(`dist/${name}.js`, { entryPoints: [`lib/${name}.ts`], plugins: [otherRooms(undefined, `dist/${name}.js`)] }),
   ),

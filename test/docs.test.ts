@@ -18,7 +18,7 @@ test.each(PAGES)('%s links to files that exist', (page) => {
 });
 
 test('the API reference names every export', async () => {
-  for (const entry of ['nuniq', 'nuniq/interop', 'nuniq/stream', 'nuniq/bullmq']) {
+  for (const entry of ['nuniq', 'nuniq/interop', 'nuniq/stream', 'nuniq/report', 'nuniq/bullmq']) {
     const names = Object.keys(await import(entry)).filter((name) => !/^(default|__esModule)$/.test(name));
     expect(names.filter((name) => !textOf('docs/api.md').includes(`${name}`))).toEqual([]);
   }

@@ -8,6 +8,7 @@ const ENTRIES = {
   nuniq: 'index',
   'nuniq/interop': 'interop/index',
   'nuniq/stream': 'stream/index',
+  'nuniq/report': 'report/index',
   'nuniq/bullmq': 'bullmq/index',
 };
 const PROGRAMS = join(ROOT, 'test/compat/released');
@@ -68,7 +69,7 @@ test('import and require give the same things', () => {
       const imported = await import(entry);
       return Object.keys(require(entry)).filter((name) => imported[name] !== require(entry)[name]);
     })).then((names) => console.log(JSON.stringify(names)));`);
-  expect(differing).toEqual([[], [], [], []]);
+  expect(differing).toEqual([[], [], [], [], []]);
 });
 
 test('a program that uses a sketch does not load the scanner, and the entry points share their classes', () => {

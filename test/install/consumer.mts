@@ -3,6 +3,7 @@ import { createRequire } from 'node:module';
 import { type AnySketch, HyperLogLog, overlap, type Sketch, scan, UltraLogLog, union } from 'nuniq';
 import { scanDistributed } from 'nuniq/bullmq';
 import { fromRedis, toRedis } from 'nuniq/interop';
+import { toHtml } from 'nuniq/report';
 import { StreamCounter } from 'nuniq/stream';
 
 const { columns } = await scan(process.argv[2]);
@@ -14,6 +15,7 @@ if (!isOneCopy || upper !== 1 || !either[1].isEmpty || typeof scanDistributed !=
 const counter = new StreamCounter({ column: 'user', windowMs: 1000 });
 await counter.addBatch(0, [{ value: '{"user":1}', offset: 0, timestamp: 0 }]);
 if (Math.round(counter.estimate()) !== 1) process.exit(1);
+if (!toHtml(overlap(total, total)).includes('@observablehq/plot')) process.exit(1);
 console.log(Math.round(total.estimate()));
 
 // @ts-expect-error FGRA is for UltraLogLog.

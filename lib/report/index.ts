@@ -1,0 +1,1 @@
+export { type Reportable, type ReportOptions, toHtml } from './to-html.js';
