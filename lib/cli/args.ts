@@ -15,7 +15,9 @@ export interface FlagGroup {
 
 export interface Command {
   usage: string;
-  about: string;
+  /** Up to 60 characters, with no full stop. */
+  summary: string;
+  about?: string;
   groups: FlagGroup[];
   /** Each is a command line, and what it does. */
   examples: Record<string, string>;

@@ -6,6 +6,7 @@ import type { Stores } from '../scan/stores.js';
 import { type Args, UsageError } from './args.js';
 import { destinationOf, type InputCheck, notAnInput } from './destination.js';
 import { type Form, writerOf } from './output/formats.js';
+import { htmlWriter } from './output/html.js';
 import type { Result } from './output/result.js';
 import { standardOutput } from './output/streams.js';
 
@@ -15,7 +16,7 @@ export const RESULT_FLAGS = {
   json: 'print JSON, with bounds and any warnings',
   ndjson: 'print a line of JSON for each row',
   csv: 'print CSV',
-  'output FILE': 'write a .csv, .tsv, .json, .ndjson or .parquet file instead, atomically',
+  'output FILE': 'write a .csv, .tsv, .json, .ndjson or .parquet file instead, atomically; or .html, with a picture',
   'confidence C': 'of the bounds (default: 0.95)',
   ...STRICT_FLAG,
 };
@@ -29,9 +30,11 @@ const EXTENSIONS = new Map<string, Form>([
   ['ndjson', 'ndjson'],
   ['jsonl', 'ndjson'],
   ['parquet', 'parquet'],
+  ['html', 'html'],
+  ['htm', 'html'],
 ]);
 // No flag makes text of a file with such a name.
-const BINARY = /^(html?|xlsx?|gz|zst|zip|nuniq)$/;
+const BINARY = /^(xlsx?|gz|zst|zip|nuniq)$/;
 
 export interface Output {
   form: Form;
@@ -50,7 +53,7 @@ function formOf(args: Args, path: string | undefined): Form {
   const form = EXTENSIONS.get(extension) ?? (BINARY.test(extension) ? undefined : named);
   if (form === undefined) {
     const cure = extension === 'nuniq' ? '; --save writes a sketch' : '';
-    throw new UsageError(`--output ${path}: its name must end in .csv, .tsv, .json, .ndjson or .parquet${cure}`);
+    throw new UsageError(`--output ${path}: its name must end in .csv, .tsv, .json, .ndjson, .parquet or .html${cure}`);
   }
   if (form !== (named ?? form)) throw new UsageError(`--${named} contradicts --output ${path}`);
   return form;
@@ -65,9 +68,10 @@ export async function prepareOutput(args: Args, stores: Stores, boundless: reado
   if (!hasBounds)
     args.refuse(
       ['confidence'],
-      `is for bounds, which only --json and --ndjson print here${args.takes('bounds') ? ', unless you add --bounds' : ''}`,
+      `is for bounds, which only --json, --ndjson and HTML have here${args.takes('bounds') ? ', unless you add --bounds' : ''}`,
     );
-  const writer = await writerOf(form);
+  const inputs = args.files.length > 0 && !args.files.includes('-') ? args.files.map(nameOf) : undefined;
+  const writer = form === 'html' ? htmlWriter(confidence, { inputs, sets: args.all('set') }) : await writerOf(form);
   if (path === undefined)
     return { form, confidence, hasBounds, checkInputs() {}, write: async (result) => writer(result, standardOutput()) };
   if (args.all('save').some((saved) => resolve(pathOf(saved)) === resolve(pathOf(path))))

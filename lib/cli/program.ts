@@ -24,7 +24,7 @@ const command = COMMANDS[named ?? 'count'];
 async function main(): Promise<void> {
   const options = argv.includes('--') ? argv.slice(0, argv.indexOf('--')) : argv;
   if (options.includes('--help') || options.includes('-h')) {
-    print(named === undefined ? overview(Object.values(COMMANDS)) : helpFor(command));
+    print(named === undefined ? overview(COMMANDS) : helpFor(command));
   } else if (options.includes('--version')) {
     print(`${require('../../package.json').version}\n`);
   } else {

@@ -1,6 +1,6 @@
+import { separated } from '../printing.js';
 import type { ScanProgress } from '../scan/query/types.js';
 import { isTerminal } from './output/streams.js';
-import { separated } from './output/text.js';
 
 const WIDTH = 16;
 // Quick runs show no bar at all.

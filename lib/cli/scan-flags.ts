@@ -14,6 +14,7 @@ import type { Totals } from '../scan/query/totals.js';
 import type { ColumnGroups, ColumnSketch, ScanOptions, ScanResult } from '../scan/query/types.js';
 import { joinUsage, unusedIn } from '../scan/remarks/unused.js';
 import { type Args, type FlagGroup, namesIn, UsageError } from './args.js';
+import { noteScan } from './output/html.js';
 import { warn } from './output/warnings.js';
 import { account, settingsFor } from './places.js';
 import { ProgressBar } from './progress.js';
@@ -21,20 +22,22 @@ import { filtersOf } from './where.js';
 
 export type Scanned = ScanResult<ColumnSketch | ColumnGroups>;
 
+export const COLUMN_FLAG = { 'column NAME': 'a column, a dotted JSON path, a+b or tags[]; repeatable (default: all)' };
+
 export const READING: FlagGroup = {
   title: 'Reading',
   flags: {
-    'column NAME': 'a column, a dotted JSON path, a+b or tags[]; repeatable (default: all)',
     'unnest PATH': 'each element of this array is a row, in JSON or Parquet',
     'format F':
       'lines, csv, tsv, ndjson, json, log or parquet (default: from the file); gzip, zstd and zip are detected',
     'log-format TEXT': "an nginx log_format, as in '$remote_addr [$time_local] $status'",
-    'delimiter C': 'or \\t, \\x01 or whitespace (default: comma, semicolon, tab or pipe, as the file has it)',
+    'delimiter C':
+      'one character, \\t, \\x01 or whitespace (default: comma, semicolon, tab or pipe, as the file has it)',
     'header N': 'the header is on line N (default: found)',
-    'no-header': 'there is none; columns are 1, 2, 3...',
+    'no-header': 'there is no header; columns are 1, 2, 3...',
     'no-quotes': 'a quote is an ordinary character',
     'quote C': 'another quote character',
-    'escape C': 'or none (default: a backslash, if the file needs it)',
+    'escape C': 'the escape character, or none (default: a backslash, if the file needs it)',
     'comment TEXT': 'skip lines that start with this',
     'extra-fields END': 'first or last: drop these from rows wider than the header',
     'encoding E': 'default: UTF-8, UTF-16 or Windows-1252, whichever the file uses',
@@ -44,7 +47,7 @@ export const READING: FlagGroup = {
     integers: 'count values as whole numbers, so that 7, 7.0 and 7e0 are one',
     'skip-bad-rows': 'go on past malformed rows, and report how many',
     'include GLOB': "of a folder's files, only those that match, as in '*.csv'; repeatable",
-    'exclude GLOB': 'and none that match this; repeatable',
+    'exclude GLOB': 'leave out the files that match; repeatable',
     'threads N': 'default: the number of cores, up to 16',
   },
 };
@@ -182,16 +185,18 @@ export async function reading<T>(
   }
 }
 
-export function scanFiles(
+export async function scanFiles(
   args: Args,
   files: string[],
   options: ScanOptions,
   onListed: Manner['onListed'],
   { takesLists = false, ...extras }: Extras & { takesLists?: boolean } = {},
 ): Promise<Totals> {
-  return reading(args, files, (items, added, manner) =>
+  const totals = await reading(args, files, (items, added, manner) =>
     answer(items, { ...settingsFor({ ...options, ...added }, extras), takesLists }, { ...manner, onListed }),
   );
+  noteScan(totals);
+  return totals;
 }
 
 /** The library only warns of these, as programs may give one set of options for any file. */

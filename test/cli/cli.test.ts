@@ -105,7 +105,12 @@ test.each([
 });
 
 test('--help and --version', () => {
-  expect(output(['--help'])).toMatch(/nuniq overlap A B/);
+  const help = output(['--help']);
+  const lines = help.split('\n');
+  expect([lines.length <= 24, lines.filter(({ length }) => length > 80)]).toEqual([true, []]);
+  expect(help).toMatch(/--column.*--by.*--where.*nuniq rollup.*nuniq overlap/s);
+  const known = output(['count', '--help']);
+  expect(help.match(/--[a-z]+/g).filter((flag) => !known.includes(flag))).toEqual(['--version']);
   expect(output(['--version'])).toBe(`${version}\n`);
 });
 

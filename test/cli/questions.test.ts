@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { parse } from 'csv-parse/sync';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { CLI, cli, expectSame, ids, onTerminal, scratch, times } from '../support';
 import { csvOf } from '../support/questions';
 
@@ -114,4 +114,30 @@ test.runIf(process.platform === 'linux')('Ctrl-C clears the progress bar', () =>
   const stdout = onTerminal(`yes abc | timeout --foreground -s INT 3 ${process.execPath} ${CLI}`);
   expect(stdout).toMatch(/rows +[\d,]+ MB\/s/);
   expect(stdout.endsWith('\r\x1b[K')).toBe(true);
+});
+
+describe.runIf(process.platform === 'linux')('bars', () => {
+  const rows = Object.entries({ a: 80, b: 41, c: 1 }).flatMap(([key, count]) =>
+    ids(count).map((id) => `${key},${id}\n`),
+  );
+  const path = file('bars.csv', `k,v\n${rows.join('')}d,\n`);
+  const shown = (width, flags) =>
+    onTerminal(`stty cols ${width}; ${process.execPath} ${CLI} ${path} ${flags}`).split('\r\n').slice(1, -1);
+
+  test('on a terminal are as long as the counts, and a total has none', () => {
+    expect(shown(28, '-c v --by k --totals')).toEqual([
+      'a            80  ██████████',
+      'b            41  █████▏',
+      'c             1  ▏',
+      'd             0',
+      '(all)        80',
+    ]);
+  });
+
+  test('are left out where there is no room, no key, or no terminal', () => {
+    expect([...shown(20, '-c v --by k'), ...shown(80, ''), ...shown(80, '-c v --by k --csv')].join()).toMatch(
+      /^[ -~]+$/,
+    );
+    expect(cli([path, '-c', 'v', '--by', 'k']).stdout).toBe('k\tdistinct\na\t80\nb\t41\nc\t1\nd\t0\n');
+  });
 });

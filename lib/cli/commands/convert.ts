@@ -134,7 +134,8 @@ async function run(args: Args, stores: Stores): Promise<void> {
 
 export const command: Command = {
   usage: 'nuniq convert FILE --from X --to Y --save OUT',
-  about: "Convert a sketch to or from another system's.\nIt must have been counted with that system's --hash.",
+  summary: "Convert a sketch to or from another system's",
+  about: "It must have been counted with that system's --hash.",
   groups: [
     {
       title: 'Flags',

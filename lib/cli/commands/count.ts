@@ -2,7 +2,11 @@ import { SketchParameters } from '../../addon/parameters.js';
 import { checkInteger } from '../../checks.js';
 import { describe } from '../../errors.js';
 import { SketchMap } from '../../map/sketch-map.js';
+import { countsReport } from '../../report/counts.js';
+import { countedOf } from '../../report/figures.js';
+import type { Report } from '../../report/report.js';
 import type { StoredFile } from '../../scan/input/store.js';
+import { originOf } from '../../scan/query/origin.js';
 import type { ScanOptions } from '../../scan/query/types.js';
 import type { Stores } from '../../scan/stores.js';
 import { handleOn } from '../../sketch/any-sketch.js';
@@ -15,6 +19,7 @@ import { BOUNDS_FLAG, prepareOutput, RESULT_FLAGS } from '../output-flags.js';
 import { contentOf } from '../read-sketches.js';
 import { prepareSave, type Saver } from '../save-flag.js';
 import {
+  COLUMN_FLAG,
   conclude,
   FILTERS,
   MANY_MACHINES,
@@ -77,6 +82,7 @@ async function run(args: Args, stores: Stores): Promise<void> {
   if (new Set(by).size < by.length) throw new UsageError('--by has the same column twice');
   const top = args.text('top') === undefined ? undefined : checkInteger('--top', args.number('top'), 1);
   const output = await prepareOutput(args, stores, BOUNDLESS);
+  if (output.form === 'html') args.refuse(['with-sketches'], 'is for a table to read again, and not for a page');
   const options = { ...scanOptions(args), ...seriesOptions(args, output.confidence) };
   const saver = args.saves ? await saverFor(args, stores) : undefined;
   const totals = await scanFiles(args, args.files, options, (files) => {
@@ -88,12 +94,7 @@ async function run(args: Args, stores: Stores): Promise<void> {
   const valueCounts = totals.valueCounts();
   const hasPeriods = options.union === undefined || totals.settings.series !== undefined;
   const listing: Listing = {
-    columns: scanned.columns.map((column, i) => ({
-      name: column.name,
-      count: 'groups' in column ? column.groups : column.sketch,
-      values: valueCounts[i],
-      ...('groups' in column && { totals: column.totals, new: column.new }),
-    })),
+    columns: scanned.columns.map((column, i) => countedOf(column, valueCounts[i])),
     keyNames: keyNamesOf(by, totals.bucketed, output.form === 'text' && !withSketches && !withBounds),
     summary: options.skipBadRows ? { rows, badRows } : { rows },
     periods: withSketches ? { buckets: by.map((key) => totals.bucketOf(key)), zone: totals.zone } : undefined,
@@ -103,18 +104,21 @@ async function run(args: Args, stores: Stores): Promise<void> {
   };
   if (withSketches) checkKeysLast(listing, output.form);
   await saver?.save(storedForm(scanned, options));
-  await output.write(resultOf(listing));
+  const { columns } = listing;
+  const report = (): Report => countsReport({ ...originOf(totals), columns, confidence: output.confidence, top });
+  await output.write({ ...resultOf(listing), report });
 }
 
 export const command: Command = {
   usage: 'nuniq [count] [FILE...]',
+  summary: 'Count distinct lines, or the distinct values of columns',
   about:
-    "Count distinct lines, or the distinct values of columns.\nA FILE may be a folder, a roll-up, a Delta table, a pattern such as 'logs/**/*.gz', or an s3:// or http(s):// URL.\nWith no FILE, or for -, it reads standard input.",
+    "A FILE may be a folder, a roll-up, a Delta table, a pattern such as 'logs/**/*.gz', or an s3:// or http(s):// URL. With no FILE, or for -, it reads standard input.",
   groups: [
-    READING,
     {
-      title: 'Groups',
+      title: 'What to count',
       flags: {
+        ...COLUMN_FLAG,
         'by NAME': 'count for each value of a column, or each period, as in ts:day; repeatable',
         'rolling N': 'for each period, count the last N periods, or all so far with all',
         new: 'for each period, count only the values that are in no earlier one',
@@ -124,7 +128,6 @@ export const command: Command = {
       },
     },
     FILTERS,
-    SKETCH,
     {
       title: 'Output',
       flags: {
@@ -135,6 +138,8 @@ export const command: Command = {
         ...SAVE_FLAGS,
       },
     },
+    READING,
+    SKETCH,
     MANY_MACHINES,
   ],
   examples: {
@@ -142,6 +147,7 @@ export const command: Command = {
     'nuniq visits.csv -c user --by page': 'distinct users for each page',
     'nuniq events/ -c user --by ts:day --by country --where event=purchase --csv': 'daily buyers by country',
     'nuniq daily/ --by ts:day --rolling 28': "each day's users of the last 28 days, from what nuniq rollup wrote",
+    'nuniq daily/ --by ts:day --by country -o report.html': 'a page with a line for each country',
     'nuniq visits.csv -c user --save users.nuniq': 'keep the sketch, to merge or compare later',
   },
   run,

@@ -1,6 +1,8 @@
 import { openStored } from '../../addon/header.js';
 import type { Content, Flags } from '../../addon/native.js';
 import { SketchMap } from '../../map/sketch-map.js';
+import { estimateOf } from '../../report/figures.js';
+import { shown } from '../../report/report.js';
 import { isSpanning, manifestOf } from '../../rollup/parts.js';
 import { spelt } from '../../rollup/question.js';
 import { listInputs } from '../../scan/inputs.js';
@@ -8,7 +10,6 @@ import type { Stores } from '../../scan/stores.js';
 import { SlidingWindow } from '../../window/sliding-window.js';
 import { WindowMap } from '../../window/window-map.js';
 import { type Args, type Command, UsageError } from '../args.js';
-import { estimateOf } from '../output/estimates.js';
 import { tableOf } from '../output/result.js';
 import { writeAligned } from '../output/tables.js';
 import { type Output, prepareOutput, RESULT_FLAGS } from '../output-flags.js';
@@ -70,13 +71,18 @@ async function run(args: Args, stores: Stores): Promise<void> {
   await output.write({
     table: tableOf(Object.keys(facts), [Object.values(facts)]),
     fields: facts,
+    report: () => ({
+      title: 'What it holds',
+      sections: [],
+      table: { heading: ['name', 'value'], textColumns: 2, rows: rows.map((row) => row.map((text) => shown(text))) },
+    }),
     show: (sink) => writeAligned(() => [rows], 2, sink),
   });
 }
 
 export const command: Command = {
   usage: 'nuniq info FILE',
-  about: 'Describe a saved sketch, map or window, or a roll-up.',
+  summary: 'Describe a roll-up, or a saved sketch, map or window',
   groups: [{ title: 'Output', flags: RESULT_FLAGS }],
   examples: { 'nuniq info monday.nuniq': 'its parameters, estimate and bounds' },
   run,

@@ -1,5 +1,6 @@
 import { about, incompatible } from '../../errors.js';
 import { SketchMap, unitedMaps } from '../../map/sketch-map.js';
+import { mapReport } from '../../report/counts.js';
 import type { StoredFile } from '../../scan/input/store.js';
 import type { Stores } from '../../scan/stores.js';
 import { union } from '../../sketch/union.js';
@@ -34,14 +35,16 @@ async function run(args: Args, stores: Stores): Promise<void> {
   await saver?.save(total.toBuffer());
   const count = countOf(total);
   const keyNames = count instanceof SketchMap ? ['key'] : [];
-  await output.write(
-    resultOf({ columns: [{ count }], keyNames, confidence: output.confidence, withBounds: args.flag('bounds') }),
-  );
+  const { confidence } = output;
+  await output.write({
+    ...resultOf({ columns: [{ count }], keyNames, confidence, withBounds: args.flag('bounds') }),
+    report: () => mapReport({ count }, confidence),
+  });
 }
 
 export const command: Command = {
   usage: 'nuniq merge FILE...',
-  about: 'Unite saved sketches, maps or windows, and print the count.',
+  summary: 'Unite saved sketches, maps or windows, and print the count',
   groups: [{ title: 'Output', flags: { ...RESULT_FLAGS, ...BOUNDS_FLAG, ...SAVE_FLAGS } }],
   examples: { 'nuniq merge monday.nuniq tuesday.nuniq --save week.nuniq': 'distinct over both days' },
   run,

@@ -11,7 +11,7 @@ import { type Args, type Command, UsageError } from '../args.js';
 import { BOUNDLESS } from '../output/estimates.js';
 import type { Result } from '../output/result.js';
 import { type Output, prepareOutput, RESULT_FLAGS } from '../output-flags.js';
-import { FILTERS, READING, SKETCH, UNION_FLAGS } from '../scan-flags.js';
+import { COLUMN_FLAG, FILTERS, READING, SKETCH, UNION_FLAGS } from '../scan-flags.js';
 import { conditionsOfSets, type Keyed, readKeyed, readSavedMap } from '../sets/keyed.js';
 import { pairResult } from '../sets/pair.js';
 import { pairsResult } from '../sets/pairs.js';
@@ -56,7 +56,7 @@ async function ofFiles(args: Args, stores: Stores, method: Method, output: Outpu
       listing,
       form,
     );
-  return files.length === 2 ? pairResult(sides, { method, confidence }) : regionsResult(listing);
+  return files.length === 2 ? pairResult(sides, { method, confidence }, { files }) : regionsResult(listing);
 }
 
 /** Of a rule that can be told wrong before anything is read. */
@@ -112,7 +112,7 @@ async function ofKeys(keyed: Keyed, args: Args, method: Method, output: Output):
   const sides = names.flatMap((name) => sets.get(name) ?? []).map((sketch) => ({ sketch, values }));
   if (args.flag('pairs')) return pairsResult(names, sides, pairsOptions(method, output));
   return names.length === 2
-    ? pairResult(sides, { method, confidence }, names)
+    ? pairResult(sides, { method, confidence }, { names })
     : regionsResult({ names, sides, confidence });
 }
 
@@ -131,31 +131,33 @@ async function run(args: Args, stores: Stores): Promise<void> {
 
 export const command: Command = {
   usage: 'nuniq overlap A B [C...]',
-  about: `Compare 2 to ${MOST_SETS} data files, folders or saved sketches, or the sets within one table or roll-up.\nFor files, give --column once for all, or once for each. A plain list needs none.`,
+  summary: 'Compare sets: intersections, differences and funnels',
+  about: `The sets are 2 to ${MOST_SETS} data files, folders or saved sketches, or those that --by or --set makes within one table or roll-up. For files, give --column once for all, or once for each. A plain list needs none.`,
   groups: [
     {
       title: 'Sets',
       flags: {
+        ...COLUMN_FLAG,
         'by NAME': 'a set for each value of this key; repeatable',
         'set NAME:COND': "a set of the rows that meet this, as in 'buyers:event=purchase'; repeatable",
+        'count RULE':
+          "how many meet a rule of & | ! ( ), where A is the first file, or over the sets' names; repeatable",
+        pairs: 'a row for each pair: its intersection, Jaccard, and share of each side',
         ...UNION_FLAGS,
         'max-groups N': 'default: 10000000',
       },
     },
-    READING,
-    FILTERS,
-    SKETCH,
     {
       title: 'Output',
       flags: {
         ...RESULT_FLAGS,
-        'count RULE':
-          "how many meet a rule of & | ! ( ), where A is the first file, or over the sets' names; repeatable",
-        pairs: 'a row for each pair: its intersection, Jaccard, and share of each side',
         bounds: 'add the bounds of each intersection to --pairs',
         'method M': 'ml (default), or for two files inclusion-exclusion',
       },
     },
+    FILTERS,
+    READING,
+    SKETCH,
   ],
   examples: {
     'nuniq overlap visits.csv orders.csv -c user -c buyer': 'how many visitors bought',

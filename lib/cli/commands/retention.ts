@@ -2,6 +2,7 @@ import { about, badInput } from '../../errors.js';
 import { SketchMap, unitedMaps } from '../../map/sketch-map.js';
 import { retentionAsync } from '../../overlap/retention.js';
 import { type Track, tracksOf } from '../../periods/tracks.js';
+import type { Triangle } from '../../report/cohorts.js';
 import type { ColumnGroups } from '../../scan/query/types.js';
 import type { Stores } from '../../scan/stores.js';
 import type { AnySketch } from '../../sketch/any-sketch.js';
@@ -20,6 +21,7 @@ import {
   sketchIn,
 } from '../read-sketches.js';
 import {
+  COLUMN_FLAG,
   conclude,
   FILTERS,
   needOneColumn,
@@ -29,17 +31,18 @@ import {
   scanOptions,
   UNION_FLAGS,
 } from '../scan-flags.js';
-import { cohortsResult, type Triangle } from '../sets/cohorts.js';
+import { cohortsResult } from '../sets/cohorts.js';
 import { periodsOf } from '../sets/periods.js';
 
 const PERIODS: FlagGroup = {
   title: 'Periods',
   flags: {
+    ...COLUMN_FLAG,
     'by NAME': 'a time and its bucket, as in ts:week, or a column that names the period; then any other keys',
     ...UNION_FLAGS,
   },
 };
-const FOR_DATA = [READING, PERIODS, FILTERS, SKETCH];
+const FOR_DATA = [PERIODS, FILTERS, READING, SKETCH];
 
 interface Periods {
   labels: string[];
@@ -116,9 +119,9 @@ async function run(args: Args, stores: Stores): Promise<void> {
 
 export const command: Command = {
   usage: 'nuniq retention [FILE...]',
-  about:
-    'How many values were new in each period, and how many of those came back in each later one.\nIt reads data files, a roll-up, saved maps by period, or a saved sketch for each period in order.',
-  groups: [...FOR_DATA, { title: 'Output', flags: RESULT_FLAGS }],
+  summary: "Count each period's new values, and how many came back",
+  about: 'It reads data files, a roll-up, saved maps by period, or a saved sketch for each period in order.',
+  groups: FOR_DATA.toSpliced(1, 0, { title: 'Output', flags: RESULT_FLAGS }),
   examples: {
     'nuniq retention events/ -c user --by ts:week': 'weekly cohorts',
     'nuniq retention daily/ --by ts:week --by country --csv': 'for each country, from a roll-up',

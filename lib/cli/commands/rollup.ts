@@ -1,11 +1,13 @@
+import { counted } from '../../printing.js';
 import type { RollUpResult } from '../../rollup/types.js';
 import { updateRollUp } from '../../rollup/update.js';
 import type { Args, Command } from '../args.js';
 import { print } from '../output/streams.js';
-import { json, separated } from '../output/text.js';
+import { json } from '../output/text.js';
 import { warn, warningsSoFar } from '../output/warnings.js';
 import { STRICT_FLAG } from '../output-flags.js';
 import {
+  COLUMN_FLAG,
   FILTERS,
   MANY_MACHINES,
   READING,
@@ -15,8 +17,6 @@ import {
   UNION_FLAGS,
   warningsOf,
 } from '../scan-flags.js';
-
-const counted = (count: number, noun: string): string => `${separated(count)} ${noun}${count === 1 ? '' : 's'}`;
 
 function reportOf({ filesRead, filesSkipped, rows, periodsWritten: periods }: RollUpResult): string {
   const [first, last] = [periods[0], periods.at(-1)].map((period) => period || 'undated');
@@ -44,13 +44,15 @@ async function run(args: Args): Promise<void> {
 
 export const command: Command = {
   usage: 'nuniq rollup [FILE...] --into DIR',
+  summary: 'Read new events into a roll-up, which commands then query',
   about:
-    'Add the events that are new or changed to a roll-up, which every command then reads in their place.\nThe first run needs --column, and --by with a time bucket first. Later ones need neither.',
+    'The first run needs --column, and --by with a time bucket first. Later runs need neither, and read only the files that are new or changed.',
   groups: [
     {
       title: 'The roll-up',
       flags: {
         'into DIR': 'its folder, on disk or in s3://',
+        ...COLUMN_FLAG,
         'by NAME': 'a time and its bucket, as in ts:day, and then any other keys; repeatable',
         ...UNION_FLAGS,
         'replace A..B': 'count these periods, or one, afresh from the files that are there now; repeatable',
@@ -60,8 +62,8 @@ export const command: Command = {
         ...STRICT_FLAG,
       },
     },
-    READING,
     FILTERS,
+    READING,
     SKETCH,
     MANY_MACHINES,
   ],

@@ -95,7 +95,7 @@ async function run(args: Args, stores: Stores): Promise<void> {
   if (by.length === 0) args.refuse(['top'], 'needs --by');
   const settings = settingsFor(scanOptions(args), { stream: { time } });
   const { form, confidence } = await prepareOutput(args, stores, BOUNDLESS);
-  const printer = await WindowPrinter.for(form === 'json' ? 'ndjson' : form, {
+  const printer = await WindowPrinter.for(form === 'text' || form === 'csv' ? form : 'ndjson', {
     name: args.all('column')[0],
     keyNames: by.map((name) => ([...FIELD_NAMES, 'start', 'end'].includes(name) ? `by ${name}` : name)),
     top: args.text('top') === undefined ? undefined : checkInteger('--top', args.number('top'), 1),
@@ -145,13 +145,14 @@ const { 'include GLOB': _, 'exclude GLOB': __, 'threads N': ___, ...READING_FLAG
 
 export const command: Command = {
   usage: 'nuniq watch [FILE] --window 1m',
-  about:
-    'Count a stream by windows of time, and print each window as it closes.\nWith no FILE it reads standard input. The end of the input, or a first Ctrl-C, prints the open windows too.',
+  summary: 'Count a pipe by windows of time, as each one closes',
+  about: 'With no FILE it reads standard input. The end of the input, or a first Ctrl-C, prints the open windows too.',
   groups: [
     {
       title: 'Windows',
       flags: {
-        'window T': 'their length, as in 30s, 5m, 1h or 1d',
+        'column NAME': 'a column, a dotted JSON path, a+b or tags[] (default: whole lines)',
+        'window T': "a window's length, as in 30s, 5m, 1h or 1d",
         'step T': 'print a window this often (default: its length)',
         'time NAME': "the column that has each row's time (default: when it arrives)",
         'lateness T': 'how long after its end a window waits for late rows (default: 0)',
@@ -159,12 +160,7 @@ export const command: Command = {
         'into DIR': 'also write the windows to a roll-up; they must be 1m, 1h or 1d',
       },
     },
-    {
-      title: 'Reading',
-      flags: { ...READING_FLAGS, 'column NAME': 'a column, a dotted JSON path, a+b or tags[] (default: whole lines)' },
-    },
     FILTERS,
-    SKETCH,
     {
       title: 'Output',
       flags: {
@@ -178,6 +174,8 @@ export const command: Command = {
         ...STRICT_FLAG,
       },
     },
+    { title: READING.title, flags: READING_FLAGS },
+    SKETCH,
   ],
   examples: {
     'tail -F access.log | nuniq watch -c host --time time --window 1m': "each minute's visitors, as they come",

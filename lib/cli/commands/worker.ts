@@ -27,7 +27,8 @@ async function run(args: Args): Promise<void> {
 
 export const command: Command = {
   usage: 'nuniq worker --redis URL',
-  about: 'Serve nuniq count --redis, until interrupted.',
+  summary: 'Read files for the commands that are given --redis',
+  about: 'It runs until it is interrupted.',
   groups: [
     {
       title: 'Flags',

@@ -1,14 +1,15 @@
 // Estimates as a result: one integer, or a row for each column and key.
 import { native } from '../../addon/native.js';
-import { type Detail, type RankedKey, RankedKeys, type Ranking, type Stencil } from '../../map/ranking.js';
-import type { SketchMap } from '../../map/sketch-map.js';
+import type { Detail, Ranking } from '../../map/ranking.js';
+import { percentOf } from '../../printing.js';
+import { type Counted, type Figures, figuresOf } from '../../report/figures.js';
 import { STORED_FIELDS } from '../../scan/plan/plan.js';
-import type { ColumnGroups } from '../../scan/query/types.js';
-import type { Bounds, TimeBucket } from '../../types.js';
+import type { TimeBucket } from '../../types.js';
+import { showAligned } from './bars.js';
 import type { Form } from './formats.js';
-import { type Cell, type LineOf, type Result, Slot, type Table, TOTAL } from './result.js';
+import { type Cell, type LineOf, type Printable, Slot, type Table } from './result.js';
 import type { Sink } from './streams.js';
-import { readable, tsvCell, widthsOf, writeAligned, writePiped } from './tables.js';
+import { readable, tsvCell, writePiped } from './tables.js';
 import { defused, tableCell } from './text.js';
 
 interface Estimate<Text = string, Figure = number> {
@@ -22,22 +23,6 @@ interface Estimate<Text = string, Figure = number> {
 }
 
 type RowOf = (estimate: Estimate | Estimate<Slot, Slot>) => Cell[];
-
-interface Estimable {
-  estimate(): number;
-  bounds(confidence: number): Bounds;
-  toJSON(): string;
-}
-
-export interface Counted {
-  name?: string | undefined;
-  count: Estimable | SketchMap;
-  /** How many values were read, if that is known. There are never more distinct ones. */
-  values?: number;
-  /** As a scan gives them. With `new`, those are the figures. */
-  totals?: SketchMap | undefined;
-  new?: ColumnGroups['new'];
-}
 
 export interface Listing extends Ranking, Detail {
   columns: Counted[];
@@ -57,52 +42,8 @@ export const BOUNDLESS: Form[] = ['text', 'csv', 'tsv', 'parquet'];
 /** No key may have one of these names. */
 export const FIELD_NAMES = ['column', 'distinct', 'estimate', 'lower', 'upper', 'sketch'];
 
-export const percentOf = (confidence: number): string => `${Number((100 * confidence).toPrecision(12))} %`;
-
 export const boundsHeading = (confidence: number): string[] =>
   ['lower', 'upper'].map((end) => `${end} ${percentOf(confidence)}`);
-
-export function estimateOf(sketch: Estimable, confidence: number): Bounds & { estimate: number } {
-  const { lower, upper } = sketch.bounds(confidence);
-  return { estimate: Math.round(sketch.estimate()), lower: Math.round(lower), upper: Math.round(upper) };
-}
-
-// Nothing is ranked until it is needed, and then only once.
-const rankings = new WeakMap<SketchMap, RankedKeys>();
-
-const PAGE_KEYS = 1024;
-
-type Figures = Omit<RankedKey, 'key'> & { key?: string };
-
-function* newcomersIn(map: SketchMap, figures: NonNullable<Counted['new']>, { top }: Listing): Iterable<Figures[]> {
-  const all = Array.from(map.keys(), (key) => {
-    const { estimate, lower, upper } = figures.get(key) as Bounds & { estimate: number };
-    return {
-      key,
-      estimate: Math.round(estimate),
-      lower: Math.round(lower),
-      upper: Math.round(upper),
-      sketch: undefined,
-    };
-  });
-  if (top !== undefined) all.sort((a, b) => b.estimate - a.estimate).splice(top);
-  for (let first = 0; first < all.length; first += PAGE_KEYS) yield all.slice(first, first + PAGE_KEYS);
-}
-
-function figuresOf(
-  column: Counted,
-  count: Counted['count'],
-  listing: Listing,
-  stencil: Stencil | undefined,
-): Iterable<Figures[] | Buffer> {
-  const { confidence = 0.95, withSketches } = listing;
-  if ('bounds' in count)
-    return [[{ ...estimateOf(count, confidence), sketch: withSketches ? count.toJSON() : undefined }]];
-  if (column.new !== undefined) return newcomersIn(count, column.new, listing);
-  const ranked = rankings.get(count) ?? new RankedKeys(count, listing);
-  rankings.set(count, ranked);
-  return ranked.pages(listing, stencil);
-}
 
 function slotsOf({ keyNames, withSketches }: Listing, column: string | undefined): Estimate<Slot, Slot> {
   const { keyPart, estimate, lower, upper, sketch } = native.lineSlots;
@@ -167,6 +108,7 @@ export function alteredKey(listing: Listing, form: Form): string | undefined {
     json: undefined,
     ndjson: undefined,
     parquet: undefined,
+    html: undefined,
   }[form];
   if (written === undefined || listing.keyNames.length === 0) return undefined;
   // A table's quotes are not doubled, so a reader would take these off.
@@ -250,23 +192,13 @@ function recordsFor(listing: Listing): Table {
   };
 }
 
-export function showAligned({ heading, pages, isContinued }: Table, sink: Sink): void {
-  const textOf = (cell: Cell): string =>
-    typeof cell === 'number' ? readable(cell, sink) : String(cell ?? TOTAL) || '(empty)';
-  function* rows(hasHeading: boolean): Iterable<string[][]> {
-    if (hasHeading) yield [heading];
-    for (const page of pages()) yield page.map((row) => row.map(textOf));
-  }
-  writeAligned(() => rows(!isContinued), heading.lastIndexOf('distinct'), sink, widthsOf(rows(true)));
-}
-
-function show(table: Table, sink: Sink): void {
+function show(table: Table, hasKeys: boolean, sink: Sink): void {
   if (table.heading.length === 1) sink.write(`${readable(Number([...table.pages()][0]?.[0][0] ?? 0), sink)}\n`);
-  else if (sink.isTerminal) showAligned(table, sink);
+  else if (sink.isTerminal) showAligned(table, hasKeys, sink);
   else writePiped(table, sink);
 }
 
-export function resultOf(listing: Listing): Result {
+export function resultOf(listing: Listing): Printable {
   const table = tableFor(listing);
   const added = periodFields(listing, (buckets) => ({ key: buckets.length > 1 ? buckets : buckets[0] }));
   return {
@@ -275,6 +207,6 @@ export function resultOf(listing: Listing): Result {
     records: recordsFor(listing),
     fields: listing.summary ?? {},
     list: { name: 'results', pages: pagesOf(listing, (estimate) => Object.assign(estimate, added)) },
-    show: (sink) => show(table, sink),
+    show: (sink) => show(table, listing.keyNames.length > 0, sink),
   };
 }

@@ -1,12 +1,12 @@
 // A writer for each format.
 import { parquetWriter } from './parquet.js';
-import { type Cell, type LineOf, type Result, Slot } from './result.js';
+import { type Cell, type LineOf, type Printable, Slot } from './result.js';
 import type { Sink } from './streams.js';
 import { writeCsv, writeTsv } from './tables.js';
 import { json } from './text.js';
 import { warningsSoFar } from './warnings.js';
 
-function writeJson({ fields, list }: Result, sink: Sink): void {
+function writeJson({ fields, list }: Printable, sink: Sink): void {
   const warnings = warningsSoFar();
   const all = { ...fields, ...(warnings.length > 0 && { warnings }) };
   if (list === undefined) {
@@ -23,7 +23,7 @@ function writeJson({ fields, list }: Result, sink: Sink): void {
 }
 
 // Written by hand, since an object would put a name first if it were a number.
-function writeLines({ table, records = table }: Result, sink: Sink): void {
+function writeLines({ table, records = table }: Printable, sink: Sink): void {
   const names = records.heading.map((name) => `${json(name)}:`);
   // Most cells of a column that is not a key or a sketch repeat the one above.
   const above: Cell[] = [];
@@ -56,14 +56,14 @@ function writeLines({ table, records = table }: Result, sink: Sink): void {
 }
 
 const WRITERS = {
-  text: (result: Result, sink: Sink): void => result.show(sink),
-  csv: ({ table }: Result, sink: Sink): void => writeCsv(table, sink),
-  tsv: ({ table }: Result, sink: Sink): void => writeTsv(table, sink),
+  text: (result: Printable, sink: Sink): void => result.show(sink),
+  csv: ({ table }: Printable, sink: Sink): void => writeCsv(table, sink),
+  tsv: ({ table }: Printable, sink: Sink): void => writeTsv(table, sink),
   json: writeJson,
   ndjson: writeLines,
 };
 
-export type Form = keyof typeof WRITERS | 'parquet';
+export type Form = keyof typeof WRITERS | 'parquet' | 'html';
 
-export const writerOf = async (form: Form): Promise<(result: Result, sink: Sink) => void> =>
+export const writerOf = async (form: Exclude<Form, 'html'>): Promise<(result: Printable, sink: Sink) => void> =>
   form === 'parquet' ? parquetWriter() : WRITERS[form];

@@ -1,7 +1,7 @@
 // A result as a Parquet file.
 import { importModule } from '../../import-module.js';
 import type { ParquetWriting } from '../../rollup/part-writer.js';
-import type { Cell, Result } from './result.js';
+import type { Cell, Printable } from './result.js';
 import type { Sink } from './streams.js';
 
 const GROUP_ROWS = 100_000;
@@ -30,7 +30,7 @@ function kindOf(cell: Cell, before: Kind | undefined): Kind | undefined {
   return cell instanceof Uint8Array ? 'bytes' : typeof cell === 'boolean' ? 'flag' : 'text';
 }
 
-export async function parquetWriter(): Promise<(result: Result, sink: Sink) => void> {
+export async function parquetWriter(): Promise<(result: Printable, sink: Sink) => void> {
   const { ByteWriter, ParquetWriter } = await importModule<ParquetWriting>('hyparquet-writer');
   return ({ table: plain, stored: table = plain }, sink) => {
     const { heading } = table;

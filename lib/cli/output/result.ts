@@ -1,10 +1,9 @@
 // What a command has to say, in the shapes that the formats need.
+import type { Report } from '../../report/report.js';
 import type { Sink } from './streams.js';
 
 /** Undefined is left empty, or left out. Null is the key of a total. */
 export type Cell = string | number | boolean | object | null | undefined;
-
-export const TOTAL = '(all)';
 
 /** Stands for a cell that differs from row to row, and needs no escaping. */
 export class Slot {
@@ -27,7 +26,7 @@ export interface Table {
   printed?(lineOf: LineOf): Iterable<Cell[][] | Uint8Array>;
 }
 
-export interface Result {
+export interface Printable {
   /** For CSV and TSV. */
   table: Table;
   /** For Parquet, where that has other columns. */
@@ -39,6 +38,11 @@ export interface Result {
   list?: { name: string; pages: Iterable<object[]> };
   /** What is printed when no format is named. */
   show(sink: Sink): void;
+}
+
+export interface Result extends Printable {
+  /** For HTML. */
+  report(): Report;
 }
 
 export const tableOf = (heading: string[], rows: Cell[][]): Table => ({ heading, pages: () => [rows] });

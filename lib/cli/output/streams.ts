@@ -1,7 +1,7 @@
 // Standard output and standard error.
 import { fstatSync, writeSync } from 'node:fs';
 import { codeOf, messageOf, READ_AS } from '../../errors.js';
-import { printable } from './text.js';
+import { printable } from '../../printing.js';
 
 /** Where a result goes. */
 export interface Sink {
@@ -41,6 +41,8 @@ export function print(text: string | Uint8Array): void {
     process.exit(codeOf(error) === 'EPIPE' ? 0 : 1);
   }
 }
+
+export const terminalWidth = (): number => process.stdout.columns || Number(process.env.COLUMNS) || 80;
 
 export const standardOutput = (): Sink => ({ write: print, isTerminal: isTerminal(1) });
 

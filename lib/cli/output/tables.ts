@@ -1,7 +1,9 @@
 // Tables as text: aligned for a person, and else with tabs or commas.
-import { type Cell, type LineOf, Slot, type Table, TOTAL } from './result.js';
+
+import { separated, TOTAL, whole } from '../../printing.js';
+import { type Cell, type LineOf, Slot, type Table } from './result.js';
 import type { Sink } from './streams.js';
-import { csvCell, defused, separated, tableCell, whole } from './text.js';
+import { csvCell, defused, tableCell } from './text.js';
 
 const MAX_WIDTH = 60;
 

@@ -1,13 +1,14 @@
 // Prints the windows of nuniq watch, one after another, as one table.
 import { sketchOf, topOf } from '../../map/stack.js';
+import { separated, shownKey } from '../../printing.js';
 import type { Counting } from '../../stream/counting.js';
 import type { Closed } from '../../stream/types.js';
-import { type Listing, resultOf, showAligned } from './estimates.js';
+import { showAligned } from './bars.js';
+import { type Listing, resultOf } from './estimates.js';
 import { type Form, writerOf } from './formats.js';
-import type { Cell, Result, Table } from './result.js';
+import type { Cell, Printable, Table } from './result.js';
 import { type Sink, standardOutput } from './streams.js';
 import { writeAligned, writePiped } from './tables.js';
-import { separated } from './text.js';
 
 const LIVE_KEYS = 10;
 
@@ -31,10 +32,10 @@ export class WindowPrinter {
 
   private constructor(
     private readonly listing: WindowListing,
-    private readonly writer: (result: Result, sink: Sink) => void,
+    private readonly writer: (result: Printable, sink: Sink) => void,
   ) {}
 
-  static async for(form: Form, listing: WindowListing): Promise<WindowPrinter> {
+  static async for(form: Exclude<Form, 'html'>, listing: WindowListing): Promise<WindowPrinter> {
     return new WindowPrinter(listing, await writerOf(form));
   }
 
@@ -58,7 +59,7 @@ export class WindowPrinter {
     const title = `Since ${shownTime(grid.startOf(windows.head + 1 - windows.length))}, so far:`;
     if (keyNames.length === 0) return [`${title} ${separated(sketchOf(maps, '')?.estimate() ?? 0)}`];
     const rows = topOf(maps, Math.min(top, LIVE_KEYS)).map(({ key, estimate }) => [
-      ...(keyNames.length > 1 ? (JSON.parse(key) as string[]) : [key]).map((part) => part || '(empty)'),
+      ...(keyNames.length > 1 ? (JSON.parse(key) as string[]) : [key]).map(shownKey),
       separated(estimate),
     ]);
     let text = '';
@@ -77,6 +78,6 @@ export class WindowPrinter {
   private showAligned(table: Table, sink: Sink): void {
     const hasKeys = this.listing.keyNames.length > 0;
     if (hasKeys && this.hasHeading) sink.write('\n');
-    showAligned({ ...table, isContinued: this.hasHeading && !hasKeys }, sink);
+    showAligned({ ...table, isContinued: this.hasHeading && !hasKeys }, hasKeys, sink);
   }
 }

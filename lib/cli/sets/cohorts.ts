@@ -1,31 +1,25 @@
 // What `nuniq retention` prints: percentages for a person, and counts for a program.
 import type { Cohort } from '../../overlap/retention.js';
+import { percentOf, separated } from '../../printing.js';
+import { cohortsReport, isRough, ROUGH, type Triangle } from '../../report/cohorts.js';
+import { roundedBounds } from '../../report/figures.js';
 import type { Bounds } from '../../types.js';
-import { percentOf } from '../output/estimates.js';
 import type { Cell, Result, Table } from '../output/result.js';
-import type { Sink } from '../output/streams.js';
+import { type Sink, terminalWidth } from '../output/streams.js';
 import { widthsOf, writeAligned, writePiped } from '../output/tables.js';
-import { separated, tableCell } from '../output/text.js';
+import { tableCell, wrapped } from '../output/text.js';
 
-// A figure is marked if its bounds reach further from it than this share of the cohort.
-const ROUGH = 0.1;
 // On a terminal, a longer run of empty cohorts takes one line.
 const MOST_EMPTY = 3;
 
 type Full = Required<Cohort>;
 
-const rounded = ({ lower, upper }: Bounds): Bounds => ({ lower: Math.round(lower), upper: Math.round(upper) });
-
 const recordOf = (period: string, { size, returned, bounds }: Full): Record<string, Cell> => ({
   period,
   size: Math.round(size),
   returned: returned.map(Math.round),
-  bounds: { size: rounded(bounds.size), returned: bounds.returned.map(rounded) },
+  bounds: { size: roundedBounds(bounds.size), returned: bounds.returned.map(roundedBounds) },
 });
-
-// Bounds are whole numbers, so a reach of one says nothing.
-const isRough = (count: number, { lower, upper }: Bounds, size: number): boolean =>
-  Math.max(upper - count, count - lower) > Math.max(1.5, ROUGH * size);
 
 function sharesOf({ size, returned, bounds }: Full): string[] {
   const mark = (count: number, range: Bounds): string => (isRough(count, range, size) ? '~' : '');
@@ -34,10 +28,6 @@ function sharesOf({ size, returned, bounds }: Full): string[] {
 }
 
 const laterOnes = (periods: string[]): string[] => periods.slice(1).map((_, i) => `+${i + 1}`);
-
-function wrapped(text: string, width: number): string {
-  return text.replace(new RegExp(`(.{1,${width}})(?: +|$)`, 'g'), '$1\n');
-}
 
 function rowsForPerson(periods: string[], cohorts: Full[], width: number): string[][] {
   const room = Math.max(10, width >> 1);
@@ -54,7 +44,7 @@ function rowsForPerson(periods: string[], cohorts: Full[], width: number): strin
 }
 
 function showTriangle(periods: string[], cohorts: Full[], confidence: number, sink: Sink): void {
-  const width = process.stdout.columns || Number(process.env.COLUMNS) || 80;
+  const width = terminalWidth();
   const all = rowsForPerson(periods, cohorts, width);
   let used = -2;
   const fitting = widthsOf([all]).filter((own, i) => {
@@ -69,12 +59,6 @@ function showTriangle(periods: string[], cohorts: Full[], confidence: number, si
   const reach = `its ${percentOf(confidence)} bounds reach further than ${percentOf(ROUGH)} of the cohort`;
   sink.write(wrapped(`~ marks a rough figure: ${reach}.`, width));
   sink.write(wrapped('Sketches of a higher --precision narrow them.', width));
-}
-
-/** Of one value of the other keys. */
-export interface Triangle {
-  key: string[];
-  cohorts: Full[];
 }
 
 export function cohortsResult(periods: string[], names: string[], triangles: Triangle[], confidence: number): Result {
@@ -107,6 +91,7 @@ export function cohortsResult(periods: string[], names: string[], triangles: Tri
     },
     fields: {},
     list: { name: 'cohorts', pages: each((key, period, cohort) => ({ ...keyed(key), ...recordOf(period, cohort) })) },
+    report: () => cohortsReport(periods, names, triangles),
     show: (sink) => (sink.isTerminal ? showAll(sink) : writePiped(table, sink)),
   };
 }

@@ -35,7 +35,7 @@ export async function readSavedMap(args: Args, stores: Stores, check: InputCheck
   const file = args.files.length === 1 ? await fileNamed(args.files[0], stores) : undefined;
   if (file === undefined || file === '-' || !/map$/.test(String(await contentOf(file)))) return undefined;
   args.refuse(
-    ['by', 'set', 'union', ...[READING, FILTERS, SKETCH].flatMap(namesIn)],
+    ['column', 'by', 'set', 'union', 'from', ...[READING, FILTERS, SKETCH].flatMap(namesIn)],
     "is for data files, and a saved map's keys are its sets",
   );
   check([file]);

@@ -1,5 +1,6 @@
 // What `nuniq overlap` prints for two files.
 import { type Overlap, type OverlapOptions, overlap } from '../../overlap/overlap.js';
+import { pairReport } from '../../report/sets.js';
 import { boundsHeading } from '../output/estimates.js';
 import { type Result, tableOf } from '../output/result.js';
 import { readable, writeAligned } from '../output/tables.js';
@@ -26,8 +27,12 @@ export function capped(result: Required<Overlap>, a: number, b: number): Require
 
 const PARTS = ['onlyA', 'onlyB', 'intersection', 'union', 'jaccard'] as const;
 
-/** Files have no `names`, but letters. */
-export function pairResult([a, b]: Side[], options: OverlapOptions & { confidence: number }, names?: string[]): Result {
+/** Files go by letters, except on a page. */
+export function pairResult(
+  [a, b]: Side[],
+  options: OverlapOptions & { confidence: number },
+  { names, files }: { names?: string[]; files?: string[] },
+): Result {
   const [A, B] = names ?? ['A', 'B'];
   const labels = {
     onlyA: `only ${quoted(A)}`,
@@ -49,6 +54,7 @@ export function pairResult([a, b]: Side[], options: OverlapOptions & { confidenc
   return {
     table: tableOf(['part', 'estimate', 'lower', 'upper'], rows),
     fields: { ...(names && { sets: { A, B } }), ...fields },
+    report: () => pairReport(files ?? [A, B], fields),
     show(sink) {
       const shown = PARTS.map((part) => [
         labels[part],

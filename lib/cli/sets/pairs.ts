@@ -1,6 +1,8 @@
 // What `nuniq overlap --pairs` prints: a row for each pair of sets.
 import { overlapMatrixAsync } from '../../overlap/matrix.js';
 import type { Overlap, OverlapOptions } from '../../overlap/overlap.js';
+import { shownKey } from '../../printing.js';
+import { pairsReport, shareOf } from '../../report/sets.js';
 import type { Cell, Result, Table } from '../output/result.js';
 import { readable, writeAligned, writePiped } from '../output/tables.js';
 import { capped } from './pair.js';
@@ -8,7 +10,6 @@ import type { Side } from './sides.js';
 
 const SHOWN_DIGITS = 4;
 
-const shareOf = (part: number, rest: number): number => (part === 0 ? 0 : part === Infinity ? 1 : part / (part + rest));
 const short = (fraction: number): number => Number(fraction.toPrecision(6));
 
 /** With a confidence, each row has the bounds of its intersection. */
@@ -27,11 +28,12 @@ export async function pairsResult(names: string[], sides: Side[], options: Overl
     'shareOfA',
     'shareOfB',
   ];
+  function overlapOf(a: number, b: number): Overlap {
+    const found = matrix[a][b];
+    return found.bounds ? capped(found as Required<Overlap>, sides[a].values, sides[b].values) : found;
+  }
   function rowOf(a: number, b: number): Cell[] {
-    const found: Overlap = matrix[a][b];
-    const { intersection, onlyA, onlyB, jaccard, bounds } = found.bounds
-      ? capped(found as Required<Overlap>, sides[a].values, sides[b].values)
-      : found;
+    const { intersection, onlyA, onlyB, jaccard, bounds } = overlapOf(a, b);
     const counts = [intersection, ...(bounds ? [bounds.intersection.lower, bounds.intersection.upper] : [])];
     const shares = [jaccard, shareOf(intersection, onlyA), shareOf(intersection, onlyB)];
     return [names[a], names[b], ...counts.map(Math.round), ...shares.map(short)];
@@ -44,9 +46,10 @@ export async function pairsResult(names: string[], sides: Side[], options: Overl
     table,
     fields: {},
     list: { name: 'pairs', pages: each((row) => Object.fromEntries(heading.map((name, i) => [name, row[i]]))) },
+    report: () => pairsReport(names, overlapOf),
     show(sink) {
       const textOf = (cell: Cell, i: number): string => {
-        if (typeof cell !== 'number') return String(cell) || '(empty)';
+        if (typeof cell !== 'number') return shownKey(String(cell));
         return i < heading.indexOf('jaccard') ? readable(cell, sink) : cell.toFixed(SHOWN_DIGITS);
       };
       if (sink.isTerminal) writeAligned(() => [[heading], ...each((row) => row.map(textOf))], 2, sink);

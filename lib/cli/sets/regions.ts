@@ -1,6 +1,7 @@
 // What `nuniq overlap` prints for more than two sets, or for --count.
 import { type Venn, type VennRule, venn } from '../../overlap/venn.js';
-import type { Bounds } from '../../types.js';
+import { type Estimate as Figures, shown } from '../../report/report.js';
+import { MOST_SETS_WITH_BOUNDS, regionsReport, rulesReport } from '../../report/sets.js';
 import { boundsHeading } from '../output/estimates.js';
 import type { Form } from '../output/formats.js';
 import { type Result, type Table, tableOf } from '../output/result.js';
@@ -10,9 +11,6 @@ import { warn } from '../output/warnings.js';
 import { quoted } from './rule.js';
 import type { Side } from './sides.js';
 
-// Bounds on every region of more sets would take from seconds to minutes.
-const MOST_SETS_WITH_BOUNDS = 6;
-
 export interface Listing {
   names: string[];
   /** If the sets are files, whose names are letters. */
@@ -20,8 +18,6 @@ export interface Listing {
   sides: Side[];
   confidence: number;
 }
-
-type Figures = { estimate: number } & Partial<Bounds>;
 
 type Figurer = (rule: VennRule<number>, hasBounds?: boolean) => Promise<Figures>;
 
@@ -38,11 +34,11 @@ function mostFor(rule: VennRule<number>, { regions }: Venn<number>, sides: Side[
 function figurerFor(sets: Venn<number>, { sides, confidence }: Listing): Figurer {
   return async (rule, hasBounds = true) => {
     const most = mostFor(rule, sets, sides);
-    const shown = (count: number): number => Math.min(Math.round(count), most);
+    const capped = (count: number): number => Math.min(Math.round(count), most);
     const bounds = hasBounds ? await sets.boundsAsync(rule, confidence) : undefined;
     return {
-      estimate: shown(sets.estimate(rule)),
-      ...(bounds && { lower: shown(bounds.lower), upper: shown(bounds.upper) }),
+      estimate: capped(sets.estimate(rule)),
+      ...(bounds && { lower: capped(bounds.lower), upper: capped(bounds.upper) }),
     };
   };
 }
@@ -98,6 +94,12 @@ export async function regionsResult(listing: Listing): Promise<Result> {
   return {
     table: tableFor('region', rows),
     fields: { ...legendOf(listing), regions: listed, union },
+    report: () =>
+      regionsReport(
+        listing.files ?? names,
+        regions.map((region, i) => ({ in: region, ...figures[i] })),
+        union,
+      ),
     show: (sink) => showRows(rows, listing, sink),
   };
 }
@@ -125,6 +127,11 @@ export async function countsResult(rules: Asked[], listing: Listing, form: Form)
   return {
     table: tableFor('rule', rows),
     fields: { ...legendOf(listing), counts: rows.map(([rule, figures]) => ({ rule, ...figures })) },
+    report: () =>
+      rulesReport(
+        rows,
+        listing.files?.map((file, i) => [listing.names[i], shown(file)]),
+      ),
     show: (sink) => (isBare ? sink.write(`${readable(first.estimate, sink)}\n`) : showRows(rows, listing, sink)),
   };
 }

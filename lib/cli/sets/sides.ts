@@ -124,7 +124,7 @@ export async function readSides(args: Args, stores: Stores, check: InputCheck): 
   const saved = names.filter((_, i) => sides[i].sketch !== undefined);
   if (saved.length === files.length)
     args.refuse(
-      ['union', 'from', ...[READING, FILTERS, SKETCH].flatMap(namesIn)],
+      ['column', 'union', 'from', ...[READING, FILTERS, SKETCH].flatMap(namesIn)],
       'is for data files, and these are all saved sketches',
     );
   if (saved.length > 0 && args.all('where').length > 0)
