@@ -4,11 +4,13 @@ export type Value = string | number | bigint | Uint8Array;
 /** A map's key. Several parts stand for their `JSON.stringify`, as in a scan by several columns, and one for itself. */
 export type Key = string | readonly string[];
 
+/** Options for `addAll`. */
 export interface AddOptions {
   /** Counts each number as its text, so that the id `7` matches the `7` in a file. */
   asText?: boolean | undefined;
 }
 
+/** Options for `toBuffer`. */
 export interface StoreOptions {
   /** Smaller, at the cost of a pass over the content. `fromBuffer` and `merge` take either form. */
   compress?: boolean | undefined;
@@ -17,7 +19,7 @@ export interface StoreOptions {
 /** `'ull'` is UltraLogLog and `'hll'` is HyperLogLog. */
 export type SketchType = 'hll' | 'ull';
 
-/** How values become hashes. `'external'` takes only hashes; the last three match other systems. */
+/** How values become hashes. `'external'` takes only hashes; the rest match other systems. */
 export type HashName = 'xxh3' | 'external' | 'redis' | 'postgres' | 'datasketches' | 'bigquery' | 'trino';
 
 /** A system whose sketches a table may hold. `'trino'` is also Presto and Athena. */

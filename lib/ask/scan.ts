@@ -5,6 +5,9 @@ import type { ColumnGroups, ColumnSketch, ScanInput, ScanKey, ScanOptions, ScanR
  * Counts the distinct values in lines, CSV, TSV, JSON, access logs or Parquet, on threads of its own and in constant memory.
  * It reads files, folders, roll-ups, Delta tables, `s3://` and `http(s)://` URLs, Buffers and streams.
  * A value is its decoded text, the same as for `add`. Empty cells, nulls and missing fields are skipped.
+ * @example
+ * const { columns } = await scan('events/', { columns: 'user', by: 'country', where: { event: 'purchase' } });
+ * console.log(Math.round(columns[0].groups.estimate('US'))); // 2
  */
 export function scan(
   input: ScanInput,

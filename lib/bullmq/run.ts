@@ -30,8 +30,10 @@ export interface ShardingOptions extends QueueOptions {
   waitMs?: number | undefined;
 }
 
+/** Options for `scanDistributed`: those of `scan`, and the queue's. */
 export interface DistributedScanOptions extends Omit<ScanOptions, 'threads' | 'onProgress'>, ShardingOptions {}
 
+/** Options for `rollUpDistributed`: those of `rollUp`, and the queue's. */
 export interface DistributedRollUpOptions extends Omit<RollUpOptions, 'threads' | 'onProgress'>, ShardingOptions {}
 
 const QUEUE_NAMES = ['redis', 'queue', 'root', 'shardBytes', 'waitMs'];

@@ -1,3 +1,4 @@
+/** Where the queue of a distributed scan is. */
 export interface QueueOptions {
   /** A `redis://` or `rediss://` URL. */
   redis: string;

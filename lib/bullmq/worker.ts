@@ -9,6 +9,7 @@ import { runJob } from './run-job.js';
 import type { QueueOptions } from './types.js';
 import { BEAT_MS, Upkeep } from './upkeep.js';
 
+/** Options for `startWorker`. */
 export interface WorkerOptions extends QueueOptions, RemoteOptions {
   /** The only folder that the worker reads under: a path, or an `s3://` or `http(s)://` URL. Links that lead out of it are refused. */
   root: string;
@@ -20,6 +21,7 @@ export interface WorkerOptions extends QueueOptions, RemoteOptions {
   onError?: ((error: Error) => void) | undefined;
 }
 
+/** A running worker, from `startWorker`. */
 export interface ScanWorker {
   /** Finishes the job in hand, and disconnects. */
   close(): Promise<void>;

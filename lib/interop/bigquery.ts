@@ -4,6 +4,7 @@ import type { HyperLogLog } from '../sketch/hyperloglog.js';
 import type { SketchOrBytes } from '../sketch/sketch.js';
 import { bytesIn, misfit, openForeign, toExport, tokensOf } from './codec.js';
 
+/** Options for `toBigQuery`. */
 export interface BigQueryOptions {
   /** Of the column that the sketch is to stand for. BigQuery merges only sketches of one type. */
   type: 'int64' | 'string' | 'bytes';
@@ -48,7 +49,8 @@ function entriesOf(tokens: readonly number[], precision: number, bits: number): 
 /**
  * Opens what `HLL_COUNT.INIT` or `HLL_COUNT.MERGE_PARTIAL` gave: its bytes, or their base64 or hex.
  * @example
- * const { intersection } = overlap(fromBigQuery(monday.sketch), fromBigQuery(tuesday.sketch));
+ * const sketch = fromBigQuery('CHAQCRgCIAiCByEQCRgPIBQyGZGqAf1H5oMHz9MQrZEBsZUE3c4Q280Hlmo=');
+ * console.log(Math.round(sketch.estimate())); // 9
  */
 export function fromBigQuery(value: Uint8Array | string): HyperLogLog {
   return openForeign('bigquery', bytesIn(`the ${SYSTEM} sketch`, value)).sketch;

@@ -22,7 +22,12 @@ export let stateOfMap: (map: SketchMap) => MapState;
 /** @internal */
 export let handleOnMap: (state: MapState) => SketchMap;
 
-/** A sketch for each key, as for "distinct users per page". A small sketch takes tens of bytes. */
+/**
+ * A sketch for each key, as for "distinct users per page". A small sketch takes tens of bytes.
+ * @example
+ * const perPage = new SketchMap().add('/', 'ann').add('/', 'bob').add('/docs', 'ann');
+ * console.log(perPage.top(1)[0].key); // /
+ */
 export class SketchMap implements Iterable<[string, AnySketch]> {
   #state: MapState;
 

@@ -5,6 +5,7 @@ import { type SketchOrBytes, stateOf, stateToRead } from '../sketch/sketch.js';
 import type { SketchState } from '../sketch/sketch-state.js';
 import type { Bounds } from '../types.js';
 
+/** Options for `overlap` and `overlapMatrix`. */
 export interface OverlapOptions {
   /** `'ml'`, joint maximum likelihood, by default. `'inclusion-exclusion'` is there to compare with. */
   method?: 'ml' | 'inclusion-exclusion' | undefined;
@@ -22,6 +23,7 @@ export interface OverlapParts<T> {
   jaccard: T;
 }
 
+/** What `overlap` gives: the estimated size of each part of two sets. */
 export interface Overlap extends OverlapParts<number> {
   /** Present if a confidence was given. */
   bounds?: OverlapParts<Bounds>;
@@ -88,6 +90,9 @@ export function solve(a: SketchState, b: SketchState, request: Request): void {
 /**
  * How two sets overlap, by joint maximum likelihood (Ertl's Algorithm 9). The sketches may differ in
  * type and precision. No part is ever negative or NaN.
+ * @example
+ * const [a, b] = [['ann', 'bob'], ['bob', 'cy']].map((users) => new UltraLogLog().addAll(users));
+ * console.log(Math.round(overlap(a, b).intersection)); // 1
  */
 export function overlap(
   a: SketchOrBytes,

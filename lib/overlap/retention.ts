@@ -10,6 +10,7 @@ import { union } from '../sketch/union.js';
 import type { Bounds } from '../types.js';
 import { type Choice, JointFit } from './joint-fit.js';
 
+/** Options for `retention`. */
 export interface RetentionOptions {
   /** Adds `bounds` that hold each true value with this probability, such as 0.95. */
   confidence?: number | undefined;
@@ -95,7 +96,14 @@ function confidenceOf(options: RetentionOptions, ...alsoKnown: string[]): number
   return options.confidence === undefined ? undefined : checkConfidence(options.confidence);
 }
 
-/** A cohort for each period, given in the order of time. A period when nobody came needs an empty sketch. */
+/**
+ * For each period, how many values were new, and how many of those came back in each later one. Give a sketch for each period, in
+ * order, and an empty sketch for a period when nobody came.
+ * @example
+ * const weeks = [['ann', 'bob'], ['bob', 'cy']].map((users) => new UltraLogLog().addAll(users));
+ * const [first] = retention(weeks);
+ * console.log(Math.round(first.size), Math.round(first.returned[0])); // 2 1
+ */
 export function retention(
   periods: Iterable<SketchOrBytes>,
   options: RetentionOptions & { confidence: number },

@@ -8,6 +8,7 @@ import type { SketchState } from '../sketch/sketch-state.js';
 import { type Overlap, overlap } from './overlap.js';
 import { BANDS, bandKey, bandWidthFor, signatureOf } from './signature.js';
 
+/** Options for a SimilarityIndex's `query` and `candidates`. */
 export interface SimilarityOptions {
   /** From 0 to 1; 0.7 by default. The lower it is, the more sketches a query examines. */
   minJaccard?: number | undefined;

@@ -13,12 +13,14 @@ export type VennRule<Name extends string | number = string> = (
   isIn: [Name] extends [number] ? readonly boolean[] : Readonly<Record<Name, boolean>>,
 ) => boolean;
 
+/** One region of a Venn diagram. */
 export interface VennRegion<Name extends string | number = string> {
   /** Its elements are in these sets, and in none of the others. */
   in: Name[];
   estimate: number;
 }
 
+/** What `venn` gives: one fit of all the sets, which answers any rule about them. */
 export interface Venn<Name extends string | number = string> {
   /** One for each combination of the sets. None is negative. */
   readonly regions: VennRegion<Name>[];
@@ -119,6 +121,10 @@ function prepare(given: unknown, extra: unknown): [Names, JointFit] {
 /**
  * All the regions of 2 to 8 sets, by joint maximum likelihood. The sketches may differ in type and
  * precision, and their order does not matter. A SketchMap's keys name its sets.
+ * @example
+ * const [a, b] = [['ann', 'bob'], ['bob', 'cy']].map((users) => new UltraLogLog().addAll(users));
+ * const sets = venn({ a, b });
+ * console.log(Math.round(sets.estimate((isIn) => isIn.a && !isIn.b))); // 1
  */
 export function venn(sets: readonly SketchOrBytes[]): Venn<number>;
 export function venn(sets: SketchMap): Venn;

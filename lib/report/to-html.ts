@@ -136,7 +136,7 @@ function pageOf(result: Reportable, options: ReportOptions): Page {
  * A result as one HTML page, with a picture and a table, that opens with no network. It is the page that `-o report.html` writes.
  * @example
  * const result = await scan('events/', { columns: 'user', by: ['ts:day', 'country'] });
- * await writeFile('report.html', toHtml(result));
+ * fs.writeFileSync('report.html', toHtml(result));
  */
 export function toHtml(result: Reportable, options: ReportOptions = {}): string {
   checkOptions(options, ['title', 'labels', 'confidence']);

@@ -10,6 +10,7 @@ export interface RollUpOptions extends Omit<ScanOptions, 'rolling' | 'new' | 'to
   force?: boolean | undefined;
 }
 
+/** What one run of `rollUp` read, skipped and wrote. */
 export interface RollUpResult {
   /** Files that were new or changed, or that `replace` needed. */
   filesRead: number;

@@ -14,6 +14,9 @@ export function handleOn(state: SketchState): AnySketch {
 /**
  * Opens what `toBuffer` gave, after validating all of it. With `copy: false` a dense sketch reads the
  * bytes in place until its first write, so they must stay as they are until then.
+ * @example
+ * const bytes = new UltraLogLog().add('ann').toBuffer();
+ * console.log(fromBuffer(bytes).estimate()); // 1
  */
 export function fromBuffer(bytes: Uint8Array, options: { copy?: boolean | undefined } = {}): AnySketch {
   checkOptions(options, ['copy']);

@@ -5,6 +5,9 @@ import { ownState, Sketch } from './sketch.js';
 /**
  * The HyperLogLog of Flajolet et al., with Ertl's estimators (arXiv:1702.01284). Choose it to exchange
  * sketches with other systems, or for the smallest compressed form at a given precision.
+ * @example
+ * const users = new HyperLogLog({ hash: 'redis' }).addAll(['ann', 'bob']);
+ * console.log(Math.round(users.estimate())); // 2
  */
 export class HyperLogLog extends Sketch<'improved' | 'ml' | 'original' | 'martingale'> {
   constructor(options: HyperLogLogOptions = {}) {

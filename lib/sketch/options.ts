@@ -5,6 +5,7 @@ import { invalidValue } from '../errors.js';
 import type { HashName, SketchType } from '../types.js';
 import { SketchState } from './sketch-state.js';
 
+/** Options for `new UltraLogLog`. */
 export interface UltraLogLogOptions {
   /** From 4 to 26; 14 by default. The sketch grows to 2^precision bytes. */
   precision?: number | undefined;
@@ -16,6 +17,7 @@ export interface UltraLogLogOptions {
   martingale?: boolean | undefined;
 }
 
+/** Options for `new HyperLogLog`. */
 export interface HyperLogLogOptions extends Omit<UltraLogLogOptions, 'hash'> {
   /** The hash bits that feed a register, from 0 (linear counting) to 64 − precision (the default). */
   q?: number | undefined;

@@ -3,7 +3,12 @@ import { HyperLogLog } from './hyperloglog.js';
 import { stateFor, stateFromRegisters, type UltraLogLogOptions } from './options.js';
 import { ownState, Sketch } from './sketch.js';
 
-/** Ertl's UltraLogLog: 27 % less error than a HyperLogLog in the same memory. The one to choose. */
+/**
+ * Counts distinct values in 16 KB, with an error of 0.6 %. It has 27 % less error than a HyperLogLog of the same size, so choose this one.
+ * @example
+ * const users = new UltraLogLog().add('ann').addAll(['bob', 'ann']);
+ * console.log(Math.round(users.estimate())); // 2
+ */
 export class UltraLogLog extends Sketch<'ml' | 'fgra' | 'martingale'> {
   constructor(options: UltraLogLogOptions = {}) {
     super(stateFor('ull', options));

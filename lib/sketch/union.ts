@@ -10,6 +10,9 @@ import type { UltraLogLog } from './ultraloglog.js';
 /**
  * A new sketch of all the sets together, at the coarsest of their parameters. It is a HyperLogLog if
  * any of them is. Bytes are read in place, one at a time, so a generator may reuse its buffer.
+ * @example
+ * const [a, b] = [['ann', 'bob'], ['bob', 'cy']].map((users) => new UltraLogLog().addAll(users));
+ * console.log(Math.round(union([a, b]).estimate())); // 3
  */
 export function union(sketches: Iterable<UltraLogLog>): UltraLogLog;
 export function union(sketches: Iterable<HyperLogLog>): HyperLogLog;

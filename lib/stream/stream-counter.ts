@@ -26,8 +26,8 @@ const MOST_WARNINGS = 100;
  * @example
  * const counter = new StreamCounter({ column: 'user', by: 'page', time: 'ts', windowMs: 60_000, into: 'minutes/' });
  * counter.assign([0, 1]);
- * await counter.addBatch(0, messages);
- * await commit(counter.offsets);
+ * await counter.addBatch(0, [{ offset: '7', value: '{"ts":"2026-01-05T09:00Z","page":"/","user":"ann"}' }]);
+ * console.log(counter.offsets); // [ { partition: 0, offset: '7' } ]
  */
 export class StreamCounter<By extends StreamKeys = undefined> {
   readonly #reader: MessageReader;

@@ -14,6 +14,7 @@ export interface StreamMessage {
   timestamp?: string | number | bigint | Date | undefined;
 }
 
+/** An offset that is safe to commit. */
 export interface PartitionOffset {
   partition: number;
   /** Of the first message to read after a restart, as Kafka's commits have it. It is in decimal, and so exact at any size. */
@@ -28,6 +29,7 @@ export type ClosedFor<By extends StreamKeys> = By extends undefined ? ClosedWind
 
 type Shared = 'where' | 'unnest' | 'integers' | 'nulls' | 'trim' | 'ignoreCase' | 'timeZone' | 'timeFormat' | 's3';
 
+/** Options for `new StreamCounter`. `column` and `windowMs` are required. */
 export interface StreamCounterOptions<By extends StreamKeys = StreamKeys>
   extends SketchSettings,
     WindowShape,

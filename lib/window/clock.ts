@@ -15,6 +15,7 @@ export interface WindowShape {
   stepMs?: number | undefined;
 }
 
+/** When a SlidingWindow or a WindowMap closes a window, and who is told. */
 export interface ClosingOptions<Closed> {
   /**
    * Gets each window that has an event, once and in order, during the call that closes it. If it throws, so does

@@ -21,6 +21,7 @@ export interface ClosedWindow {
   sketch: AnySketch;
 }
 
+/** Options for `new SlidingWindow`. Only `windowMs` is required. */
 export interface SlidingWindowOptions extends SketchSettings, WindowShape, ClosingOptions<ClosedWindow> {}
 
 interface Opened {
@@ -36,6 +37,10 @@ function open(bytes: unknown): Opened {
 /**
  * Distinct values among recent events, by event time. Time is cut into steps from time zero, and reads
  * cover the step of the latest timestamp together with the steps before it that fill `windowMs`.
+ * @example
+ * const recent = new SlidingWindow({ windowMs: 60_000, stepMs: 1000 });
+ * recent.add('ann', 0).add('bob', 90_000);
+ * console.log(recent.estimate()); // 1
  */
 export class SlidingWindow extends Windowed {
   #timeline!: Timeline<SketchState>;

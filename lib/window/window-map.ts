@@ -23,6 +23,7 @@ export interface ClosedGroups {
   groups: SketchMap;
 }
 
+/** Options for `new WindowMap`. Only `windowMs` is required. */
 export interface WindowMapOptions extends SketchSettings, WindowShape, ClosingOptions<ClosedGroups> {}
 
 const DAY_MS = 86_400_000;
@@ -32,6 +33,10 @@ const open = (bytes: unknown): Timeline<MapState> => readTimeline(bytes, 'window
 /**
  * Distinct values for each key among recent events, as for "users per page in the last five minutes".
  * All keys share one clock, and reads cover the same steps as a SlidingWindow's. `maxAheadMs` is a day by default.
+ * @example
+ * const recent = new WindowMap({ windowMs: 300_000, stepMs: 10_000 });
+ * recent.add('/', 'ann', Date.now());
+ * console.log(recent.estimate('/')); // 1
  */
 export class WindowMap extends Windowed {
   #timeline!: Timeline<MapState>;

@@ -22,6 +22,7 @@ export type ScanFilter = Readonly<
   Record<string, Texts | { eq?: Texts; not?: Texts; lt?: Limit; lte?: Limit; gt?: Limit; gte?: Limit }>
 >;
 
+/** Options for `scan`: what to count, and how to read the files. Most scans need only `columns`, `by` and `where`. */
 export interface ScanOptions extends SketchSettings, RemoteOptions {
   /** By default from the file's extension; failing that, a table or an access log if columns are named, and else lines. */
   format?: 'lines' | 'csv' | 'tsv' | 'ndjson' | 'json' | 'log' | 'parquet' | undefined;
@@ -94,6 +95,7 @@ export interface ScanOptions extends SketchSettings, RemoteOptions {
   onProgress?: ((progress: ScanProgress) => void) | undefined;
 }
 
+/** What a scan's `onProgress` gets. */
 export interface ScanProgress {
   /** Bytes read so far, as they are stored. */
   bytes: number;
@@ -102,12 +104,14 @@ export interface ScanProgress {
   rows: number;
 }
 
+/** One counted column of a scan that has no `by`. */
 export interface ColumnSketch {
   /** Undefined for a file of lines. */
   name: string | undefined;
   sketch: AnySketch;
 }
 
+/** One counted column of a scan that has `by`. */
 export interface ColumnGroups {
   name: string;
   /** A sketch for each value of `by`. Rows where that is empty are under the key `''`. */
@@ -118,6 +122,7 @@ export interface ColumnGroups {
   new?: Map<string, Bounds & { estimate: number }>;
 }
 
+/** What `scan` gives. */
 export interface ScanResult<Column = ColumnSketch> {
   /** Rows counted: not the header, nor blank, bad or filtered rows. */
   rows: number;

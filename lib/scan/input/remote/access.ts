@@ -2,6 +2,7 @@
 import { checkOptions } from '../../../checks.js';
 import { coded, describe } from '../../../errors.js';
 
+/** Keys for S3, in the shape that AWS's own credential providers give. */
 export interface S3Credentials {
   accessKeyId: string;
   secretAccessKey: string;
