@@ -6,7 +6,7 @@ import { percent, publish, savePlot, table } from '../support/report.mts';
 import type { Parts } from '../support/simulate.mts';
 import { readVectors } from '../support/vectors.mts';
 
-const PAGE = 'set-operations.md';
+const PAGE = 'joint-cases.md';
 const show = (parts: Parts): string => parts.map((count) => count.toLocaleString('en')).join(' / ');
 
 export function reportPaperTable(): void {
@@ -37,7 +37,7 @@ export function reportPaperTable(): void {
     'Union',
   ];
   publish(
-    'joint-cases.md',
+    PAGE,
     'paper',
     `Over all ${ratios.length} figures, nuniq's error is ${least.toFixed(2)} to ${most.toFixed(2)} times the paper's.\n\n${table(heading, rows)}`,
   );
