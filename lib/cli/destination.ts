@@ -1,9 +1,11 @@
 // Where --save and --output write: a file on this machine, or an object in a bucket.
 import { fstatSync, statSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { badInput } from '../errors.js';
 import { Disk, identityOf } from '../scan/input/local/disk.js';
+import { QUESTION_FILE } from '../scan/input/part-names.js';
 import { isS3Url, isUrl, nameOf, pathOf } from '../scan/input/remote/urls.js';
-import { isDenied, isMissing, type StoredFile } from '../scan/input/store.js';
+import { isDenied, isMissing, type Store, type StoredFile } from '../scan/input/store.js';
 import type { Stores } from '../scan/stores.js';
 import { UsageError } from './args.js';
 import { checkWritable, writeAtomically } from './output/atomic-file.js';
@@ -20,12 +22,20 @@ export interface Destination {
   write(fill: (sink: Sink) => void): Promise<void>;
 }
 
+// Whoever may only write is refused a look.
+const lookIfAllowed = (store: Store, path: string): Promise<StoredFile | 'folder' | undefined> =>
+  store.look(path).catch((error: unknown) => (isMissing(error) || isDenied(error) ? undefined : Promise.reject(error)));
+
+/** A roll-up's writers refuse a folder that holds anything else, so the file would stop their next run. */
+async function checkOutsideRollUp(given: string, stores: Stores): Promise<void> {
+  const { store, path } = stores.storeOf(given);
+  if ((await lookIfAllowed(store, store.join(dirname(path), QUESTION_FILE))) !== undefined)
+    throw badInput(`${path}: is in a roll-up's folder, which must hold nothing else; write it somewhere else`);
+}
+
 async function inBucket(given: string, stores: Stores): Promise<Destination> {
   const { path } = stores.storeOf(given);
-  // Whoever may only write is refused a look.
-  const existing = await stores.s3
-    .look(path)
-    .catch((error: unknown) => (isMissing(error) || isDenied(error) ? undefined : Promise.reject(error)));
+  const existing = await lookIfAllowed(stores.s3, path);
   if (existing === 'folder') throw badInput(`${path}: is a directory`);
   return {
     path,
@@ -41,8 +51,10 @@ async function inBucket(given: string, stores: Stores): Promise<Destination> {
 /** Fails before the work, if it can tell that writing would after it. */
 export async function destinationOf(flag: string, given: string, stores: Stores): Promise<Destination> {
   const path = pathOf(given);
+  if (isUrl(path) && !isS3Url(path))
+    throw new UsageError(`--${flag} writes to a file or to s3://, and not to ${nameOf(path)}`);
+  await checkOutsideRollUp(path, stores);
   if (isS3Url(path)) return inBucket(path, stores);
-  if (isUrl(path)) throw new UsageError(`--${flag} writes to a file or to s3://, and not to ${nameOf(path)}`);
   const stats = checkWritable(path);
   const existing = stats?.isFile()
     ? { store: new Disk(true), path, size: stats.size, identity: identityOf(stats) }

@@ -63,5 +63,7 @@ test('--save and --output write to a bucket, with the care that they take on dis
   expect((await run('s3://lake/e --save s3://lake/list.txt')).stderr).toMatch(/list.txt: is not a saved sketch/);
   expect((await run('s3://lake/e -o s3://lake/e/visits.csv')).stderr).toMatch(/is also an input/);
   expect((await run('s3://lake/list.txt --save s3://lake/e')).stderr).toMatch(/is a directory/);
+  await run('rollup s3://lake/e -c user --by day:day --into s3://lake/daily');
+  expect((await run('s3://lake/daily -o s3://lake/daily/n.csv')).stderr).toMatch(/is in a roll-up's folder/);
   for (const key of ['list.txt', 'e/visits.csv']) expectSame(stored(key), lake[`lake/${key}`]);
 });

@@ -1,5 +1,5 @@
 // A roll-up answers as its events do, or says why it cannot.
-import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { rollUp, scan } from 'nuniq';
 import { expect, test } from 'vitest';
 import { cli, Random, ROOT, refusal, scratch } from '../support';
@@ -209,4 +209,18 @@ test('version 1 of the layout is read, updated, and written as it was', async ()
   const question = file('again/_nuniq-question.json');
   writeFileSync(question, readFileSync(question, 'utf8').replace('"version":1', '"version":2'));
   await expect(scan(file('again'))).rejects.toThrow(refusal('UNSUPPORTED_VERSION', /version 2 of the roll-up format/));
+});
+
+test.for([
+  ['-o', 'report.html'],
+  ['-o', '_nuniq-files.json'],
+  ['--save', 'all.nuniq'],
+])("%s %s is refused in a roll-up's folder, where it would stop the next run", ([flag, name]) => {
+  const contents = () => readdirSync(weekly).map((own) => [own, readFileSync(`${weekly}/${own}`, 'hex')]);
+  const before = contents();
+  expect(cli([weekly, flag, `${weekly}/${name}`])).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/is in a roll-up's folder/),
+  });
+  expect(contents()).toEqual(before);
 });
