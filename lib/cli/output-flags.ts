@@ -1,6 +1,6 @@
 // Where a result goes, and in which format.
 import { resolve } from 'node:path';
-import { checkConfidence } from '../checks.js';
+import { checkConfidence, checkInteger } from '../checks.js';
 import { nameOf, pathOf } from '../scan/input/remote/urls.js';
 import type { Stores } from '../scan/stores.js';
 import { type Args, UsageError } from './args.js';
@@ -43,6 +43,11 @@ export interface Output {
   /** Throws if the result would replace one of these. */
   checkInputs: InputCheck;
   write(result: Result): Promise<void>;
+}
+
+export function checkTop(args: Args): number | undefined {
+  if (args.all('by').length === 0) args.refuse(['top'], 'needs --by');
+  return args.text('top') === undefined ? undefined : checkInteger('--top', args.number('top'), 1);
 }
 
 function formOf(args: Args, path: string | undefined): Form {

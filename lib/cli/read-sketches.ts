@@ -57,8 +57,7 @@ export async function fileNamed(path: string, stores: Stores): Promise<Named | u
   return 'file' in named ? named.file : undefined;
 }
 
-export const notSaved = (path: string): Error =>
-  badInput(`${path}: is not a saved sketch; make one with nuniq count --save`);
+const notSaved = (path: string): Error => badInput(`${path}: is not a saved sketch; make one with nuniq count --save`);
 
 /** With the files that each pattern matches in its place. */
 export async function namedFiles({ files: paths }: Args, stores: Stores, check?: InputCheck): Promise<Named[]> {

@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import { native } from '../addon/native.js';
 import type { Span } from '../addon/native-scan.js';
 import { onPool } from '../scan/input/pool.js';
-import { readAt } from '../scan/input/source.js';
+import { isNamedParquet, readAt } from '../scan/input/source.js';
 import type { StoredFile } from '../scan/input/store.js';
 import type { Seen } from './record.js';
 
@@ -17,7 +17,7 @@ const isMarked = ({ store, member, size }: StoredFile): boolean =>
 
 const markedSpan = (path: string, size: number): Span & { path: string } => ({
   path: resolve(path),
-  start: /\.(parquet|pq)$/i.test(path) ? Math.max(0, size - PARQUET_MARK_BYTES) : 0,
+  start: isNamedParquet(path) ? Math.max(0, size - PARQUET_MARK_BYTES) : 0,
   end: size,
 });
 

@@ -1,18 +1,18 @@
 // A roll-up's folder, for a writer. It adds a part, and only then removes those that it merged into it. So there is no lock.
-import { badInput, badOption, incompatible } from '../errors.js';
+import { badInput, badOption, invalidOption } from '../errors.js';
 import type { SketchMap } from '../map/sketch-map.js';
 import { type FoundPart, partIn } from '../scan/input/folders.js';
 import { inOrder } from '../scan/input/in-order.js';
 import { isTemporary } from '../scan/input/local/disk.js';
 import { nameForPart, QUESTION_FILE, RECORD_FILE } from '../scan/input/part-names.js';
-import { isS3Url, isUrl, nameOf } from '../scan/input/remote/urls.js';
+import { isS3Url, isUrl, nameOf, pathOf } from '../scan/input/remote/urls.js';
 import { type Entry, isMissing, type Store } from '../scan/input/store.js';
 import type { Settings } from '../scan/query/settings.js';
 import type { ColumnGroups } from '../scan/query/types.js';
 import { Stores } from '../scan/stores.js';
 import { partsOf } from './part-writer.js';
 import { bytesOf, checksumOf, manifestBeside, manifestOf } from './parts.js';
-import { columnNamesOf, differenceOf, digestOf, type Manifest } from './question.js';
+import { checkSameQuestion, columnNamesOf, digestOf, type Manifest } from './question.js';
 import { settingsToCopy, uniteParts } from './reading.js';
 import type { Share } from './shares.js';
 
@@ -31,6 +31,13 @@ export function groupBy<T>(items: Iterable<T>, keyOf: (item: T) => string): Map<
     (all.get(key) ?? all.set(key, []).get(key))?.push(item);
   }
   return all;
+}
+
+/** Gives its path. */
+export function checkInto(into: unknown): string {
+  if (!(into instanceof URL) && (typeof into !== 'string' || into === ''))
+    throw invalidOption('into', "the roll-up's folder", into, TypeError);
+  return pathOf(into);
 }
 
 export class RollUpFolder {
@@ -60,9 +67,8 @@ export class RollUpFolder {
 
   /** Refuses a folder that another writer has begun with another question. */
   async checkQuestion(manifest: Manifest): Promise<void> {
-    const difference =
-      this.parts.length > 0 && differenceOf((await manifestOf(this.parts, manifest)).question, manifest.question);
-    if (difference) throw incompatible(`${this.path}: is a roll-up of another question: ${difference}`);
+    if (this.parts.length > 0)
+      checkSameQuestion(this.path, (await manifestOf(this.parts, manifest)).question, manifest.question);
   }
 
   async noteQuestion(manifest: Manifest): Promise<void> {

@@ -1,7 +1,7 @@
 // What a roll-up counts. It is kept as the options that ask it, in one spelling.
 import { namesOf, native } from '../addon/native.js';
 import { SETTING_NAMES } from '../addon/parameters.js';
-import { badInput, badOption, coded, describe, inShell, messageOf } from '../errors.js';
+import { badInput, badOption, coded, describe, incompatible, inShell, messageOf } from '../errors.js';
 import { OPERATORS } from '../scan/names/reading.js';
 import { partsOf } from '../scan/names/terms.js';
 import { type Settings, settingsOf } from '../scan/query/settings.js';
@@ -167,6 +167,11 @@ export function differenceOf(
   const shown = (question: Question): string =>
     flagsOf(question, name as keyof Question).join(' ') || `no ${flagOf(name ?? '')}`;
   return name && `it was made with ${shown(held)}, and this has ${shown(asked)}`;
+}
+
+export function checkSameQuestion(folder: string, held: Question, asked: Question, cure = ''): void {
+  const difference = differenceOf(held, asked);
+  if (difference) throw incompatible(`${folder}: is a roll-up of another question: ${difference}${cure}`);
 }
 
 /** The question that these options ask, where those that are left out are the roll-up's own. */

@@ -2,9 +2,9 @@
 import { checkTexts } from '../checks.js';
 import { invalidOption } from '../errors.js';
 import { isLabel, LABEL_LENGTHS, startsPeriod } from '../periods/labels.js';
+import { UNDATED } from '../scan/input/part-names.js';
 import type { TimeBucket } from '../types.js';
 
-const UNDATED = 'undated';
 const SHOWN_RANGES = 20;
 
 const EXAMPLES: Record<number, string> = { 16: '2026-01-05T14:00', 10: '2026-01-05', 7: '2026-01', 4: '2026' };

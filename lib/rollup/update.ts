@@ -2,9 +2,8 @@
 import { basename, dirname } from 'node:path';
 import { SETTING_NAMES } from '../addon/parameters.js';
 import { checkFlag, checkOptions } from '../checks.js';
-import { badInput, badOption, incompatible, invalidOption } from '../errors.js';
+import { badInput, badOption } from '../errors.js';
 import type { FoundPart } from '../scan/input/folders.js';
-import { pathOf } from '../scan/input/remote/urls.js';
 import { type Item, type Listing, listInputs } from '../scan/inputs.js';
 import { SERIES_NAMES } from '../scan/query/series.js';
 import { SCAN_NAMES, type Settings, settingsOf } from '../scan/query/settings.js';
@@ -13,13 +12,13 @@ import { checkNoWarning } from '../scan/remarks/remarks.js';
 import { type Reader, scanListed } from '../scan/scan-files.js';
 import { Stores } from '../scan/stores.js';
 import { marksOf } from './changes.js';
-import { RollUpFolder } from './folder.js';
+import { checkInto, RollUpFolder } from './folder.js';
 import { Ledger } from './ledger.js';
 import { mergeInto } from './merging.js';
 import { isSpanning, periodsIn } from './parts.js';
 import {
   askedOf,
-  differenceOf,
+  checkSameQuestion,
   digestOf,
   givenOf,
   isGiven,
@@ -63,11 +62,7 @@ function manifestFor(folder: string, held: Manifest | undefined, options: ScanOp
     held === undefined || isWhole
       ? questionOf(settingsOf({ ...options, ...own, ...givenOf(options, SETTING_NAMES) }))
       : askedOf(held.question, options);
-  const difference = held && differenceOf(held.question, asked);
-  if (difference)
-    throw incompatible(
-      `${folder}: is a roll-up of another question: ${difference}; give no question, or another folder`,
-    );
+  if (held !== undefined) checkSameQuestion(folder, held.question, asked, '; give no question, or another folder');
   return {
     version: VERSION,
     question: held?.question ?? asked,
@@ -109,8 +104,7 @@ export async function updateRollUp(
 ): Promise<RollUpResult> {
   checkOptions(all, ROLL_UP_NAMES);
   const { into, replace, force, ...options } = all;
-  if (!(into instanceof URL) && (typeof into !== 'string' || into === ''))
-    throw invalidOption('into', "the roll-up's folder", into, TypeError);
+  const path = checkInto(into);
   if (checkFlag('force', force, false) && [replace ?? []].flat().length === 0) throw badOption('force is for replace');
   const { headers, s3, signal, threads, onProgress, maxGroups, strict } = options;
   const running = { headers, s3, signal, threads, onProgress, maxGroups };
@@ -118,7 +112,7 @@ export async function updateRollUp(
   signal?.throwIfAborted();
 
   return new Stores(access, mayBlock).during(async (stores) => {
-    const folder = new RollUpFolder(pathOf(into), access, stores);
+    const folder = new RollUpFolder(path, access, stores);
     const held = await folder.open();
     let manifest = manifestFor(folder.path, held, options);
     const { question } = manifest;

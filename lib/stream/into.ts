@@ -1,13 +1,12 @@
 // Writes closed windows to a roll-up. Each goes in at once as a new part, and parts are merged as time passes them.
-import { badOption, incompatible, invalidOption, messageOf } from '../errors.js';
+import { badOption, messageOf } from '../errors.js';
 import { SketchMap } from '../map/sketch-map.js';
 import { LABEL_LENGTHS } from '../periods/labels.js';
-import { groupBy, RollUpFolder } from '../rollup/folder.js';
+import { checkInto, groupBy, RollUpFolder } from '../rollup/folder.js';
 import { FULL_PART_BYTES } from '../rollup/part-writer.js';
-import { differenceOf, type Manifest, type Question, questionOf, VERSION } from '../rollup/question.js';
+import { checkSameQuestion, type Manifest, type Question, questionOf, VERSION } from '../rollup/question.js';
 import { sharesOf } from '../rollup/shares.js';
 import type { FoundPart } from '../scan/input/folders.js';
-import { pathOf } from '../scan/input/remote/urls.js';
 import { fileAt } from '../scan/input/store.js';
 import { type Settings, settingsOf } from '../scan/query/settings.js';
 import { Stores } from '../scan/stores.js';
@@ -50,13 +49,11 @@ export class RollUpWriter {
     private readonly settings: Settings,
     private readonly warn: (warning: string) => void,
   ) {
-    if (!(into instanceof URL) && (typeof into !== 'string' || into === ''))
-      throw invalidOption('into', "the roll-up's folder", into, TypeError);
+    this.path = checkInto(into);
     const bucket = stepMs === windowMs ? BUCKETS.get(windowMs) : undefined;
     if (bucket === undefined)
       throw badOption('a window that goes into a roll-up must be a minute, an hour or a day, with no shorter step');
     const { options, time, zone } = settings;
-    this.path = pathOf(into);
     const by = [{ column: time?.name ?? TIMESTAMP, bucket }, ...[options.by ?? []].flat()];
     this.question = questionOf(settingsOf({ ...options, by }));
     this.grid = new Grid(windowMs, zone);
@@ -89,8 +86,7 @@ export class RollUpWriter {
     return new Stores(this.settings).during(async (stores) => {
       const folder = new RollUpFolder(this.path, this.settings, stores);
       const held = await folder.open();
-      const difference = held && differenceOf(held.question, this.question);
-      if (difference) throw incompatible(`${folder.path}: is a roll-up of another question: ${difference}`);
+      if (held !== undefined) checkSameQuestion(folder.path, held.question, this.question);
       return work(folder, held ?? { version: VERSION, question: this.question, reading: {} });
     });
   }

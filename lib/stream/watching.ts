@@ -3,7 +3,7 @@ import type { EventsRead } from '../addon/native-events.js';
 import { badInput, badOption } from '../errors.js';
 import { checkNoFailure } from '../scan/account.js';
 import type { Text } from '../scan/input/decoding/decode.js';
-import { Damage } from '../scan/input/source.js';
+import { Damage, isNamedParquet } from '../scan/input/source.js';
 import type { Input } from '../scan/inputs.js';
 import { checkNames, withLayout } from '../scan/peek.js';
 import { planFor } from '../scan/plan/planner.js';
@@ -40,7 +40,7 @@ export class Watch {
   /** To its end. The windows that are then open stay so. */
   read({ name, source }: Input): Promise<void> {
     const { settings } = this;
-    if (/\.(parquet|pq)$/i.test(name)) throw badInput(`${name}: is Parquet, which is no stream; use nuniq count --by`);
+    if (isNamedParquet(name)) throw badInput(`${name}: is Parquet, which is no stream; use nuniq count --by`);
     return withLayout(name, source, settings, async (layout, text) => {
       const plan = planFor(name, layout, settings, []);
       if (layout.format === 'csv' && layout.lane.width === 0) return;

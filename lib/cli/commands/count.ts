@@ -1,5 +1,4 @@
 import { SketchParameters } from '../../addon/parameters.js';
-import { checkInteger } from '../../checks.js';
 import { describe } from '../../errors.js';
 import { SketchMap } from '../../map/sketch-map.js';
 import { countsReport } from '../../report/counts.js';
@@ -15,7 +14,7 @@ import { type Args, type Command, SAVE_FLAGS, UsageError } from '../args.js';
 import { alteredKey, BOUNDLESS, FIELD_NAMES, type Listing, resultOf } from '../output/estimates.js';
 import type { Form } from '../output/formats.js';
 import { warn } from '../output/warnings.js';
-import { BOUNDS_FLAG, prepareOutput, RESULT_FLAGS } from '../output-flags.js';
+import { BOUNDS_FLAG, checkTop, prepareOutput, RESULT_FLAGS } from '../output-flags.js';
 import { contentOf } from '../read-sketches.js';
 import { prepareSave, type Saver } from '../save-flag.js';
 import {
@@ -78,9 +77,8 @@ function seriesOptions(args: Args, confidence: number): ScanOptions {
 
 async function run(args: Args, stores: Stores): Promise<void> {
   const [by, withSketches, withBounds] = [args.all('by'), args.flag('with-sketches'), args.flag('bounds')];
-  if (by.length === 0) args.refuse(['top'], 'needs --by');
   if (new Set(by).size < by.length) throw new UsageError('--by has the same column twice');
-  const top = args.text('top') === undefined ? undefined : checkInteger('--top', args.number('top'), 1);
+  const top = checkTop(args);
   const output = await prepareOutput(args, stores, BOUNDLESS);
   if (output.form === 'html') args.refuse(['with-sketches'], 'is for a table to read again, and not for a page');
   const options = { ...scanOptions(args), ...seriesOptions(args, output.confidence) };

@@ -1,6 +1,7 @@
 import { counted } from '../../printing.js';
 import type { RollUpResult } from '../../rollup/types.js';
 import { updateRollUp } from '../../rollup/update.js';
+import { UNDATED } from '../../scan/input/part-names.js';
 import type { Args, Command } from '../args.js';
 import { print } from '../output/streams.js';
 import { json } from '../output/text.js';
@@ -19,7 +20,7 @@ import {
 } from '../scan-flags.js';
 
 function reportOf({ filesRead, filesSkipped, rows, periodsWritten: periods }: RollUpResult): string {
-  const [first, last] = [periods[0], periods.at(-1)].map((period) => period || 'undated');
+  const [first, last] = [periods[0], periods.at(-1)].map((period) => period || UNDATED);
   const which = periods.length === 0 ? '' : periods.length === 1 ? `: ${first}` : `: ${first} to ${last}`;
   const read = `read ${counted(filesRead, 'file')} with ${counted(rows, 'row')}`;
   return `${read}, skipped ${counted(filesSkipped, 'file')}, wrote ${counted(periods.length, 'period')}${which}\n`;

@@ -1,6 +1,5 @@
 import { createReadStream, fstatSync, openSync } from 'node:fs';
 import type { Readable } from 'node:stream';
-import { checkInteger } from '../../checks.js';
 import { badInput, describe } from '../../errors.js';
 import { FULL_PART_BYTES } from '../../rollup/part-writer.js';
 import { chunksOf, fileError, STANDARD_INPUT } from '../../scan/input/source.js';
@@ -16,7 +15,7 @@ import { LiveLines } from '../output/live.js';
 import { isTerminal } from '../output/streams.js';
 import { warn as warnNow } from '../output/warnings.js';
 import { WindowPrinter } from '../output/windows.js';
-import { BOUNDS_FLAG, prepareOutput, RESULT_FLAGS, STRICT_FLAG } from '../output-flags.js';
+import { BOUNDS_FLAG, checkTop, prepareOutput, RESULT_FLAGS, STRICT_FLAG } from '../output-flags.js';
 import { settingsFor } from '../places.js';
 import { FILTERS, READING, refuseUnused, SKETCH, scanOptions, warningsOf } from '../scan-flags.js';
 
@@ -92,13 +91,13 @@ async function run(args: Args, stores: Stores): Promise<void> {
     ...{ stepMs: durationOf(args, 'step', 1), latenessMs: durationOf(args, 'lateness', 0) },
   };
   if (timing.windowMs % (timing.stepMs ?? 1) !== 0) throw new UsageError('--window must be a whole number of steps');
-  if (by.length === 0) args.refuse(['top'], 'needs --by');
+  const top = checkTop(args);
   const settings = settingsFor(scanOptions(args), { stream: { time } });
   const { form, confidence } = await prepareOutput(args, stores, BOUNDLESS);
   const printer = await WindowPrinter.for(form === 'text' || form === 'csv' ? form : 'ndjson', {
     name: args.all('column')[0],
     keyNames: by.map((name) => ([...FIELD_NAMES, 'start', 'end'].includes(name) ? `by ${name}` : name)),
-    top: args.text('top') === undefined ? undefined : checkInteger('--top', args.number('top'), 1),
+    top,
     ...{ confidence, withBounds: args.flag('bounds'), withSketches: args.flag('with-sketches') },
   });
   const live = new LiveLines();

@@ -3,7 +3,7 @@
 export const QUESTION_FILE = '_nuniq-question.json';
 export const RECORD_FILE = '_nuniq-files.json';
 
-const UNDATED = 'undated';
+export const UNDATED = 'undated';
 const LABEL = String.raw`\d{4}(?:-\d\d){0,2}(?:T\d{4})?`;
 const PART = new RegExp(
   String.raw`(?:^|[/\\])(${UNDATED}|${LABEL})(?:--(${LABEL}))?\.nuniq-([\da-f]{12})-[\da-f]{12}-([\da-f]{8})\.parquet$`,

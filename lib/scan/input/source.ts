@@ -47,6 +47,8 @@ export interface StoredSource extends Source {
 /** Enough to plan most inputs by. */
 export const HEAD_BYTES = 32 << 10;
 
+export const isNamedParquet = (path: string): boolean => /\.(parquet|pq)$/i.test(path);
+
 /** How much of a Parquet file's end to fetch, so that its footer is likely in it. A tiny file comes whole. */
 export const likelyTailBytes = (size: number): number => (size <= HEAD_BYTES ? size : 4 << 10);
 

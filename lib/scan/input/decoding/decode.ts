@@ -4,7 +4,7 @@
 import { native } from '../../../addon/native.js';
 import type { Decoding } from '../../../addon/native-scan.js';
 import { badInput, inShell } from '../../../errors.js';
-import { type Source, STANDARD_INPUT } from '../source.js';
+import { isNamedParquet, type Source, STANDARD_INPUT } from '../source.js';
 import { ChunkSource } from '../stream-source.js';
 import { toUtf8 } from './code-pages.js';
 import { decompress } from './decompress.js';
@@ -68,7 +68,7 @@ function compressionOf(head: Buffer): number | undefined {
 // Text may start with the same letters, but has no control bytes after them.
 function isParquet(name: string, head: Buffer): boolean {
   if (!/^PAR[1E]/.test(head.toString('latin1', 0, 4))) return false;
-  return /\.(parquet|pq)$/i.test(name) || head.subarray(4, 64).some((byte) => byte < 9 || (byte > 13 && byte < 27));
+  return isNamedParquet(name) || head.subarray(4, 64).some((byte) => byte < 9 || (byte > 13 && byte < 27));
 }
 
 // Without a mark, UTF-16 shows as zero bytes on one side of its pairs.

@@ -2,7 +2,7 @@
 import { native } from '../../../addon/native.js';
 import { badInput } from '../../../errors.js';
 import type { Turns } from '../pool.js';
-import { gather, HEAD_BYTES, likelyTailBytes, type Ranges, type StoredSource } from '../source.js';
+import { gather, HEAD_BYTES, isNamedParquet, likelyTailBytes, type Ranges, type StoredSource } from '../source.js';
 import type { FileStore, Opening, StoredFile } from '../store.js';
 import type { Client, Target } from './client.js';
 import { decoded } from './encodings.js';
@@ -111,7 +111,7 @@ export function openRemote(
     memory,
     reads === 'all' || (isText && reads === undefined) ? PART_BYTES : HEAD_BYTES,
   );
-  return source.open(reads !== 'all' && /\.(parquet|pq)$/i.test(path));
+  return source.open(reads !== 'all' && isNamedParquet(path));
 }
 
 /** By its first bytes, since a URL that is signed for GET refuses HEAD. */
