@@ -1,6 +1,6 @@
 import { native } from './addon/native.js';
 
-export { rollUp, scan } from './ask/scan.js';
+export { dropFromRollUp, rollUp, scan } from './ask/scan.js';
 export { SketchMap } from './map/sketch-map.js';
 export { overlapMatrix, overlapMatrixAsync } from './overlap/matrix.js';
 export {
@@ -12,7 +12,8 @@ export {
 export { type Cohort, type RetentionOptions, retention, retentionAsync } from './overlap/retention.js';
 export { SimilarityIndex, type SimilarityMatch, type SimilarityOptions } from './overlap/similarity-index.js';
 export { type Venn, type VennRegion, type VennRule, venn, vennAsync } from './overlap/venn.js';
-export type { RollUpOptions, RollUpResult } from './rollup/types.js';
+export type { DropOptions, DropResult } from './rollup/drop.js';
+export type { RollUpOptions, RollUpResult } from './rollup/run/types.js';
 export type { S3Credentials, S3Options } from './scan/input/remote/access.js';
 export type {
   ColumnGroups,

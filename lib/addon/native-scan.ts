@@ -17,6 +17,28 @@ export interface Zone {
   changes: { at: number; offset: number }[];
 }
 
+/** Selects the keys whose part at this position passes the test. */
+export interface KeyWatch extends Test {
+  part: number;
+}
+
+/** The number of an input's rows under one key. */
+export interface KeyRows {
+  key: string;
+  rows: number;
+}
+
+/** What an input holds of one period. */
+export interface PeriodStatistics {
+  period: string;
+  rows: number;
+  /** The least and the greatest time. Rows of sketches, and rows with no time, have neither. */
+  firstMs?: number | undefined;
+  lastMs?: number | undefined;
+  /** False if all the times are bare dates. */
+  hasTimeOfDay: boolean;
+}
+
 export interface Query {
   parameters: Uint8Array;
   isGrouped: boolean;
@@ -27,6 +49,7 @@ export interface Query {
   nulls: string[];
   skipBadRows: boolean;
   notesPeriods: boolean;
+  keyWatches: KeyWatch[];
   lowerCase: [number, string][];
   maxGroups: number;
   salt: number;
@@ -203,8 +226,9 @@ export interface InputResult {
   notArray?: Noted;
   lacksField?: Noted;
   findings: Finding[];
-  /** The labels of its keys' first part, if the query notes them. */
-  periods?: string[];
+  /** These two are there only if the query notes periods. */
+  periods?: PeriodStatistics[];
+  watchedKeys?: KeyRows[];
   legacyValues: number;
   firstBadRow: Problem | undefined;
   failure: Problem | undefined;
@@ -262,6 +286,7 @@ export interface ScanCalls {
   scanOpen(plan: Query & Pace, wake: () => void): ScanHandle;
   scanAdd(scan: ScanHandle, input: number, plan: ReadingPlan, file: FileRange | FedGroups | Pipe | undefined): void;
   scanModel(scan: ScanHandle, model: ModelPlan): ModelHandle;
+  modelClose(model: ModelHandle): void;
   /** With no plan it has the model's. */
   scanAddLike(
     scan: ScanHandle,
@@ -307,8 +332,18 @@ export interface ScanCalls {
     asked: { column: string; bucket: number; test: number },
   ): (boolean | Refusal)[];
   judgePeriods(query: Query, stored: StoredPeriods, asked: { column: string; bucket: number }): (string | Refusal)[];
-  /** CRC-32, and the file's end if that came first. Undefined for one that cannot be read. */
-  fileChecksums(stretches: (Span & { path: string })[]): Promise<({ crc: number; end: number } | undefined)[]>;
+  /** Says which texts pass one of the query's tests. A text that cannot be compared does not. */
+  passTexts(query: Query, test: number, texts: readonly string[]): boolean[];
+  /** Lists the stored periods at which a comparison with this time can change its result, and their neighbours. */
+  periodsAround(query: Query, time: string, comparedBucket: number, storedBucket: number): string[];
+  /**
+   * Gives each range's CRC-32, and the file's end if that came first; or undefined for a file that cannot be read.
+   * The last `tailBytes` of a range are left out of the CRC, and returned as `tail`.
+   */
+  fileChecksums(
+    ranges: (Span & { path: string })[],
+    tailBytes: number,
+  ): Promise<({ crc: number; end: number; tail?: Buffer } | undefined)[]>;
   parquetOpen(path: string, storedFrom: number, end: number, member: Decoding | undefined): Promise<ParquetFile>;
   /** How many of a file's last bytes hold its footer, going by the last 8. Zero if those are not Parquet's. */
   parquetTailBytes(tail: Uint8Array, size: number): number;

@@ -175,6 +175,8 @@ interface Addon extends ScanCalls, EventCalls {
   mapGet: OnMap<[key: string, into: NativeMemory], boolean>;
   mapKeys: OnMap<[], string[]>;
   mapRank: OnMap<[places: Uint32Array, estimates: Float64Array, inKeyOrder: boolean]>;
+  mapKeyAt: OnMap<[place: number], string>;
+  mapMergePlaces: OnMap<[privateBytes: PrivateBytes, places: Uint32Array]>;
   mapMergeKey: OnMap<[key: string, privateBytes: PrivateBytes, sourceKey: string]>;
   mapMergeSketch: OnMap<[key: string, privateBytes: PrivateBytes, denseBytes: DenseBytes]>;
   mapMergeStored: OnMap<[stored: Uint8Array]>;
@@ -185,6 +187,7 @@ interface Addon extends ScanCalls, EventCalls {
 
   /** A stencil is texts, and the numbers of the slots between them. */
   printerOpen(confidence: number, stencil: readonly (string | number)[]): Printer;
+  printerClose(printer: Printer): void;
   printerDescribe(...args: [...PageOfKeys, withSketches: boolean, ends: Float64Array, bounds: Float64Array]): Buffer;
   printerStore(...args: [...PageOfKeys, ends: Float64Array]): Buffer;
   printerPrint(...args: [...PageOfKeys, estimates: Float64Array, most: number]): Buffer | undefined;

@@ -1,7 +1,7 @@
 // The way into the scanner, which is loaded only when a program scans.
 import { invalidValue, isOurs, withSentence } from '../errors.js';
 import { conclude } from '../periods/conclude.js';
-import type { RollUpOptions, RollUpResult } from '../rollup/types.js';
+import type { RollUpOptions, RollUpResult } from '../rollup/run/types.js';
 import { updateRollUp } from '../rollup/update.js';
 import { fileHolding, isContent } from '../scan/input/local/memory.js';
 import { pathOf } from '../scan/input/remote/urls.js';
@@ -57,6 +57,8 @@ export async function runScan(
     source.close();
   }
 }
+
+export { dropRows } from '../rollup/drop.js';
 
 export function runRollUp(input: ScanInput, options: RollUpOptions): Promise<RollUpResult> {
   if (!isStream(input)) return updateRollUp(itemsOf(input), options);

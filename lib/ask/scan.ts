@@ -1,4 +1,5 @@
-import type { RollUpOptions, RollUpResult } from '../rollup/types.js';
+import type { DropOptions, DropResult } from '../rollup/drop.js';
+import type { RollUpOptions, RollUpResult } from '../rollup/run/types.js';
 import type { ColumnGroups, ColumnSketch, ScanInput, ScanKey, ScanOptions, ScanResult } from '../scan/query/types.js';
 
 /**
@@ -33,4 +34,17 @@ export async function scan(
 export async function rollUp(input: ScanInput, options: RollUpOptions): Promise<RollUpResult> {
   const { runRollUp }: typeof import('./door.js') = require('./door.js');
   return runRollUp(input, options);
+}
+
+/**
+ * Removes the rows that meet a filter from a roll-up, for good: old periods, or one key's. Late events, and files that are
+ * read again, stay out of the periods that have begun. Other writers and readers may run meanwhile.
+ * @example
+ * await rollUp('events/', { into: 'daily/', columns: 'user', by: ['ts:day', 'country'] });
+ * const { periods } = await dropFromRollUp('daily/', { where: { 'ts:day': { lt: '2026-01-06' } } });
+ * console.log(periods); // [ '2026-01-05' ]
+ */
+export async function dropFromRollUp(path: string | URL, options: DropOptions): Promise<DropResult> {
+  const { dropRows }: typeof import('./door.js') = require('./door.js');
+  return dropRows(path, options);
 }

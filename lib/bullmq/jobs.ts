@@ -7,7 +7,7 @@ import type { CountedPart } from '../scan/query/totals.js';
 import type { ScanOptions } from '../scan/query/types.js';
 import type { ErrorCode } from '../types.js';
 
-export const PROTOCOL = 5;
+export const PROTOCOL = 6;
 
 const MAX_RESULT_BYTES = 2 ** 32 - 1;
 

@@ -3,7 +3,7 @@ import { itemsOf } from '../ask/door.js';
 import { checkInteger, checkOptions } from '../checks.js';
 import { badInput, invalidValue } from '../errors.js';
 import { conclude } from '../periods/conclude.js';
-import type { RollUpOptions, RollUpResult } from '../rollup/types.js';
+import type { RollUpOptions, RollUpResult } from '../rollup/run/types.js';
 import { ROLL_UP_NAMES, updateRollUp } from '../rollup/update.js';
 import { inOrder } from '../scan/input/in-order.js';
 import { REMOTE_NAMES } from '../scan/input/remote/access.js';
@@ -120,7 +120,7 @@ export function workersAsReader({
     const { signal, seed, include, exclude, headers, s3, threads, onProgress, ...options } = settings.options;
     const files = items.filter((item) => 'path' in item);
     const shards: Shard[] = [];
-    await checkQuestion(files, settings);
+    if (!settings.extras.isRereading) await checkQuestion(files, settings);
     await inOrder(files, FILES_AT_ONCE, {
       async work(file) {
         signal?.throwIfAborted();

@@ -3,6 +3,7 @@ import { codeOf, messageOf } from '../errors.js';
 import { Args, type Command, UsageError } from './args.js';
 import { command as convert } from './commands/convert.js';
 import { command as count } from './commands/count.js';
+import { command as drop } from './commands/drop.js';
 import { command as info } from './commands/info.js';
 import { command as merge } from './commands/merge.js';
 import { command as overlap } from './commands/overlap.js';
@@ -15,7 +16,18 @@ import { print, say } from './output/streams.js';
 import { makeWarningsErrors } from './output/warnings.js';
 import { withStores } from './places.js';
 
-const COMMANDS: Record<string, Command> = { count, rollup, watch, overlap, retention, merge, info, convert, worker };
+const COMMANDS: Record<string, Command> = {
+  count,
+  rollup,
+  drop,
+  watch,
+  overlap,
+  retention,
+  merge,
+  info,
+  convert,
+  worker,
+};
 
 const argv = process.argv.slice(2);
 const named = Object.hasOwn(COMMANDS, argv[0]) ? argv.shift() : undefined;

@@ -1,6 +1,6 @@
 import { native } from '../addon/native.js';
 import type { Bounds } from '../types.js';
-import { type SketchMap, stateOfMap } from './sketch-map.js';
+import { SketchMap, stateOfMap } from './sketch-map.js';
 
 const PAGE_KEYS = 1024;
 const PAGE_SKETCH_BYTES = 16 << 20;
@@ -51,19 +51,43 @@ export class RankedKeys {
     return this.places.length;
   }
 
-  /** Those from one rank up to another, each with its sketch's stored form. */
-  *stored(from: number, to: number): Generator<{ key: string; estimate: number; sketch: Uint8Array }> {
+  keyAt(rank: number): string {
+    const state = stateOfMap(this.map);
+    return native.mapKeyAt(state, state.privateBytes, this.places[rank]);
+  }
+
+  /** Copies the keys from one rank up to another into a new map. */
+  slice(from: number, to: number): SketchMap {
+    const copy = new SketchMap(this.map.settings);
+    const target = stateOfMap(copy);
+    native.mapMergePlaces(
+      target,
+      target.privateBytes,
+      stateOfMap(this.map).privateBytes,
+      this.places.subarray(from, to),
+    );
+    return copy;
+  }
+
+  /** Yields each key with its sketch's stored form. */
+  *stored(): Generator<{ key: string; estimate: number; sketch: Uint8Array }> {
     const { privateBytes, parameters } = stateOfMap(this.map);
-    const size = Math.min(PAGE_KEYS, to - from, Math.ceil(PAGE_SKETCH_BYTES / parameters.registerCount));
-    const [printer, ends] = [native.printerOpen(0, []), new Float64Array(2 * size)];
-    for (let first = from; first < to; first += size) {
-      const places = this.places.subarray(first, Math.min(to, first + size));
-      const bytes = native.printerStore(privateBytes, printer, places, ends);
-      for (let i = 0; i < places.length; i++) {
-        const [start, middle, end] = [i === 0 ? 0 : ends[2 * i - 1], ends[2 * i], ends[2 * i + 1]];
-        const sketch = new Uint8Array(bytes.buffer, bytes.byteOffset + middle, end - middle);
-        yield { key: bytes.toString('utf8', start, middle), estimate: this.estimates[first + i], sketch };
+    const size = Math.min(PAGE_KEYS, this.size, Math.ceil(PAGE_SKETCH_BYTES / parameters.registerCount));
+    const ends = new Float64Array(2 * size);
+    const printer = native.printerOpen(0, []);
+    try {
+      for (let first = 0; first < this.size; first += size) {
+        const places = this.places.subarray(first, first + size);
+        const bytes = native.printerStore(privateBytes, printer, places, ends);
+        for (let i = 0; i < places.length; i++) {
+          const keyStart = i === 0 ? 0 : ends[2 * i - 1];
+          const keyEnd = ends[2 * i];
+          const sketch = new Uint8Array(bytes.buffer, bytes.byteOffset + keyEnd, ends[2 * i + 1] - keyEnd);
+          yield { key: bytes.toString('utf8', keyStart, keyEnd), estimate: this.estimates[first + i], sketch };
+        }
       }
+    } finally {
+      native.printerClose(printer);
     }
   }
 
@@ -73,26 +97,30 @@ export class RankedKeys {
     const size = Math.min(PAGE_KEYS, withSketches ? Math.ceil(PAGE_SKETCH_BYTES / parameters.registerCount) : Infinity);
     const [bounds, ends] = [new Float64Array(2 * size), new Float64Array(2 * size)];
     const printer = native.printerOpen(confidence, stencil?.pieces ?? []);
-    for (let first = 0; first < this.places.length; first += size) {
-      const page = [privateBytes, printer, this.places.subarray(first, first + size)] as const;
-      const estimates = this.estimates.subarray(first, first + size);
-      const lines = stencil && native.printerPrint(...page, estimates, stencil.most);
-      if (lines !== undefined) {
-        yield lines;
-        continue;
+    try {
+      for (let first = 0; first < this.places.length; first += size) {
+        const page = [privateBytes, printer, this.places.subarray(first, first + size)] as const;
+        const estimates = this.estimates.subarray(first, first + size);
+        const lines = stencil && native.printerPrint(...page, estimates, stencil.most);
+        if (lines !== undefined) {
+          yield lines;
+          continue;
+        }
+        const text = native.printerDescribe(...page, withSketches, ends, bounds).toString();
+        const keys: RankedKey[] = [];
+        for (let i = 0; i < 2 * estimates.length; i += 2) {
+          keys.push({
+            key: text.slice(i === 0 ? 0 : ends[i - 1], ends[i]),
+            estimate: estimates[i / 2],
+            lower: Math.round(bounds[i]),
+            upper: Math.round(bounds[i + 1]),
+            sketch: withSketches ? text.slice(ends[i], ends[i + 1]) : undefined,
+          });
+        }
+        yield keys;
       }
-      const text = native.printerDescribe(...page, withSketches, ends, bounds).toString();
-      const keys: RankedKey[] = [];
-      for (let i = 0; i < 2 * estimates.length; i += 2) {
-        keys.push({
-          key: text.slice(i === 0 ? 0 : ends[i - 1], ends[i]),
-          estimate: estimates[i / 2],
-          lower: Math.round(bounds[i]),
-          upper: Math.round(bounds[i + 1]),
-          sketch: withSketches ? text.slice(ends[i], ends[i + 1]) : undefined,
-        });
-      }
-      yield keys;
+    } finally {
+      native.printerClose(printer);
     }
   }
 }

@@ -70,7 +70,22 @@ export function allPeriods(labels: string[], bucket: TimeBucket, most: number, b
   return all;
 }
 
+const MINUTES_A_DAY = 1440;
+
+/** Lists the periods from `period` to `last`, which are in one day unless they are the same. */
+export const periodsIn = ({ period, last }: { period: string; last: string }, bucket: TimeBucket): string[] =>
+  period === last ? [period] : allPeriods([period, last], bucket, MINUTES_A_DAY);
+
 export const LABEL_LENGTHS: Record<TimeBucket, number> = { minute: 16, hour: 16, day: 10, week: 10, month: 7, year: 4 };
+
+export const LABEL_EXAMPLES: Record<TimeBucket, string> = {
+  minute: '2026-01-05T14:30',
+  hour: '2026-01-05T14:00',
+  day: '2026-01-05',
+  week: '2026-01-05',
+  month: '2026-01',
+  year: '2026',
+};
 
 /** Whether a period of this bucket has the label. */
 export function startsPeriod(label: string, bucket: TimeBucket): boolean {

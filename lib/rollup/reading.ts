@@ -1,47 +1,37 @@
 // Puts a question to a roll-up, as a union of only the parts that it needs. What the roll-up cannot answer is refused.
-import { dirname } from 'node:path';
 import { native } from '../addon/native.js';
-import type { Test } from '../addon/native-scan.js';
-import { SketchParameters } from '../addon/parameters.js';
 import { badInput, describe, messageOf } from '../errors.js';
+import { periodsIn } from '../periods/labels.js';
 import { pick, timelineOf, verdictsOn } from '../periods/picking.js';
 import type { FoundPart } from '../scan/input/folders.js';
+import { mapInOrder } from '../scan/input/in-order.js';
+import { isSpanning } from '../scan/input/part-names.js';
+import type { FileItem, Listing } from '../scan/inputs.js';
 import { matchesOf } from '../scan/names/names.js';
-import { isOrder } from '../scan/names/reading.js';
 import { partsOf, type Term } from '../scan/names/terms.js';
-import { STORED_FIELDS } from '../scan/plan/plan.js';
-import { type Editing, edited } from '../scan/query/question.js';
-import { queryOf, type Settings, settingsOf } from '../scan/query/settings.js';
-import { Totals } from '../scan/query/totals.js';
-import type { RemarksData } from '../scan/remarks/remarks.js';
+import { queryOf, type Settings } from '../scan/query/settings.js';
+import type { Totals } from '../scan/query/totals.js';
 import type { Sifting } from '../scan/remarks/sieve.js';
-import { scanListed } from '../scan/scan-files.js';
-import type { Stores } from '../scan/stores.js';
-import { isSpanning, itemsOfParts, periodsIn } from './parts.js';
+import { REQUESTS_AT_ONCE } from './folder/folder.js';
+import { FolderReader } from './folder/folder-reader.js';
+import { scanFolders } from './folder/read-folders.js';
+import { findManifest } from './parts/manifest.js';
+import { adaptToParts, uniteParts } from './parts/part-reader.js';
 import {
   askedOf,
   columnNamesOf,
   conditionsOf,
   differenceOf,
+  editOperands,
   FIELDS,
+  findKey,
   givenOf,
   isGiven,
-  type Manifest,
-  optionsOf,
   type Question,
   READING_NAMES,
   spelt,
   VALUE_NAMES,
-} from './question.js';
-
-const plainTerm = (column: string): Term => ({ name: column, pieces: [{ column }] });
-
-/** Its place among the roll-up's keys, or -1. */
-const keyOf = (term: Term, { by }: Question): number =>
-  matchesOf(
-    partsOf(term, (name) => by.some(({ column }) => column === name))[0]?.column ?? '',
-    by.map(({ column }) => column),
-  )[0] ?? -1;
+} from './parts/question.js';
 
 /** The settings that read its parts. Its values were edited when they were counted, so only the filters' operands now are. */
 function adapted(settings: Settings, question: Question): Settings {
@@ -52,42 +42,23 @@ function adapted(settings: Settings, question: Question): Settings {
     (name) => !/clude$|^skip|^union$/.test(name),
   );
   if (unused !== undefined) throw new Error(`${unused} is for the files of events`);
-  const editingOf = (test: Test): Editing => (isOrder(test) ? { ...question, nulls: [] } : question);
   const tests = settings.tests.map((test, i) =>
-    question.by[keyOf(settings.filtered[i], question)]?.bucket
-      ? test
-      : { ...test, operands: test.operands.map((one) => edited(one, editingOf(test))) },
+    editOperands(test, question.by[findKey(settings.filtered[i], question)], question),
   );
   // All its rows have passed these.
   const met = question.where.map((condition) => JSON.stringify(condition));
   const isNeeded = conditionsOf({ ...settings, tests }).map(
     (one, i) => tests[i].set !== undefined || !met.includes(JSON.stringify(one)),
   );
-  const buckets = question.by.flatMap(({ column, bucket }) =>
-    bucket ? [[`${STORED_FIELDS.buckets}.${column}`, bucket]] : [],
-  );
-  return {
-    ...settings,
-    ...{ filtered: settings.filtered.filter((_, i) => isNeeded[i]), tests: tests.filter((_, i) => isNeeded[i]) },
-    ...{
-      trim: false,
-      ignoreCase: false,
-      integers: false,
-      nulls: [],
-      timeFormat: undefined,
-      unnest: undefined,
-      from: undefined,
-      skipBadRows: false,
-    },
-    stored: Object.fromEntries([...buckets, [STORED_FIELDS.zone, question.timeZone]]),
-  };
+  const filtered = settings.filtered.filter((_, i) => isNeeded[i]);
+  return adaptToParts({ ...settings, filtered, tests: tests.filter((_, i) => isNeeded[i]) }, question);
 }
 
 function checkKeys({ by, filtered, isUnion }: Settings, question: Question): void {
   for (const term of [...by, ...filtered]) {
     const [part] = partsOf(term);
     if (part === undefined || (isUnion && part.column === FIELDS.name)) continue;
-    const key = question.by[keyOf(term, question)];
+    const key = question.by[findKey(term, question)];
     if (key === undefined || (part.isList && key.bucket))
       throw new Error(`${describe(part.column)} is not one of its keys`);
   }
@@ -116,7 +87,7 @@ function labelsFor(term: Term, labels: string[], settings: Settings, { by, timeZ
 }
 
 const timeTestsOf = ({ tests, filtered }: Settings, question: Question): number[] =>
-  [...tests.keys()].filter((i) => tests[i].set === undefined && keyOf(filtered[i], question) === 0);
+  [...tests.keys()].filter((i) => tests[i].set === undefined && findKey(filtered[i], question) === 0);
 
 /** For each part. Those between its first and its last are listed only if a filter may want some of them, and not others. */
 function periodsToJudge(parts: readonly FoundPart[], settings: Settings, question: Question): string[][] {
@@ -143,7 +114,7 @@ function periodsNeeded(
   let needed = dated.filter((_, i) => passes[i]);
   let span: string[] = [];
   for (const [place, term] of by.entries()) {
-    if (keyOf(term, question) !== 0) continue;
+    if (findKey(term, question) !== 0) continue;
     const asked = labelsFor(term, needed, settings, question);
     if (series?.timeKey !== place || series.picks.tests.length === 0 || asked.length === 0) continue;
     const known = asked.toSorted();
@@ -164,45 +135,30 @@ function periodsNeeded(
   return { needed: new Set(takesUndated.includes(false) ? needed : [...needed, '']), siftings, span };
 }
 
-/** Of each of `names`, from these parts. */
-export async function uniteParts(
-  parts: readonly FoundPart[],
-  names: readonly string[],
-  settings: Settings,
-  question: Question,
-  stores: Stores,
-): Promise<Totals> {
-  const { sketch, precision, q, hash, seed } = optionsOf(question);
-  const isFolded = Object.keys(settings.named).length > 0;
-  const parameters = isFolded
-    ? settings.parameters
-    : SketchParameters.fromSettings({ sketch, precision, q, hash, seed });
-  const union = { ...settings, parameters, isUnion: true, columns: [plainTerm(FIELDS.sketch)] };
-  const items = await itemsOfParts(parts);
-  if (settings.isUnion) return scanListed({ items, remarks: {} }, union, stores);
-  const totals = new Totals({ ...settings, parameters, columns: names.map(plainTerm) });
-  for (const name of names) {
-    const test = { relation: native.relations.eq, operands: [name] };
-    const own = question.columns.length > 1 && {
-      filtered: [...union.filtered, plainTerm(FIELDS.name)],
-      tests: [...union.tests, test],
-    };
-    totals.addUnion(name, await scanListed({ items, remarks: {} }, { ...union, ...own }, stores));
-  }
-  return totals;
+/** Returns the parts that count, less the empty ones before the first and after the last that has rows. */
+async function trimEmptyEnds(reader: FolderReader): Promise<FoundPart[]> {
+  const undated = reader.parts.filter(({ period }) => period === '');
+  const dated = reader.parts.filter(({ period }) => period !== '').sort((a, b) => (a.period < b.period ? -1 : 1));
+  let first = 0;
+  let end = dated.length;
+  while (first < end && (await reader.isEmpty(dated[first]))) first++;
+  while (first < end && (await reader.isEmpty(dated[end - 1]))) end--;
+  return [...dated.slice(first, end), ...undated];
 }
 
-/** With all its keys as they stand. */
-export const settingsToCopy = (question: Question, { signal, threads, maxGroups }: Settings): Settings =>
-  adapted(settingsOf({ by: question.by.map(({ column }) => ({ column })), signal, threads, maxGroups }), question);
-
 export async function readRollUp(
-  parts: readonly FoundPart[],
-  remarks: RemarksData,
-  { question, reading }: Manifest,
+  { rollUps, remarks }: Pick<Listing, 'rollUps' | 'remarks'>,
   given: Settings,
-  stores: Stores,
+  mayBlock: boolean,
 ): Promise<Totals> {
+  const manifest = await findManifest(rollUps);
+  const { question, reading } = manifest;
+  const folders = await mapInOrder(rollUps, REQUESTS_AT_ONCE, async (found) => {
+    const reader = await FolderReader.open(found, question);
+    // A series that picks its periods takes the first and the last from the names of the parts.
+    return { reader, parts: given.series?.picks.tests.length ? await trimEmptyEnds(reader) : reader.parts };
+  });
+  const parts = folders.flatMap((folder) => folder.parts);
   let plan: { settings: Settings; names: string[]; held: string[][] } & ReturnType<typeof periodsNeeded>;
   try {
     const settings = adapted(given, question);
@@ -211,17 +167,17 @@ export async function readRollUp(
     const periods = [...new Set(held.flat())].sort();
     plan = { settings, held, names: columnsWanted(settings, question), ...periodsNeeded(periods, settings, question) };
   } catch (error) {
-    throw badInput(`${dirname(parts[0].path)}: ${messageOf(error)}; the roll-up holds ${spelt(question)}`);
+    throw badInput(`${rollUps[0].path}: ${messageOf(error)}; the roll-up holds ${spelt(question)}`);
   }
   const { settings, names, held, needed, siftings, span } = plan;
-  const wanted = parts.filter((_, i) => held[i].some((period) => needed.has(period)));
-  // A stream soon merges its latest parts into others, and a long read would find them gone.
-  if (wanted.some(isSpanning)) wanted.reverse();
-  const totals = await uniteParts(wanted, names, settings, question, stores);
+  const wanted = new Set(parts.filter((_, i) => held[i].some((period) => needed.has(period))));
+  for (const folder of folders) folder.parts = folder.parts.filter((part) => wanted.has(part));
+  const scan = (items: FileItem[]): Promise<Totals> => uniteParts(items, names, settings, question, mayBlock);
+  const totals = await scanFolders(folders, scan, manifest, settings);
   totals.span = span;
   totals.rollUp = spelt(question);
   // So that a key's bucket is known even if no part was read.
-  const time = settings.by.filter((term) => keyOf(term, question) === 0);
+  const time = settings.by.filter((term) => findKey(term, question) === 0);
   for (const term of time) if (partsOf(term)[0].bucket) totals.bucketed.add(term.name);
   const buckets = time
     .filter(({ name }) => !totals.bucketed.has(name))

@@ -60,7 +60,7 @@ function explain({ line = 0, message, fault, isSkippable }: Problem, layout: Lay
   return flags === undefined ? cause : withGuesses(cause, layout.guesses.join(', '), flags);
 }
 
-function rowNotices({ file, layout, plan, outcome }: Account, name: string): Notice[] {
+function rowNotices({ file, layout, plan, outcome }: Account, name: string, { extras }: Settings): Notice[] {
   const { badRows, firstBadRow, ragged, repeatedHeader, swallowedRows, notArray, lacksField, legacyValues, hasGrown } =
     outcome;
   const some = ([rows, line]: [number, number], noun: string, say: (some: string) => string, reason = ''): Notice =>
@@ -105,7 +105,10 @@ function rowNotices({ file, layout, plan, outcome }: Account, name: string): Not
       ),
     legacyValues > 0 &&
       noticeOn(file, 'some text is not UTF-8 and was read as Windows-1252; name the encoding if it is another'),
-    hasGrown && noticeOn(file, 'it grew while it was read; only the rows that were whole at the start are counted'),
+    // A roll-up's next run reads the rest.
+    hasGrown &&
+      !extras.notesPeriods &&
+      noticeOn(file, 'it grew while it was read; only the rows that were whole at the start are counted'),
   ].filter((notice) => typeof notice === 'object');
 }
 
@@ -174,7 +177,7 @@ export function partOf(account: Account, settings: Settings): Part {
   const notices = [
     ...plan.remarks.map(remarkOf),
     ...[...ofStart, ...warnings].map((text) => noticeOn(file, text)),
-    ...rowNotices(account, name),
+    ...rowNotices(account, name, settings),
   ];
   const wrapped =
     plan.lane.findsColumns && rows === 1 && plan.lane.unnested.length === 0 ? arrayOfObjectsIn(layout) : undefined;
@@ -193,6 +196,8 @@ export function partOf(account: Account, settings: Settings): Part {
     firstBadRow ??= `${name}: ${where}`;
   }
   const census = censusOf(account, settings);
+  const { periods = [], watchedKeys = [] } = outcome;
+  const isDoubtful = notices.length + census.inputs[0].lacks.length > 0;
   return {
     rows,
     badRows: outcome.badRows + (damage === undefined ? 0 : 1),
@@ -208,7 +213,7 @@ export function partOf(account: Account, settings: Settings): Part {
       styles,
       usage,
       siftings: siftingsIn(outcome, settings.tests),
-      touched: outcome.periods && [[file, outcome.periods]],
+      files: settings.extras.notesPeriods ? [{ file, periods, watchedKeys, isDoubtful }] : undefined,
       provenance: provenanceIn(outcome.findings, plan.lane),
     },
   };

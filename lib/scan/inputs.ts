@@ -2,16 +2,15 @@
 import { basename, dirname, relative, sep } from 'node:path';
 import { native } from '../addon/native.js';
 import { badOption } from '../errors.js';
-import { chooser, noFiles, type Skipped } from './input/choice.js';
-import { type Found, type FoundFile, type FoundPart, filesOf } from './input/folders.js';
+import { chooser, isSystemFile, noFiles, type Skipped } from './input/choice.js';
+import { type Found, type FoundFile, type FoundRollUp, filesOf, partIn } from './input/folders.js';
 import { inOrder } from './input/in-order.js';
-import { partNameOf } from './input/part-names.js';
 import { type Partition, partitionOf } from './input/partitions.js';
 import type { PathTest } from './input/patterns.js';
 import { isRemote } from './input/remote/urls.js';
 import type { StoredSource } from './input/source.js';
 import type { StoredFile } from './input/store.js';
-import { Tables } from './input/tables/tables.js';
+import { type FoundTable, Tables } from './input/tables/tables.js';
 import { mayBeZip, membersOf } from './input/tables/zip.js';
 import { matchesOf } from './names/names.js';
 import { partsOf } from './names/terms.js';
@@ -27,6 +26,8 @@ const URLS_AT_ONCE = 64;
 
 export interface FileItem extends StoredFile {
   partition: Partition | undefined;
+  /** The path of the file, folder or pattern that was named, and under which this file was found. */
+  input?: string | undefined;
 }
 
 /** One that is already open. */
@@ -66,8 +67,9 @@ export const isRuledOut = (siftings: readonly Sifting[]): boolean => siftings.so
 
 export interface Listing {
   items: (FileItem | Input)[];
-  /** Of the roll-ups that were named. */
-  parts: FoundPart[];
+  rollUps: FoundRollUp[];
+  /** The Delta tables whose logs were read. */
+  tables: FoundTable[];
   /** Those that were named, all of whose files were listed. */
   folders: string[];
   /** Of what was left out. */
@@ -89,17 +91,19 @@ function itemsOf(files: readonly FoundFile[], root?: string): FileItem[] {
 export interface Lenience {
   /** Whether a folder with no files is only worth a warning. */
   mayBeEmpty?: boolean;
-  /** Of a roll-up, which is then passed over in silence. */
-  isOwn?(part: FoundPart): boolean;
+  /** Chooses a roll-up among the events, which is then passed over in silence. */
+  isOwn?(rollUp: FoundRollUp): Promise<boolean>;
+  /** Chooses the paths that a folder's walk may skip with no warning. */
+  maySkip?(skipped: Skipped): boolean;
 }
 
 class Lister {
-  readonly parts: FoundPart[] = [];
+  readonly rollUps: FoundRollUp[] = [];
   readonly folders: string[] = [];
   readonly notices = new Notices();
   readonly sieve = new Sieve();
   hasWalked = false;
-  private readonly tables = new Tables((path) => this.stores.storeOf(path));
+  readonly tables = new Tables((path) => this.stores.storeOf(path));
 
   constructor(
     private readonly settings: Settings,
@@ -112,12 +116,12 @@ class Lister {
     this.hasWalked = true;
     const { store, path, isPattern } = named;
     const { signal, include, exclude } = this.settings;
-    const { mayBeEmpty = false, isOwn } = this.lenience;
+    const { mayBeEmpty = false, isOwn, maySkip } = this.lenience;
     const {
       root,
       files,
       skipped,
-      parts: all,
+      rollUps: all,
     } = await filesOf(store, path, {
       ...{ signal, include, exclude, isPattern, mayBeEmpty, tables: this.tables },
       isRuledOut: (columns) => {
@@ -126,16 +130,17 @@ class Lister {
         return isRuledOut(siftings);
       },
     });
-    this.noteSkipped(skipped);
     if (!isPattern) this.folders.push(path);
-    const parts = all.filter((part) => !isOwn?.(part));
-    const folders = [...new Set(parts.map((part) => dirname(part.path)))];
-    if (parts.length > 0 && (files.length === 0 || folders.some((folder) => relative(root, folder) === ''))) {
-      for (const part of parts) this.parts.push(part);
+    const rollUps: FoundRollUp[] = [];
+    for (const rollUp of all) if (!(await isOwn?.(rollUp))) rollUps.push(rollUp);
+    if (rollUps.length > 0 && (files.length === 0 || rollUps.some((one) => relative(root, one.path) === ''))) {
+      for (const rollUp of rollUps) this.rollUps.push(rollUp);
+      this.noteSkipped(skipped.filter((one) => !isSystemFile(basename(one.path))));
       this.noteSkipped(files.map((file) => ({ path: file.path, why: 'it is no part of the roll-up that it lies in' })));
       return [];
     }
-    this.noteSkipped(folders.map((folder) => ({ path: folder, why: 'it is a roll-up, and not events' })));
+    this.noteSkipped(skipped.filter((one) => !maySkip?.(one)));
+    this.noteSkipped(rollUps.map((one) => ({ path: one.path, why: 'it is a roll-up, and not events' })));
     return itemsOf(files.some(mayBeZip) ? await this.withMembers(files, root) : files, root);
   }
 
@@ -149,12 +154,20 @@ class Lister {
     return membersOf(file, isChosen, (name, chunks) => this.stores.keep(name, chunks));
   }
 
+  /** Returns false unless the file is a part of a roll-up. */
+  private addNamedPart(file: StoredFile): boolean {
+    const { store } = this.stores.storeOf(file.path);
+    const part = partIn(store, { name: basename(file.path), path: file.path, file });
+    if (part === undefined) return false;
+    const path = dirname(file.path);
+    const known = this.rollUps.findLast((one) => one.path === path && one.isChosen === undefined);
+    if (known === undefined) this.rollUps.push({ store, path, parts: [part] });
+    else known.parts.push(part);
+    return true;
+  }
+
   private async listFile(file: StoredFile): Promise<FileItem[]> {
-    const part = partNameOf(file.path);
-    if (part !== undefined) {
-      this.parts.push({ ...part, store: this.stores.storeOf(file.path).store, path: file.path, file });
-      return [];
-    }
+    if (this.addNamedPart(file)) return [];
     const { include, exclude } = this.settings;
     const found = await this.membersOf(file, chooser(include, exclude));
     if (found === undefined) return itemsOf([file]);
@@ -219,14 +232,22 @@ export async function listInputs(
   const lister = new Lister(settings, stores, lenience);
   const [items, named] = [[] as Listing['items'], [] as string[]];
   for (const one of all) {
-    const found = 'source' in one ? [one] : await lister.list(one);
-    for (const item of found) items.push(item);
-    if ('file' in one && (found[0] as FileItem | undefined)?.path === one.file.path) named.push(one.file.path);
+    if ('source' in one) {
+      items.push(one);
+      continue;
+    }
+    const found = await lister.list(one);
+    for (const item of found) {
+      item.input = 'file' in one ? one.file.path : one.path;
+      items.push(item);
+    }
+    if ('file' in one && found[0]?.path === one.file.path) named.push(one.file.path);
   }
   lister.checkChoice(named);
   return {
     items,
-    parts: lister.parts,
+    rollUps: lister.rollUps,
+    tables: lister.tables.found,
     folders: lister.folders,
     remarks: { notices: lister.notices.toData(), siftings: lister.sieve.toData() },
   };

@@ -1,5 +1,6 @@
 // Among many files, most are like the last one. Lanes find that out for themselves, and its plan then serves.
 import { extname, resolve } from 'node:path';
+import { native } from '../addon/native.js';
 import type { ModelHandle } from '../addon/native-scan.js';
 import { partOf } from './account.js';
 import { extensionOf, hasPlainNames, type Layout } from './formats/layout.js';
@@ -18,6 +19,7 @@ interface Model {
   handle: ModelHandle;
   layout: Layout;
   plan: Plan;
+  isClosed: boolean;
 }
 
 const isPlainFile = ({ store, member }: FileItem): boolean => store.isLocal && member === undefined;
@@ -70,7 +72,7 @@ export class Models {
   learn(item: FileItem, layout: Layout, { head, storedStart, decoding }: Text, plan: Plan): void {
     if (!isPlainFile(item)) return;
     const kind = kindOf(item);
-    this.latest.delete(kind);
+    this.forget(kind);
     // What was skipped still lies before the head's bytes, unless more was read afterwards.
     if (storedStart === undefined || decoding?.splitsJson || head.bytes.byteOffset !== head.offset) return;
     const isSure = {
@@ -95,7 +97,20 @@ export class Models {
       absent: names.map((name) => `${name.slice(name.lastIndexOf('.') + 1)}"`),
       footer: layout.parquet?.footer,
     });
-    this.latest.set(kind, { handle, layout, plan });
+    this.latest.set(kind, { handle, layout, plan, isClosed: false });
+  }
+
+  /** Frees the models' native memory. The files that are being read keep theirs. */
+  close(): void {
+    for (const kind of this.latest.keys()) this.forget(kind);
+  }
+
+  private forget(kind: string): void {
+    const model = this.latest.get(kind);
+    if (model === undefined) return;
+    model.isClosed = true;
+    native.modelClose(model.handle);
+    this.latest.delete(kind);
   }
 
   for(item: FileItem): Model | undefined {
@@ -104,7 +119,8 @@ export class Models {
 
   /** Undefined if the file needs a plan of its own. */
   async read({ path, size = 0, partition }: FileItem, number: number, model: Model): Promise<Part | undefined> {
-    const { handle, layout } = model;
+    const { handle, layout, isClosed } = model;
+    if (isClosed) return undefined;
     const settings = partition === undefined ? this.settings : { ...this.settings, partition };
     if (partition && isRuledOut(siftFolders(partition.columns, settings, model.plan.names))) return undefined;
     const own = partition && model.plan.lane.constants.length > 0 ? planFor(path, layout, settings, []) : undefined;

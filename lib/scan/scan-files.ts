@@ -53,7 +53,7 @@ export async function scanListed(
   };
   const lookElsewhere = searchIn(files, settings);
   const isElsewhere = async (term: string): Promise<boolean> =>
-    isShare || (items.length > 1 && (!areFiles || lookElsewhere(term)));
+    isShare || settings.extras.isRereading === true || (items.length > 1 && (!areFiles || lookElsewhere(term)));
   const lanes = new Lanes(settings, onProgress && report);
   const models = new Models(lanes, settings);
   // A roll-up's parts are all alike, so the first one's plan serves.
@@ -94,6 +94,7 @@ export async function scanListed(
     return totals;
   } finally {
     signal?.removeEventListener('abort', abort);
+    models.close();
     await lanes.close();
   }
 }

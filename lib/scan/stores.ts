@@ -60,8 +60,8 @@ export class Stores {
   }
 
   /** With a `root`, no redirect may lead out of it. */
-  web(url: string, root?: string): WebStore {
-    return new WebStore(this.connect().traffic, url, this.settings.headers, root);
+  web(url: string, root?: string, headers = this.settings.headers): WebStore {
+    return new WebStore(this.connect().traffic, url, headers, root);
   }
 
   /** Of any path but an http(s) URL. */

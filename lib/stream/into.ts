@@ -1,13 +1,14 @@
-// Writes closed windows to a roll-up. Each goes in at once as a new part, and parts are merged as time passes them.
-import { badOption, messageOf } from '../errors.js';
+// Writes closed windows to a roll-up, as live parts.
+import { badOption } from '../errors.js';
 import { SketchMap } from '../map/sketch-map.js';
 import { LABEL_LENGTHS } from '../periods/labels.js';
-import { checkInto, groupBy, RollUpFolder } from '../rollup/folder.js';
-import { FULL_PART_BYTES } from '../rollup/part-writer.js';
-import { checkSameQuestion, type Manifest, type Question, questionOf, VERSION } from '../rollup/question.js';
-import { sharesOf } from '../rollup/shares.js';
-import type { FoundPart } from '../scan/input/folders.js';
-import { fileAt } from '../scan/input/store.js';
+import type { DropRule } from '../rollup/folder/drop-rule.js';
+import { checkFolderOption, type OpenedFolder, RollUpFolder } from '../rollup/folder/folder.js';
+import { RowsByPeriod } from '../rollup/parts/period-rows.js';
+import { checkSameQuestion, columnNamesOf, type Question, questionOf } from '../rollup/parts/question.js';
+import { addLiveRows, compactLiveParts } from '../rollup/writing/add-live.js';
+import { Compactor } from '../rollup/writing/compactor.js';
+import { RollUpWriter } from '../rollup/writing/writer.js';
 import { type Settings, settingsOf } from '../scan/query/settings.js';
 import { Stores } from '../scan/stores.js';
 import type { TimeBucket } from '../types.js';
@@ -21,27 +22,15 @@ const BUCKETS = new Map<number, TimeBucket>([
   [DAY_MS, 'day'],
 ]);
 
-/** Of the time's key, where no column has it. */
+/** The name of the time's key, where no column has the time. */
 const TIMESTAMP = 'timestamp';
 
-// The lengths of the starts that labels share within a day, an hour and ten minutes.
-const SHELVES = [10, 13, 15];
-// So that the stream never waits long.
-const MERGED_BYTES_AT_ONCE = 4 * FULL_PART_BYTES;
-const MERGED_PARTS_AT_ONCE = 2000;
-
-/** The longest stretch around a part's end that is over, by the time of the latest window. */
-function shelfOf({ last }: FoundPart, latest: string): string {
-  const length = SHELVES.find((one) => last.slice(0, one) < latest.slice(0, one));
-  return last.slice(0, length);
-}
-
-export class RollUpWriter {
+export class RollUpSink {
   private readonly path: string;
   private readonly question: Question;
   private readonly grid: Grid;
-  /** Of parts, which never change. */
-  private sizes = new Map<string, number>();
+  private readonly compactor: Compactor;
+  private readonly knownRules = new Map<string, DropRule>();
 
   constructor(
     into: unknown,
@@ -49,7 +38,7 @@ export class RollUpWriter {
     private readonly settings: Settings,
     private readonly warn: (warning: string) => void,
   ) {
-    this.path = checkInto(into);
+    this.path = checkFolderOption('into', into);
     const bucket = stepMs === windowMs ? BUCKETS.get(windowMs) : undefined;
     if (bucket === undefined)
       throw badOption('a window that goes into a roll-up must be a minute, an hour or a day, with no shorter step');
@@ -57,6 +46,7 @@ export class RollUpWriter {
     const by = [{ column: time?.name ?? TIMESTAMP, bucket }, ...[options.by ?? []].flat()];
     this.question = questionOf(settingsOf({ ...options, by }));
     this.grid = new Grid(windowMs, zone);
+    this.compactor = new Compactor(true, warn);
   }
 
   /** Refuses a folder that could not take the windows. */
@@ -65,70 +55,37 @@ export class RollUpWriter {
   }
 
   write(windows: readonly Closed[]): Promise<void> {
+    const rows = this.toRows(windows);
+    return this.withFolder(async (folder, opened) => {
+      const manifest = opened.manifest ?? { question: this.question, reading: {} };
+      const writer = await RollUpWriter.open(folder, opened, manifest, this.settings);
+      const before = await folder.takeSnapshot(writer.question, opened.contents);
+      const after = await addLiveRows(writer, before, rows, this.compactor);
+      await compactLiveParts(writer, after, this.compactor, this.warn);
+      // The windows are durable by now, and whoever writes next tries this again.
+      await writer.removeLeftovers(after).catch(() => {});
+    });
+  }
+
+  /** Puts the label of each window's period in front of its keys. */
+  private toRows(windows: readonly Closed[]): RowsByPeriod {
     const { question, grid } = this;
+    const keyCount = question.by.length - 1;
+    const partsOf = (key: string): string[] => (keyCount > 1 ? JSON.parse(key) : keyCount > 0 ? [key] : []);
     const all = new SketchMap(this.settings.parameters.settings);
-    let latest = '';
     for (const { start, groups } of windows) {
-      latest = new Date(start + grid.offsetAt(start)).toISOString().slice(0, LABEL_LENGTHS[question.by[0].bucket]);
-      const keys = question.by.length - 1;
-      all.merge(groups.regroup((key) => [latest, ...(keys > 1 ? JSON.parse(key) : keys > 0 ? [key] : [])]));
+      const label = new Date(start + grid.offsetAt(start)).toISOString().slice(0, LABEL_LENGTHS[question.by[0].bucket]);
+      all.merge(groups.regroup((key) => [label, ...partsOf(key)]));
     }
-    return this.withFolder(async (folder, manifest) => {
-      await folder.noteQuestion(manifest);
-      await this.put(folder, manifest, all, []);
-      await this.gather(folder, manifest, latest).catch((error: unknown) =>
-        this.warn(`${folder.path}: its parts could not be merged, though nothing is lost: ${messageOf(error)}`),
-      );
-    });
+    return new RowsByPeriod(question).add(new Map([[columnNamesOf(question)[0], all]]));
   }
 
-  private withFolder(work: (folder: RollUpFolder, manifest: Manifest) => Promise<void>): Promise<void> {
+  private withFolder(work: (folder: RollUpFolder, opened: OpenedFolder) => Promise<void>): Promise<void> {
     return new Stores(this.settings).during(async (stores) => {
-      const folder = new RollUpFolder(this.path, this.settings, stores);
-      const held = await folder.open();
-      if (held !== undefined) checkSameQuestion(folder.path, held.question, this.question);
-      return work(folder, held ?? { version: VERSION, question: this.question, reading: {} });
+      const folder = RollUpFolder.at(this.path, stores, this.knownRules);
+      const opened = await folder.openForWriting();
+      if (opened.manifest !== undefined) checkSameQuestion(folder.path, opened.manifest.question, this.question);
+      return work(folder, opened);
     });
-  }
-
-  private async put(folder: RollUpFolder, manifest: Manifest, groups: SketchMap, old: FoundPart[]): Promise<void> {
-    const shares = sharesOf(groups, manifest.question);
-    for (const periods of groupBy(shares.keys(), (period) => period.slice(0, SHELVES[0])).values())
-      await folder.put(manifest, periods, [shares], old);
-  }
-
-  private async gather(folder: RollUpFolder, manifest: Manifest, latest: string): Promise<void> {
-    let [bytes, count] = [0, 0];
-    await folder.list();
-    await folder.despiteWriters(async () => {
-      const known = this.sizes;
-      this.sizes = new Map(folder.parts.flatMap(({ path }) => (known.has(path) ? [[path, known.get(path) ?? 0]] : [])));
-      for (const shelf of groupBy(folder.parts, (part) => shelfOf(part, latest)).values()) {
-        for (const { parts, size } of shelf.length > 1 ? await this.packsOf(shelf) : []) {
-          if (parts.length < 2) continue;
-          const [groups] = await folder.read(manifest, parts);
-          await this.put(folder, manifest, groups, parts);
-          [bytes, count] = [bytes + size, count + parts.length];
-          if (bytes >= MERGED_BYTES_AT_ONCE || count >= MERGED_PARTS_AT_ONCE) return;
-        }
-      }
-    });
-    await folder.removeAbandoned();
-  }
-
-  /** Runs of parts that fit in one. The parts of one period always go together. */
-  private async packsOf(shelf: readonly FoundPart[]): Promise<{ parts: FoundPart[]; size: number }[]> {
-    const packs = [{ parts: [] as FoundPart[], size: 0 }];
-    for (const same of groupBy(shelf, ({ period, last }) => `${period} ${last}`).values()) {
-      let size = 0;
-      for (const { store, path, file } of same) {
-        if (!this.sizes.has(path)) this.sizes.set(path, (file ?? (await fileAt(store, path))).size ?? 0);
-        size += this.sizes.get(path) ?? 0;
-      }
-      if (packs[packs.length - 1].size + size > FULL_PART_BYTES) packs.push({ parts: [], size: 0 });
-      packs[packs.length - 1].parts.push(...same);
-      packs[packs.length - 1].size += size;
-    }
-    return packs;
   }
 }

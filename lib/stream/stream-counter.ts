@@ -4,14 +4,14 @@ import { badOption, coded, invalidOption, invalidValue } from '../errors.js';
 import { checkKey, MapState } from '../map/map-state.js';
 import { handleOnMap } from '../map/sketch-map.js';
 import { sketchOf, topOf, unionOf } from '../map/stack.js';
-import { FULL_PART_BYTES } from '../rollup/part-writer.js';
+import { FULL_PART_BYTES } from '../rollup/parts/part-writer.js';
 import { isS3Url, pathOf } from '../scan/input/remote/urls.js';
 import { settingsOf } from '../scan/query/settings.js';
 import { showAs } from '../sketch/showing.js';
 import type { Key } from '../types.js';
 import { Counting, type Sink, TIMING_NAMES } from './counting.js';
 import { ENOUGH_ROWS } from './events.js';
-import { RollUpWriter } from './into.js';
+import { RollUpSink } from './into.js';
 import { MessageReader, Offsets } from './messages.js';
 import { checkPartition, type Partition } from './partitions.js';
 import type { Closed, ClosedFor, PartitionOffset, StreamCounterOptions, StreamKeys, StreamMessage } from './types.js';
@@ -35,7 +35,7 @@ export class StreamCounter<By extends StreamKeys = undefined> {
   readonly #hasKeys: boolean;
   readonly #warnings = new Set<string>();
   /** Until its folder has been found fit. */
-  #unchecked: RollUpWriter | undefined;
+  #unchecked: RollUpSink | undefined;
   #isAssigned = false;
   #isInOnClose = false;
   #badRows = 0;
@@ -54,7 +54,7 @@ export class StreamCounter<By extends StreamKeys = undefined> {
     if (Array.isArray(asked.by) && asked.by.length === 0) asked.by = undefined;
     const settings = settingsOf({ ...asked, columns: [column] }, { stream: { time } });
     const warn = (warning: string): void => this.#warn(warning);
-    const writer = into === undefined ? undefined : new RollUpWriter(into, options, settings, warn);
+    const writer = into === undefined ? undefined : new RollUpSink(into, options, settings, warn);
     if (options.s3 !== undefined && !isS3Url(pathOf(into ?? ''))) throw badOption('s3 is for an into in s3://');
     const sink: Sink = {
       bytesAtOnce: onClose === undefined ? FULL_PART_BYTES : 0,

@@ -152,6 +152,24 @@ void mergeKey(Call call) {
     MapArgument(call)->merge(keyOf(call), *sketch);
 }
 
+// Returns the key at a place that `rank` gave.
+Napi::String keyAt(Call call) {
+  return textOf(call.Env(), MapArgument(call)->at(numberOf<uint32_t>(call[2])).key);
+}
+
+// Merges the entries at some places of another map into this one.
+void mergePlaces(Call call) {
+  HeapAllocator unused;
+  const SketchMap source({bytesOf(call[2]), {}}, unused);
+  const size_t count = numbersOf(call[3]).length;
+  const std::span places(static_cast<const uint32_t*>(elementsOf(call[3], NumberType::Uint32, count)), count);
+  MapArgument target(call);
+  for (const uint32_t place : places) {
+    const SketchMap::Entry entry = source.at(place);
+    target->merge(entry.key, entry.sketch);
+  }
+}
+
 void mergeSketch(Call call) { MapArgument(call)->merge(keyOf(call), viewOf(call, 3)); }
 void mergeStored(Call call) { mergeStoredMap(*MapArgument(call), bytesOf(call[2])); }
 
@@ -185,6 +203,8 @@ void defineMap(Napi::Object exports) {
   define<keyBytes>(exports, "mapKeyBytes");
   define<keys>(exports, "mapKeys");
   define<rank>(exports, "mapRank");
+  define<keyAt>(exports, "mapKeyAt");
+  define<mergePlaces>(exports, "mapMergePlaces");
   define<mergeKey>(exports, "mapMergeKey");
   define<mergeSketch>(exports, "mapMergeSketch");
   define<mergeStored>(exports, "mapMergeStored");

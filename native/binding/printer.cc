@@ -9,7 +9,7 @@ namespace {
 struct PrinterHandle {
   static constexpr napi_type_tag kTag = {0x6e756e69712d7072, 0x696e746572000001};
 
-  std::unique_ptr<KeyPrinter> printer;
+  std::unique_ptr<KeyPrinter> printer;  // dropped on closing, so that it does not wait for a collection
   Stencil stencil;
 };
 
@@ -27,6 +27,14 @@ Napi::Value openPrinter(Call call) {
   return wrap(call.Env(), std::move(handle));
 }
 
+void closePrinter(Call call) { unwrap<PrinterHandle>(call[0]).printer.reset(); }
+
+KeyPrinter& printerOf(Call call) {
+  KeyPrinter* const printer = unwrap<PrinterHandle>(call[1]).printer.get();
+  if (printer == nullptr) throw Error(ErrorCode::InvalidValue, "not an open printer");
+  return *printer;
+}
+
 std::span<const uint32_t> placesOf(Call call) {
   const size_t count = numbersOf(call[2]).length;
   return {static_cast<const uint32_t*>(elementsOf(call[2], NumberType::Uint32, count)), count};
@@ -39,27 +47,26 @@ double* figuresOf(Napi::Value array, size_t count) {
 Napi::Value describeKeys(Call call) {
   HeapAllocator unused;
   const std::span<const uint32_t> places = placesOf(call);
-  return newBuffer(call.Env(),
-                   unwrap<PrinterHandle>(call[1]).printer->describe(
-                       {{bytesOf(call[0]), {}}, unused}, places, call[3].ToBoolean(),
-                       figuresOf(call[4], 2 * places.size()), figuresOf(call[5], 2 * places.size())));
+  return newBuffer(
+      call.Env(),
+      printerOf(call).describe({{bytesOf(call[0]), {}}, unused}, places, call[3].ToBoolean(),
+                               figuresOf(call[4], 2 * places.size()), figuresOf(call[5], 2 * places.size())));
 }
 
 Napi::Value storeKeys(Call call) {
   HeapAllocator unused;
   const std::span<const uint32_t> places = placesOf(call);
-  return newBuffer(call.Env(),
-                   unwrap<PrinterHandle>(call[1]).printer->storeAll({{bytesOf(call[0]), {}}, unused}, places,
-                                                                    figuresOf(call[3], 2 * places.size())));
+  return newBuffer(call.Env(), printerOf(call).storeAll({{bytesOf(call[0]), {}}, unused}, places,
+                                                        figuresOf(call[3], 2 * places.size())));
 }
 
 Napi::Value printKeys(Call call) {
   HeapAllocator unused;
   const std::span<const uint32_t> places = placesOf(call);
-  const auto& [printer, stencil] = unwrap<PrinterHandle>(call[1]);
+  const Stencil& stencil = unwrap<PrinterHandle>(call[1]).stencil;
   const std::optional<Bytes> lines =
-      printer->print({{bytesOf(call[0]), {}}, unused}, places, figuresOf(call[3], places.size()),
-                     call[4].As<Napi::Number>(), stencil);
+      printerOf(call).print({{bytesOf(call[0]), {}}, unused}, places, figuresOf(call[3], places.size()),
+                            call[4].As<Napi::Number>(), stencil);
   return lines ? Napi::Value(newBuffer(call.Env(), *lines)) : call.Env().Undefined();
 }
 
@@ -67,6 +74,7 @@ Napi::Value printKeys(Call call) {
 
 void definePrinter(Napi::Object exports) {
   define<openPrinter>(exports, "printerOpen");
+  define<closePrinter>(exports, "printerClose");
   define<describeKeys>(exports, "printerDescribe");
   define<storeKeys>(exports, "printerStore");
   define<printKeys>(exports, "printerPrint");

@@ -1,5 +1,7 @@
 #include "scan/file.h"
 
+#include <cstring>
+#include <memory>
 #include <system_error>
 
 #include "base/error.h"
@@ -81,13 +83,19 @@ size_t File::read(uint64_t offset, std::span<char> into) const {
   return total;
 }
 
-File::Checksum File::checksum(uint64_t start, uint64_t end) const {
-  std::array<char, size_t{64} << 10> bytes;
+File::Checksum File::checksum(uint64_t start, uint64_t end, size_t tailBytes) const {
+  constexpr size_t kStepBytes = size_t{64} << 10;
+  const auto bytes = std::make_unique_for_overwrite<char[]>(tailBytes + kStepBytes);
   Checksum sum{.end = start};
-  for (size_t count = bytes.size(); count == bytes.size(); sum.end += count) {
-    count = read(sum.end, std::span(bytes).first(std::min<uint64_t>(bytes.size(), end - sum.end)));
-    sum.crc = kernels().codecs->crc32(sum.crc, {reinterpret_cast<const uint8_t*>(bytes.data()), count});
+  size_t held = 0;
+  for (size_t count = kStepBytes; count == kStepBytes; sum.end += count) {
+    count = read(sum.end, std::span(&bytes[held], std::min<uint64_t>(kStepBytes, end - sum.end)));
+    const size_t summed = held + count - std::min(held + count, tailBytes);
+    sum.crc = kernels().codecs->crc32(sum.crc, {reinterpret_cast<const uint8_t*>(bytes.get()), summed});
+    held += count - summed;
+    std::memmove(bytes.get(), bytes.get() + summed, held);
   }
+  sum.tail.assign(bytes.get(), bytes.get() + held);
   return sum;
 }
 

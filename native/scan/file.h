@@ -25,9 +25,11 @@ class File {
   struct Checksum {
     uint32_t crc = 0;  // as zlib gives it
     uint64_t end = 0;  // the file's own, if that came first
+    std::vector<uint8_t> tail;
   };
 
-  Checksum checksum(uint64_t start, uint64_t end) const;
+  // The last `tailBytes` of the range are left out of the CRC, and returned as the tail.
+  Checksum checksum(uint64_t start, uint64_t end, size_t tailBytes = 0) const;
 
  private:
   size_t readSome(uint64_t offset, std::span<char> into) const;

@@ -1,10 +1,10 @@
 // A writer that is killed, a disk that is full, writers and readers at once, and damage.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync, readdirSync, readFileSync, truncateSync, writeFileSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
 import { rollUp, scan } from 'nuniq';
 import { expect, test } from 'vitest';
-import { CLI, node, Random, range, refusal, scratch } from '../support';
+import { CLI, expectSame, node, Random, range, refusal, scratch } from '../support';
 import { cliAsync, objectsOf, refuse, serve } from '../support/object-server';
 import { DAILY, dayOf, eventsOf, expectToHold, HEADER, partsIn } from '../support/roll-ups';
 
@@ -12,7 +12,8 @@ const file = scratch();
 const random = new Random(26);
 const [old, fresh] = [eventsOf(random, 5000, 0, 12), eventsOf(random, 5000, 6, 12)];
 // The old events have expired, so nothing but the roll-up has them.
-await rollUp(Buffer.from(HEADER + old), { into: file('base'), ...DAILY });
+await rollUp(file('expired.csv', HEADER + old), { into: file('base'), ...DAILY });
+rmSync(file('expired.csv'));
 const events = file('events/new.csv', HEADER + fresh);
 
 function copyOfBase(name) {
@@ -48,7 +49,8 @@ const saboteur = file(
     if (process.env.FATE === 'kill') process.kill(process.pid, 'SIGKILL');
     throw Object.assign(new Error(), { code: 'ENOSPC', errno: -28 });
   }
-  const { open, rename, rm } = promises;
+  const { link, open, rename, rm } = promises;
+  promises.link = async (...args) => (step(), link(...args));
   promises.rename = async (...args) => (step(), rename(...args));
   promises.rm = async (...args) => (process.env.FATE === 'kill' && step(), rm(...args));
   promises.open = async (...args) => {
@@ -170,7 +172,68 @@ test('two processes that start one roll-up at once both get their events in', as
   await expectToHold(into, old + fresh);
 });
 
-test('a reader whose part is merged away under it lists again', async (context) => {
+test('of two first writers with different questions, one is refused, and the folder serves the other', async () => {
+  for (const round of range(5)) {
+    const into = file(`contested-${round}`);
+    const questions = [DAILY, { columns: 'user', by: 'ts:week' }];
+    const outcomes = await Promise.allSettled(questions.map((question) => rollUp(events, { into, ...question })));
+    expect(outcomes.flatMap(({ reason }) => reason ?? [])).toEqual([refusal('INCOMPATIBLE', /another question/)]);
+    await expectToHold(into, fresh, questions[outcomes.findIndex(({ status }) => status === 'fulfilled')]);
+    expect((await rollUp(events, { into })).filesRead).toBe(0);
+  }
+});
+
+test('two first writers that spell one question differently both succeed', async () => {
+  const into = file('agreed');
+  const paths = [events, file('older.csv', HEADER + old)];
+  const columns = [
+    ['user', 'country'],
+    ['country', 'user'],
+  ];
+  await Promise.all(paths.map((path, i) => rollUp(path, { into, columns: columns[i], by: 'ts:day' })));
+  for (const column of columns[0]) {
+    const question = { columns: column, by: 'ts:day' };
+    expectSame((await scan(into, question)).columns[0].groups, (await scan(paths, question)).columns[0].groups);
+  }
+});
+
+test('a conditional write is sent again after a conflict, or after its reply was lost', async (context) => {
+  const server = await serve(context, objectsOf(file('base'), 'lake/daily/'));
+  const troubles = new Map([
+    [dayOf(7), (response) => refuse(response, 409, 'ConditionalRequestConflict')],
+    [dayOf(8), (response) => void Object.assign(response, { end: () => response.socket.destroy() })],
+  ]);
+  server.intercept = ({ method, key }, response) => {
+    const day = method === 'PUT' && /\d{4}-\d\d-\d\d/.exec(key)?.[0];
+    const trouble = troubles.get(day);
+    troubles.delete(day);
+    return trouble?.(response);
+  };
+  await rollUp(events, { into: 's3://lake/daily/', s3: server.s3 });
+  expect(troubles.size).toBe(0);
+  await expectToHold('s3://lake/daily/', old + fresh, DAILY, { s3: server.s3 });
+});
+
+test('a store that ignores If-None-Match is refused before any part is written', async (context) => {
+  const server = await serve(context, objectsOf(file('base'), 'lake/daily/'), { conditions: false });
+  const contents = () => [...server.objects].map(([key, { tag }]) => [key, tag]);
+  const before = contents();
+  await expect(rollUp(events, { into: 's3://lake/daily/', s3: server.s3 })).rejects.toThrow(
+    refusal('INPUT', /ignores If-None-Match/),
+  );
+  expect(contents()).toEqual(before);
+});
+
+test('a file system with no hard links is refused, with the cause', () => {
+  const noLinks = file(
+    'no-links.cjs',
+    "require('node:fs').promises.link = async () => { throw Object.assign(new Error(), { code: 'EPERM' }); };",
+  );
+  const { status, stderr } = node(['-r', noLinks, CLI, 'rollup', events, '--into', copyOfBase('linkless')]);
+  expect([status, stderr]).toEqual([1, expect.stringMatching(/has no hard links/)]);
+});
+
+test('a reader whose part is replaced under it reads the successor', async (context) => {
   const server = await serve(context, objectsOf(file('base'), 'lake/daily/'));
   const access = { s3: server.s3 };
   let writing = null;
@@ -179,9 +242,13 @@ test('a reader whose part is merged away under it lists again', async (context) 
     writing ??= rollUp(events, { into: 's3://lake/daily', ...access });
     await writing;
   };
-  await expectToHold('s3://lake/daily', old + fresh, DAILY, {
-    s3: { ...server.s3, credentials: { accessKeyId: 'reader', secretAccessKey: 'x' } },
-  });
+  const s3 = { ...server.s3, credentials: { accessKeyId: 'reader', secretAccessKey: 'x' } };
+  const { groups } = (await scan('s3://lake/daily', { by: DAILY.by, s3 })).columns[0];
+  // The days that the writer began came after the reader's listing.
+  expectSame(
+    groups,
+    after.regroup((key) => (key < `["${dayOf(12)}` ? key : undefined)),
+  );
 });
 
 test('a bucket that refuses a write keeps the old parts, and no record', async (context) => {
@@ -210,7 +277,16 @@ test('any damage to a part is an error that names it, and --replace mends it', a
   truncateSync(`${into}/${name}`);
   await expect(scan(into)).rejects.toThrow(DAMAGED);
   await expect(rollUp(events, { into })).rejects.toThrow(DAMAGED);
-  await rollUp([events, Buffer.from(HEADER + old)], { into, replace: dayOf(7) });
+  expect((await scan(into, { by: 'ts:day', where: { 'ts:day': { gt: dayOf(7) } } })).columns[0].groups.size).toBe(10);
+  await expect(rollUp(events, { into, replace: dayOf(7) })).rejects.toThrow(
+    /whose part is damaged.*expired.csv has expired/,
+  );
+  const { recounts } = await rollUp([events, file('restored.csv', HEADER + old)], {
+    into,
+    replace: dayOf(7),
+    force: true,
+  });
+  expect(recounts).toMatchObject([{ period: dayOf(7), before: undefined }]);
   await expectToHold(into, old + fresh);
 });
 

@@ -1,8 +1,8 @@
 // A roll-up answers as its events do, or says why it cannot.
-import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { rollUp, scan } from 'nuniq';
 import { expect, test } from 'vitest';
-import { cli, Random, ROOT, refusal, scratch } from '../support';
+import { cli, Random, refusal, scratch } from '../support';
 import { objectsOf, serve } from '../support/object-server';
 import { duckDb, sql } from '../support/questions';
 import { DAILY, eventsOf, expectToHold, HEADER, partsIn } from '../support/roll-ups';
@@ -111,7 +111,7 @@ test('only the periods that a filter needs are opened', async (context) => {
     await scan('s3://lake/daily/', { ...options, s3: server.s3 });
     return server.requests
       .splice(0)
-      .flatMap(({ key }) => /(\d\d-\d\d|undated)\.nuniq/.exec(key)?.[1] ?? [])
+      .flatMap(({ key }) => /(\d\d-\d\d|undated)_\d+\.files/.exec(key)?.[1] ?? [])
       .sort();
   }
   expect(await openedFor({ where: { ts: { gte: '2026-01-09', lt: '2026-01-11' } } })).toEqual(['01-09', '01-10']);
@@ -168,12 +168,15 @@ test('DuckDB reads a roll-up, and a result as Parquet', async () => {
   const rowsOf = async (query) => (await database.runAndReadAll(query)).getRowsJson();
   const result = file('result.parquet');
   cli([events, '-c', 'user', ...DAILY.by.flatMap((key) => ['--by', key]), '-o', result]);
-  const listed = (path) => rowsOf(`SELECT ts, country, event, "distinct" FROM ${sql(path)} ORDER BY ALL`);
+  const listed = (path) => rowsOf(`SELECT coalesce(ts, ''), country, event, "distinct" FROM ${sql(path)} ORDER BY ALL`);
   const counted = await listed(`${daily}/*.parquet`);
   const exact = await rowsOf(
     `SELECT coalesce(ts[:10], ''), coalesce(country, ''), event, count(DISTINCT "user") FROM read_csv(${sql(events)}, all_varchar = true) GROUP BY ALL ORDER BY ALL`,
   );
   expect(await listed(result)).toEqual(counted);
+  expect(await rowsOf(`SELECT min(ts::DATE)::TEXT, count(*) - count(ts) FROM ${sql(`${daily}/*.parquet`)}`)).toEqual([
+    ['2026-01-01', '1'],
+  ]);
   expect(counted.map((row) => row.slice(0, 3))).toEqual(exact.map((row) => row.slice(0, 3)));
   expect(counted.filter((row, i) => Math.abs(row[3] - exact[i][3]) > 1)).toEqual([]);
   for (const [args, query, expected] of [
@@ -194,21 +197,9 @@ test('DuckDB reads a roll-up, and a result as Parquet', async () => {
   expect(cli([result, '--union', 'sketch', '--by', 'ts:day']).stderr).toMatch(/cannot be split/);
 });
 
-test('version 1 of the layout is read, updated, and written as it was', async () => {
-  const golden = JSON.parse(readFileSync(`${ROOT}/test/fixtures/roll-up-1.json`, 'utf8'));
-  for (const [name, base64] of Object.entries(golden.files)) file(`golden/${name}`, Buffer.from(base64, 'base64'));
-  await expectToHold(file('golden'), golden.events, golden.options);
-  await rollUp(Buffer.from(HEADER + golden.events), { into: file('again'), ...golden.options });
-  const unnamed = (folder) =>
-    Object.entries(objectsOf(folder, '')).map(([name, bytes]) => [name.replace(/-\w{12}(-\w{8}\.)/, '$1'), bytes]);
-  expect(unnamed(file('again'))).toEqual(unnamed(file('golden')).filter(([name]) => name !== '_nuniq-files.json'));
-  await rollUp(events, { into: file('golden') });
-  await expectToHold(file('golden'), golden.events + lines, golden.options);
-  expect(readFileSync(file('golden/_nuniq-files.json'), 'utf8')).toContain('s3://lake/events/a.csv');
-
-  const question = file('again/_nuniq-question.json');
-  writeFileSync(question, readFileSync(question, 'utf8').replace('"version":1', '"version":2'));
-  await expect(scan(file('again'))).rejects.toThrow(refusal('UNSUPPORTED_VERSION', /version 2 of the roll-up format/));
+test('a roll-up of two columns is read with no warning', async () => {
+  expect((await scan(hourly, { by: 'ts:day', strict: true })).columns).toHaveLength(2);
+  expect(cli([hourly, '-c', 'user', '--strict'])).toMatchObject({ status: 0, stderr: '' });
 });
 
 test.for([

@@ -1,10 +1,8 @@
-import { appendFileSync, existsSync, readdirSync, readFileSync, renameSync, rmSync, utimesSync } from 'node:fs';
+import { appendFileSync, existsSync, readdirSync, rmSync, utimesSync } from 'node:fs';
 import { Readable } from 'node:stream';
-import { gzipSync } from 'node:zlib';
 import { rollUp, scan } from 'nuniq';
 import { describe, expect, test } from 'vitest';
-import { cli, Random, range, refusal, scratch } from '../support';
-import { DeltaTable, metadata, protocol, removalOf } from '../support/delta';
+import { Random, range, refusal, scratch } from '../support';
 import { objectsOf, serve } from '../support/object-server';
 import { DAILY, dayOf, eventsOf, expectToHold, HEADER, partsIn } from '../support/roll-ups';
 import { zipOf } from '../support/zip';
@@ -36,6 +34,7 @@ test.for(range(6))(
       },
     ][seed % 3];
     const files = [put('first.csv', '')];
+    const withRows = new Set();
     let all = '';
     for (const step of range(25)) {
       const changed = new Set(step === 0 ? files : []);
@@ -53,18 +52,21 @@ test.for(range(6))(
         if (action !== 1) files.push(path);
         appendFileSync(path, lines);
         changed.add(path);
+        if (lines.includes(',US,')) withRows.add(path);
         all += lines;
       }
       const isRecordLost = step % 11 === 10 && partsIn(into).length > 0;
       if (isRecordLost) for (const name of readdirSync(into)) if (name.startsWith('_')) rmSync(`${into}/${name}`);
-      const { filesRead, filesSkipped, warnings } = await run(step === 0 || step % 5 === 0 ? options : {});
-      expect([filesRead, filesSkipped]).toEqual(
-        isRecordLost ? [files.length, 0] : [changed.size, files.length - changed.size],
-      );
-      expect(warnings.filter((text) => !/both lost and gained|no row passed/.test(text))).toEqual([]);
+      const { filesRead, filesSkipped, warnings } = await run({ ...(step % 5 === 0 && options), onRewrite: 'keep' });
+      // Without the index, a file is read again only if no part names it.
+      const unnamed = files.filter((path) => isRecordLost && !changed.has(path) && !withRows.has(path)).length;
+      expect(filesRead).toBeGreaterThanOrEqual(changed.size);
+      expect(filesRead).toBeLessThanOrEqual(changed.size + unnamed);
+      expect(filesRead + filesSkipped).toBe(files.length);
+      expect(warnings.filter((text) => !/no row passed/.test(text))).toEqual([]);
       if (all !== '') await expectToHold(into, all, options);
     }
-    expect(new Set(partsIn(into).map((name) => name.split('.')[0])).size).toBe(partsIn(into).length);
+    expect(new Set(partsIn(into).map((name) => name.replace(/_\d{10}/, ''))).size).toBe(partsIn(into).length);
   },
 );
 
@@ -73,111 +75,23 @@ test('a run touches only the periods that changed, and one with nothing new writ
   const paths = range(5).map((day) => put(`${day}.csv`, eventsOf(random, 100, day)));
   await run(DAILY);
   const before = objectsOf(into, '');
-  expect(await run()).toEqual({ filesRead: 0, filesSkipped: 5, rows: 0, badRows: 0, periodsWritten: [], warnings: [] });
+  expect(await run()).toEqual({
+    filesRead: 0,
+    filesSkipped: 5,
+    rows: 0,
+    badRows: 0,
+    droppedRows: 0,
+    periodsWritten: [],
+    recounts: [],
+    keepsLiveCounts: false,
+    warnings: [],
+  });
   expect(objectsOf(into, '')).toEqual(before);
   utimesSync(paths[0], 1, 1);
   appendFileSync(paths[3], eventsOf(random, 7, 3));
   expect(await run()).toMatchObject({ filesRead: 2, rows: 207, periodsWritten: [dayOf(3)], warnings: [] });
-  expect(partsIn(into).filter((name) => !(name in before)).length).toBe(1);
-});
-
-describe('nothing is taken out unless asked', () => {
-  test('a file that was rewritten gets a warning whose --replace rebuilds its periods', async () => {
-    const { events, into, put, random, run } = setUp();
-    const [expired, kept, old, fresh] = [0, 1, 2, 2].map((day, i) => eventsOf(random, 500 + i, day, i > 1 ? 2 : 1));
-    const gone = put('0.csv', expired);
-    put('1.csv', kept);
-    put('2.csv', old);
-    await run(DAILY);
-    rmSync(gone);
-    put('2.csv', fresh + fresh);
-    await expect(run({ strict: true })).rejects.toThrow(refusal('INPUT', /2\.csv: was rewritten/));
-    await expectToHold(into, expired + kept + old);
-    const { stderr } = cli(['rollup', events, '--into', into]);
-    await expectToHold(into, expired + kept + old + fresh);
-    const [flags] = /--replace .*/.exec(stderr);
-    expect(flags).toBe('--replace 2026-01-03..2026-01-04');
-    expect(cli(['rollup', events, '--into', into, ...flags.split(' ')])).toMatchObject({
-      stdout: 'read 1 file with 1,006 rows, skipped 1 file, wrote 2 periods: 2026-01-03 to 2026-01-04\n',
-      stderr: '',
-    });
-    await expectToHold(into, expired + kept + fresh);
-    await expect(run({ replace: '2026-01' })).rejects.toThrow(refusal('INPUT', /no events of 2026-01-01, .*--force/));
-    await expectToHold(into, expired + kept + fresh);
-    await run({ replace: '2026-01', force: true });
-    await expectToHold(into, kept + fresh);
-  });
-
-  test.for([
-    [
-      'one byte in its middle',
-      (path) => file(path, `${readFileSync(file(path), 'utf8').replace('Z,u', 'Z,w')}\n2026-01-01,x,US,view\n`),
-      /was rewritten/,
-    ],
-    ['the rest of its last line', (path) => appendFileSync(file(path), 'ew\n'), /last line was half written/],
-  ])('a file that grew, and has %s, gets it too', async ([, change, message]) => {
-    const { events, put, random, run } = setUp();
-    put('a.csv', `${eventsOf(random, 9000)}2026-01-01,u1,US,vi`);
-    await run(DAILY);
-    change(`${events.slice(file().length)}a.csv`);
-    expect((await run()).warnings).toEqual([expect.stringMatching(message)]);
-  });
-
-  test.for(['in one run', 'over two runs', 'by name'])(
-    'so does a period that lost and gained files, %s',
-    async (how) => {
-      const { into, put, random, run } = setUp();
-      const [old, other] = [put('old.csv', eventsOf(random, 50, 1)), put('other.csv', eventsOf(random, 50, 2))];
-      await run(DAILY);
-      rmSync(old);
-      if (how === 'over two runs') expect((await run()).warnings).toEqual([]);
-      const fresh = put('new.csv', eventsOf(random, 50, 1, 3));
-      const { warnings } = await (how === 'by name' ? rollUp(fresh, { into }) : run());
-      expect([existsSync(other), warnings]).toEqual([
-        true,
-        [expect.stringMatching(/lost and gained files.* --replace 2026-01-02$/)],
-      ]);
-    },
-  );
-
-  test('a log that is rotated, and a gzip file that gains a member, have lost nothing', async () => {
-    const { events, into, put, random, run } = setUp();
-    const lines = range(5).map(() => eventsOf(random, 200));
-    const [log, packed] = [
-      put('access.csv', lines[0]),
-      file(`${events.slice(file().length)}b.csv.gz`, gzipSync(HEADER + lines[1])),
-    ];
-    await run(DAILY);
-    appendFileSync(log, lines[2]);
-    renameSync(log, log.replace('.csv', '.1.csv'));
-    put('access.csv', lines[3]);
-    appendFileSync(packed, gzipSync(lines[4]));
-    expect((await run()).warnings).toEqual([]);
-    await expectToHold(into, lines.join(''));
-  });
-
-  test('all the events may expire', async () => {
-    const { into, put, random, run } = setUp();
-    const lines = eventsOf(random, 50);
-    const path = put('a.csv', lines);
-    await run(DAILY);
-    rmSync(path);
-    expect((await run()).warnings).toEqual([expect.stringMatching(/has no files/)]);
-    await expectToHold(into, lines);
-  });
-
-  test('a row that a Delta table deletes stays, with the warning', async () => {
-    const table = new DeltaTable(file, 'delta');
-    const first = table.data('a.parquet', ['a', 'b'], { day: '2026-01-05' });
-    table.commit(protocol(), metadata({ day: 'date' }), first);
-    await rollUp(table.path, { into: file('of-delta'), columns: 'id', by: 'day:day' });
-    table.commit(removalOf(first), table.data('b.parquet', ['b'], { day: '2026-01-05' }));
-    expect((await rollUp(table.path, { into: file('of-delta') })).warnings).toEqual([
-      expect.stringMatching(/--replace 2026-01-05$/),
-    ]);
-    await rollUp(table.path, { into: file('of-delta'), replace: '2026-01-05' });
-    expect(cli([file('of-delta')]).stdout).toBe('1\n');
-  });
+  // The file that was only touched has a new version, which its period must name.
+  expect(partsIn(into).filter((name) => !(name in before)).length).toBe(2);
 });
 
 test('a file whose rows have no value is not read again', async () => {
@@ -253,6 +167,7 @@ describe('it refuses, and writes nothing', () => {
     [{ trim: true }, 'INCOMPATIBLE', /no --trim/],
     [{ replace: '2026-1-5' }, 'INVALID_OPTION', /as in 2026-01-05/],
     [{ replace: '2026-01-07..2026-01-05' }, 'INVALID_OPTION', /in order/],
+    [{ onRewrite: 'merge' }, 'INVALID_OPTION', /onRewrite must be one of 'stop', 'recount', 'keep'/],
     [{ force: true }, 'INVALID_OPTION', /force is for replace/],
     [{ rolling: 7 }, 'INVALID_OPTION', /unknown option "rolling"/],
   ])('an update with %o', async ([options, code, message]) => {

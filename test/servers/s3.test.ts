@@ -3,7 +3,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { Redis } from 'ioredis';
-import { rollUp, scan } from 'nuniq';
+import { dropFromRollUp, rollUp, scan } from 'nuniq';
 import { rollUpDistributed, scanDistributed, startWorker } from 'nuniq/bullmq';
 import { StreamCounter } from 'nuniq/stream';
 import { describe, expect, test } from 'vitest';
@@ -132,11 +132,20 @@ test('a roll-up in a bucket follows objects that are added, appended to and rewr
   expect(await run()).toMatchObject({ filesRead: 0, filesSkipped: 2 });
   await expectToHold('s3://lake/rolled/daily/', lines.slice(0, 3).join(''), DAILY, { s3 });
   await upload({ 'lake/rolled/b.csv': HEADER + lines[3] + lines[3] });
-  expect((await run()).warnings).toEqual([
-    expect.stringMatching(/b.csv: was rewritten.*--replace 2026-01-03..2026-01-04$/),
-  ]);
+  await expect(run()).rejects.toThrow(/b.csv: was rewritten.*--replace 2026-01-03..2026-01-04 this once/);
   await run({ replace: '2026-01-03..2026-01-04' });
   await expectToHold('s3://lake/rolled/daily/', lines[0] + lines[1] + lines[3], DAILY, { s3 });
+});
+
+test('of many runs at once on one period, none loses its rows, and a drop binds them all', async () => {
+  const into = 's3://lake/contended/';
+  const lines = range(8).map((seed) => eventsOf(new Random(seed), 200));
+  const paths = lines.map((own, i) => file(`contended/${i}.csv`, HEADER + own));
+  await Promise.all(paths.slice(0, 4).map((path) => rollUp(path, { into, s3, ...DAILY })));
+  const runs = paths.slice(4).map((path) => rollUp(path, { into, s3 }));
+  await Promise.all([...runs, dropFromRollUp(into, { where: { country: 'FR' }, s3 })]);
+  await expectToHold(into, lines.join('').replace(/.*,FR,.*\n/g, ''), DAILY, { s3 });
+  expect(await rollUp(paths, { into, s3 })).toMatchObject({ filesRead: 0 });
 });
 
 describe('workers', () => {
@@ -240,7 +249,20 @@ describe('workers', () => {
       periodsWritten: ['2026-01-04', '2026-01-05', '2026-01-06'],
     });
     await expectToHold(into, lines.join(''));
-    const question = { columns: 'user', by: 'ts:day', rolling: 3, where: { ts: { gte: '2026-01-04' } } };
+    // The shards' times tell a rewrite from the next batch, and their keys say how many rows a drop keeps out.
+    const kept = lines[0].slice(lines[0].indexOf('\n', 50_000) + 1);
+    await dropFromRollUp(into, { where: { country: 'FR' } });
+    await upload({ 'lake/far/a.csv': HEADER + kept });
+    await expect(rollUpDistributed('s3://lake/far', { ...options, into })).rejects.toThrow(/a\.csv: was rewritten/);
+    const { droppedRows } = await rollUpDistributed('s3://lake/far', { ...options, into, onRewrite: 'recount' });
+    expect(droppedRows).toBe(kept.match(/,FR,/g).length);
+    await expectToHold(into, (kept + lines[1]).replace(/.*,FR,.*\n/g, ''));
+    const question = {
+      columns: 'user',
+      by: 'ts:day',
+      rolling: 3,
+      where: { ts: { gte: '2026-01-04' }, country: { not: 'FR' } },
+    };
     const { columns } = await outcomeOf(scan(into, question));
     expect(await outcomeOf(scanDistributed('s3://lake/far', { ...options, ...question }))).toMatchObject({ columns });
   });

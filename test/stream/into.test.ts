@@ -31,7 +31,7 @@ describe('three days of minutes, from two consumers', () => {
 
   test('are a few files, which DuckDB reads', async () => {
     expect(partsIn(into).length).toBeLessThan(40);
-    expect(partsIn(into)[0]).toMatch(/^2026-01-05T0000--2026-01-05T2359\.nuniq-/);
+    expect(partsIn(into).filter((name) => name.startsWith('2026-01-05')).length).toBeLessThanOrEqual(2);
     const duck = await (await DuckDBInstance.create()).connect();
     const found = await duck.runAndReadAll(`SELECT count(DISTINCT ts)::INT FROM '${into}/*.parquet'`);
     expect(found.getRows()).toEqual([[3 * 1440 - 500]]);
@@ -56,26 +56,58 @@ describe('three days of minutes, from two consumers', () => {
   test('only the days that a filter needs are opened', async () => {
     writeFileSync(`${into}/${partsIn(into)[0]}`, 'spoilt');
     await scan(into, { where: { ts: { gte: '2026-01-06' } } });
-    await expect(scan(into)).rejects.toEqual(refusal('CORRUPT', /--replace 2026-01-05T00:00\.\.2026-01-05T23:59/));
-    await rollUp(file('all.ndjson', linesOf(events)), { into, replace: '2026-01-05T00:00..2026-01-05T23:59' });
-    expect(await bytesOf(into, { by })).toEqual(await bytesOf(events, { columns: 'user', by }));
+    await expect(scan(into)).rejects.toEqual(refusal('CORRUPT', /restore it, or delete it/));
   });
 });
 
-test('a nightly job adds to what a stream wrote, and can replace some of it', async () => {
+test("a nightly job adds to what a stream wrote, and its recount leaves the stream's counts", async () => {
   const [into, streamed, filed] = [file('both'), eventsOver(200, 3), eventsOver(100, 4)];
   await stream(into, streamed);
   const path = file('night.ndjson', linesOf(filed));
   expect((await rollUp(path, { into })).periodsWritten).toHaveLength(100);
   expect(await rollUp(path, { into })).toMatchObject({ filesRead: 0, periodsWritten: [] });
-  expect(partsIn(into).length).toBeLessThan(20);
+  expect(partsIn(into).filter((name) => name.includes('.live.'))).toHaveLength(1);
   expect(await bytesOf(into, { by })).toEqual(await bytesOf([...streamed, ...filed], { columns: 'user', by }));
 
-  const replace = '2026-01-05T01:30..2026-01-05T01:44';
-  await expect(rollUp(path, { into, replace })).rejects.toThrow(/no events of 2026-01-05T01:40 and 4 more/);
-  await rollUp(path, { into, replace, force: true });
-  const kept = streamed.filter(({ ts }) => ts < '2026-01-05T01:30' || ts >= '2026-01-05T01:45');
-  expect(await bytesOf(into, { by })).toEqual(await bytesOf([...kept, ...filed], { columns: 'user', by }));
+  const kept = filed.filter(({ ts }) => ts < '2026-01-05T01:30');
+  file('night.ndjson', linesOf(kept));
+  const { stdout } = cli([
+    'rollup',
+    path,
+    '--into',
+    into,
+    '--replace',
+    '2026-01-05T01:30..2026-01-05T01:44',
+    '--strict',
+  ]);
+  expect(stdout).toMatch(/recounted 2026-01-05T01:39: 3 before, 0 after\nkept the live counts .* only nuniq drop/);
+  expect(await bytesOf(into, { by })).toEqual(await bytesOf([...streamed, ...kept], { columns: 'user', by }));
+});
+
+test('each of eight streams merges only its own parts, and leaves no copies', async () => {
+  const into = file('eight');
+  const now = Math.floor(Date.now() / (1440 * MINUTE)) * 1440 * MINUTE - Date.UTC(2026, 0, 5);
+  const logs = range(8).map((id) => range(20).map((minute) => eventAt(now + minute * MINUTE, `u${id}-${minute}`)));
+  await Promise.all(logs.map((log) => stream(into, log, {}, 1)));
+  expect(partsIn(into).length).toBeLessThanOrEqual(8 * 6);
+  expect(await scan(into)).toMatchObject({ rows: 8 * 20 });
+  expect(await bytesOf(into, { by })).toEqual(await bytesOf(logs.flat(), { columns: 'user', by }));
+});
+
+test('a day that has ended becomes one file, after a delay, whoever wrote it', async ({ onTestFinished }) => {
+  vi.useFakeTimers({ toFake: ['Date'], now: Date.parse('2026-01-05T23:00Z') });
+  onTestFinished(() => vi.useRealTimers());
+  const into = file('ended');
+  for (const user of ['ann', 'bob', 'cy']) await stream(into, [eventAt(1380 * MINUTE, user)]);
+  const counter = new StreamCounter({ ...QUESTION, windowMs: MINUTE, into });
+  const partsAfterWriteAt = async (minute) => {
+    vi.setSystemTime(Date.UTC(2026, 0, 6) + minute * MINUTE);
+    await counter.addBatch(0, messagesOf([eventAt((1440 + minute) * MINUTE)], minute));
+    await counter.flush();
+    return partsIn(into).filter((name) => name.startsWith('2026-01-05')).length;
+  };
+  expect([await partsAfterWriteAt(59), await partsAfterWriteAt(61), await partsAfterWriteAt(63)]).toEqual([3, 3, 1]);
+  expect(cli([into, '--where', 'ts:day=2026-01-05']).stdout).toBe('3\n');
 });
 
 test.each([
@@ -113,12 +145,15 @@ test('a folder that cannot take the windows is refused at the first batch, and n
   expect(cli([into]).stdout).toBe('2\n');
 });
 
-test('a damaged part is a warning, and the stream goes on', async () => {
+test('a damaged part is one warning, and the others are still merged', async () => {
   const [into, quiet] = [file('damaged'), vi.spyOn(process, 'emitWarning').mockImplementation(() => {})];
-  await stream(into, eventsOver(2, 5), {}, 3);
-  writeFileSync(`${into}/${partsIn(into)[0]}`, 'spoilt');
-  const { warnings, offsets } = await stream(into, eventsOver(30, 6));
+  await stream(into, eventsOver(3, 5), {}, 3);
+  const [spoilt] = partsIn(into);
+  writeFileSync(`${into}/${spoilt}`, 'spoilt');
+  const later = range(30).map((minute) => eventAt((1440 + minute) * MINUTE));
+  const { warnings, offsets } = await stream(into, later, {}, 1);
   quiet.mockRestore();
-  expect([warnings, offsets[0].offset]).toEqual([[expect.stringMatching(/could not be merged.*damaged/)], '90']);
+  expect([warnings, offsets[0].offset]).toEqual([[expect.stringMatching(/is damaged/)], '30']);
+  expect(partsIn(into).filter((name) => name.startsWith('2026-01-05'))).toEqual([spoilt, expect.any(String)]);
   expect(readdirSync(into)).toContain('_nuniq-question.json');
 });

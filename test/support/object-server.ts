@@ -26,7 +26,15 @@ class ObjectServer {
   requests = [];
   /** Gets each request first. It answers that itself and returns true, or changes its `manner`. */
   intercept = (_request, _response) => false;
-  manner = { ranges: true, tag: 'strong', length: true, pageSize: 1000, escapesKeys: true, headers: {} };
+  manner = {
+    ranges: true,
+    tag: 'strong',
+    length: true,
+    pageSize: 1000,
+    escapesKeys: true,
+    conditions: true,
+    headers: {},
+  };
   server = createServer((request, response) => this.serve(request, response));
 
   async start(objects) {
@@ -64,7 +72,10 @@ class ObjectServer {
     this.requests.push(request);
     if (await this.intercept(request, response)) return;
     if (request.method === 'PUT') {
-      this.put({ [key]: Buffer.concat(await incoming.toArray()) });
+      const bytes = Buffer.concat(await incoming.toArray());
+      const isRefused = request.manner.conditions && request.headers['if-none-match'] === '*' && this.objects.has(key);
+      if (isRefused) return refuse(response, 412, 'PreconditionFailed');
+      this.put({ [key]: bytes });
       response.end();
     } else if (request.method === 'DELETE') {
       this.objects.delete(key);
@@ -79,7 +90,9 @@ class ObjectServer {
       const slash = query.has('delimiter') ? key.indexOf('/', prefix.length) : -1;
       names.set(slash < 0 ? key : key.slice(0, slash + 1), slash < 0 ? this.objects.get(key) : undefined);
     }
-    const first = Number(query.get('continuation-token')?.slice(3) ?? 0);
+    // As on S3, a page goes on after the last name of the page before, whatever has been added or deleted since.
+    const after = Buffer.from(query.get('continuation-token')?.slice(3) ?? '', 'hex').toString();
+    const first = [...names.keys()].filter((name) => name <= after).length;
     const end = first + Math.min(manner.pageSize, Number(query.get('max-keys') ?? 1000));
     const spelt = (key) => (manner.escapesKeys ? encodeURIComponent(key).replaceAll('%20', '+') : xml(key));
     const items = [...names].slice(first, end).map(([name, object]) => {
@@ -90,7 +103,7 @@ class ObjectServer {
     });
     const rest =
       end < names.size
-        ? `true</IsTruncated><NextContinuationToken>+/=${end}</NextContinuationToken>`
+        ? `true</IsTruncated><NextContinuationToken>+/=${Buffer.from([...names.keys()][end - 1]).toString('hex')}</NextContinuationToken>`
         : 'false</IsTruncated>';
     const encoding = manner.escapesKeys ? '<EncodingType>url</EncodingType>' : '';
     response.end(`<ListBucketResult>${encoding}<IsTruncated>${rest}${items.join('')}</ListBucketResult>`);

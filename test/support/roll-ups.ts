@@ -19,7 +19,24 @@ export const eventsOf = (random, count, first = 0, days = 1, users = 9000) =>
     })
     .join('');
 
-export const partsIn = (folder) => readdirSync(folder).filter((name) => name.endsWith('.parquet'));
+/** Leaves out the empty part that only keeps older readers away. */
+export const partsIn = (folder) =>
+  readdirSync(folder).filter((name) => name.endsWith('.parquet') && !name.startsWith('9999.'));
+
+/** Returns each group's rounded count. */
+export async function countsOf(input, options = { by: 'ts:day' }) {
+  const { columns, warnings } = await scan(input, options);
+  expect(warnings).toEqual([]);
+  return Object.fromEntries([...columns[0].groups].map(([key, sketch]) => [key, Math.round(sketch.estimate())]));
+}
+
+/** Makes a file of events from words such as `5T10:00=ann`, which is a day of January 2026, a time and a user. */
+export const csvOf = (words) =>
+  `ts,user\n${words
+    .split(' ')
+    .filter((word) => word !== '')
+    .map((word) => word.replace(/^\d/, '2026-01-0$&').replace('=', ',').concat('\n'))
+    .join('')}`;
 
 /** That the roll-up has the bytes of one scan of these lines. */
 export async function expectToHold(rollUp, lines, options = DAILY, access = {}) {

@@ -3,8 +3,7 @@ import type { Content, Flags } from '../../addon/native.js';
 import { SketchMap } from '../../map/sketch-map.js';
 import { estimateOf } from '../../report/figures.js';
 import { shown } from '../../report/report.js';
-import { isSpanning, manifestOf } from '../../rollup/parts.js';
-import { spelt } from '../../rollup/question.js';
+import { describeRollUp } from '../../rollup/describe.js';
 import { listInputs } from '../../scan/inputs.js';
 import type { Stores } from '../../scan/stores.js';
 import { SlidingWindow } from '../../window/sliding-window.js';
@@ -37,17 +36,10 @@ function details(saved: Stored, content: Content, flags: Flags, confidence: numb
 /** Undefined unless it is a roll-up. */
 async function factsOfRollUp(args: Args, stores: Stores): Promise<object | undefined> {
   if (args.files.length !== 1 || (await fileNamed(args.files[0], stores)) !== undefined) return undefined;
-  const { parts } = await listInputs(args.files, settingsFor({}), stores);
-  if (parts.length === 0) return undefined;
+  const { rollUps } = await listInputs(args.files, settingsFor({}), stores);
+  if (rollUps.length === 0) return undefined;
   args.refuse(['confidence'], 'is for bounds, and info prints none for a roll-up');
-  const { question } = await manifestOf(parts);
-  const { sketch, precision, q, hash, seed } = question;
-  const periods = [...new Set(parts.flatMap(({ period, last }) => [period, last]))].sort();
-  const dated = periods.filter((period) => period !== '');
-  // Names do not say how many periods a stream's merged parts have.
-  const count = parts.some(isSpanning) ? { parts: parts.length } : { periods: periods.length };
-  const span = { ...count, first: dated[0], last: dated.at(-1) };
-  return { content: 'roll-up', question: spelt(question), sketch, precision, q, hash, seed, ...span };
+  return describeRollUp(rollUps);
 }
 
 async function factsOfSaved(args: Args, stores: Stores, output: Output): Promise<object> {
@@ -67,9 +59,13 @@ async function factsOfSaved(args: Args, stores: Stores, output: Output): Promise
 async function run(args: Args, stores: Stores): Promise<void> {
   const output = await prepareOutput(args, stores);
   const facts = (await factsOfRollUp(args, stores)) ?? (await factsOfSaved(args, stores, output));
-  const rows = Object.entries(facts).map(([name, value]) => [name, String(value ?? '')]);
+  // A list, such as a roll-up's drop rules, takes a row for each item, or one cell.
+  const rows = Object.entries(facts).flatMap(([name, value]) =>
+    [value ?? ''].flat().map((item) => [name, String(item)]),
+  );
+  const cells = Object.values(facts).map((value) => (Array.isArray(value) ? value.join('; ') : value));
   await output.write({
-    table: tableOf(Object.keys(facts), [Object.values(facts)]),
+    table: tableOf(Object.keys(facts), [cells]),
     fields: facts,
     report: () => ({
       title: 'What it holds',

@@ -1,5 +1,6 @@
-import { counted } from '../../printing.js';
-import type { RollUpResult } from '../../rollup/types.js';
+import { counted, printable, separated } from '../../printing.js';
+import { describePeriods } from '../../rollup/describe.js';
+import type { RollUpOptions, RollUpResult } from '../../rollup/run/types.js';
 import { updateRollUp } from '../../rollup/update.js';
 import { UNDATED } from '../../scan/input/part-names.js';
 import type { Args, Command } from '../args.js';
@@ -19,25 +20,40 @@ import {
   warningsOf,
 } from '../scan-flags.js';
 
-function reportOf({ filesRead, filesSkipped, rows, periodsWritten: periods }: RollUpResult): string {
-  const [first, last] = [periods[0], periods.at(-1)].map((period) => period || UNDATED);
-  const which = periods.length === 0 ? '' : periods.length === 1 ? `: ${first}` : `: ${first} to ${last}`;
-  const read = `read ${counted(filesRead, 'file')} with ${counted(rows, 'row')}`;
-  return `${read}, skipped ${counted(filesSkipped, 'file')}, wrote ${counted(periods.length, 'period')}${which}\n`;
+function describeRecounts({ recounts, keepsLiveCounts }: RollUpResult): string[] {
+  const hasColumns = recounts.some(({ column }) => column !== recounts[0].column);
+  const lines = recounts.map(({ period, column, before, after }) => {
+    const subject = `${period || UNDATED}${hasColumns ? ` ${printable(column)}` : ''}`;
+    return `recounted ${subject}: ${before === undefined ? 'unknown' : separated(before)} before, ${separated(after)} after`;
+  });
+  const live = 'kept the live counts that a stream or a pipe wrote there; only nuniq drop removes those';
+  return keepsLiveCounts ? [...lines, live] : lines;
+}
+
+function reportOf(result: RollUpResult): string {
+  const { filesRead, filesSkipped, rows, droppedRows, periodsWritten } = result;
+  const steps = [
+    `read ${counted(filesRead, 'file')} with ${counted(rows, 'row')}`,
+    `skipped ${counted(filesSkipped, 'file')}`,
+    ...(droppedRows > 0 ? [`left out ${counted(droppedRows, 'dropped row')}`] : []),
+    `wrote ${describePeriods(periodsWritten)}`,
+  ];
+  return `${[steps.join(', '), ...describeRecounts(result)].join('\n')}\n`;
 }
 
 async function run(args: Args): Promise<void> {
   const options = {
     ...scanOptions(args, true),
-    ...{
-      into: args.required('into'),
-      replace: args.all('replace'),
-      force: args.flag('force'),
-      strict: args.flag('strict'),
-    },
+    into: args.required('into'),
+    replace: args.all('replace'),
+    force: args.flag('force'),
+    onRewrite: args.text('on-rewrite') as RollUpOptions['onRewrite'],
+    strict: args.flag('strict'),
   };
+  // A recount finds its own files, so with none named it does not wait for the keyboard.
+  const hasNoInput = args.files.length === 0 && options.replace.length > 0 && process.stdin.isTTY;
   const result = await reading(args, args.files, (items, added, manner) =>
-    updateRollUp(items, { ...options, ...added }, manner),
+    updateRollUp(hasNoInput ? [] : items, { ...options, ...added }, manner),
   );
   warn(...warningsOf(result));
   print(args.flag('json') ? `${json({ ...result, warnings: warningsSoFar() })}\n` : reportOf(result));
@@ -56,8 +72,9 @@ export const command: Command = {
         ...COLUMN_FLAG,
         'by NAME': 'a time and its bucket, as in ts:day, and then any other keys; repeatable',
         ...UNION_FLAGS,
-        'replace A..B': 'count these periods, or one, afresh from the files that are there now; repeatable',
-        force: 'let --replace empty a period',
+        'replace A..B': 'count these periods, or one, afresh from all their files; repeatable',
+        force: 'let --replace lose the values of files that have expired',
+        'on-rewrite HOW': 'if a rewritten file has lost values: recount, keep, or stop (default); it is remembered',
         'max-groups N': 'in one run (default: 10000000)',
         json: 'print the report as JSON',
         ...STRICT_FLAG,

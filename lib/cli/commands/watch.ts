@@ -1,13 +1,13 @@
 import { createReadStream, fstatSync, openSync } from 'node:fs';
 import type { Readable } from 'node:stream';
 import { badInput, describe } from '../../errors.js';
-import { FULL_PART_BYTES } from '../../rollup/part-writer.js';
+import { FULL_PART_BYTES } from '../../rollup/parts/part-writer.js';
 import { chunksOf, fileError, STANDARD_INPUT } from '../../scan/input/source.js';
 import { ChunkSource } from '../../scan/input/stream-source.js';
 import type { Input } from '../../scan/inputs.js';
 import type { Stores } from '../../scan/stores.js';
 import { Counting, type Sink } from '../../stream/counting.js';
-import { RollUpWriter } from '../../stream/into.js';
+import { RollUpSink } from '../../stream/into.js';
 import { Watch } from '../../stream/watching.js';
 import { type Args, type Command, UsageError } from '../args.js';
 import { BOUNDLESS, FIELD_NAMES } from '../output/estimates.js';
@@ -105,7 +105,7 @@ async function run(args: Args, stores: Stores): Promise<void> {
     live.clear();
     warnNow(warning);
   };
-  const writer = into === undefined ? undefined : new RollUpWriter(into, timing, settings, warn);
+  const writer = into === undefined ? undefined : new RollUpSink(into, timing, settings, warn);
   await writer?.check();
 
   const skipped = new Set<number>();

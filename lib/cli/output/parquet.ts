@@ -1,6 +1,6 @@
 // A result as a Parquet file.
 import { importModule } from '../../import-module.js';
-import type { ParquetWriting } from '../../rollup/part-writer.js';
+import type { ParquetWriting } from '../../rollup/parts/part-writer.js';
 import type { Cell, Printable } from './result.js';
 import type { Sink } from './streams.js';
 

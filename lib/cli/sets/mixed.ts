@@ -26,13 +26,13 @@ export async function rolesOf(
   const filtered = settings.filtered.map((term) => partsOf(term)[0].column);
   const roles: Role[] = [];
   for (const file of files) {
-    const { items, parts } = file === '-' ? { items: [], parts: [] } : await listInputs([file], settings, stores);
+    const { items, rollUps } = file === '-' ? { items: [], rollUps: [] } : await listInputs([file], settings, stores);
     const has = (names: string[]): Promise<boolean> => startsWithColumns(items as FileItem[], names, settings);
     // A pipe cannot be looked at first.
-    const isPipe = parts.length === 0 && (items[0] as FileItem | undefined)?.size === undefined;
+    const isPipe = rollUps.length === 0 && (items[0] as FileItem | undefined)?.size === undefined;
     if (isPipe ? !namesValues : await has([options.union])) roles.push('sketches');
     else
-      roles.push(parts.length > 0 || filtered.length === 0 || (await has(filtered)) ? 'values' : 'unfiltered values');
+      roles.push(rollUps.length > 0 || filtered.length === 0 || (await has(filtered)) ? 'values' : 'unfiltered values');
   }
   return roles.includes('sketches') && roles.some((role) => role !== 'sketches') ? roles : undefined;
 }

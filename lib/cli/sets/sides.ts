@@ -1,8 +1,7 @@
 // The files that `nuniq overlap` compares, as a sketch each.
 
-import { manifestOf } from '../../rollup/parts.js';
-import type { Manifest } from '../../rollup/question.js';
-import { partNameOf } from '../../scan/input/part-names.js';
+import { findManifest, type Manifest } from '../../rollup/parts/manifest.js';
+import { parsePartName } from '../../scan/input/part-names.js';
 import { nameOf } from '../../scan/input/remote/urls.js';
 import { type FileItem, listInputs } from '../../scan/inputs.js';
 import { searchIn } from '../../scan/peek.js';
@@ -88,17 +87,17 @@ async function isListBesideTable(files: string[], options: ScanOptions, stores: 
   const settings = { ...settingsFor(options), takesLists: true };
   if (files.length < 2 || settings.columns.length !== 1 || settings.isUnion) return false;
   if (files.includes('-')) return true;
-  const { items, parts } = await listInputs(files, settings, stores);
-  return parts.length > 0 || searchIn(items as FileItem[], settings)(settings.columns[0].name);
+  const { items, rollUps } = await listInputs(files, settings, stores);
+  return rollUps.length > 0 || searchIn(items as FileItem[], settings)(settings.columns[0].name);
 }
 
 /** Of those that are roll-ups. */
 async function manifestsOf(files: string[], stores: Stores): Promise<Map<string, Manifest>> {
   const manifests = new Map<string, Manifest>();
   for (const file of files) {
-    if (file === '-' || ((await fileNamed(file, stores)) !== undefined && partNameOf(file) === undefined)) continue;
-    const { parts } = await listInputs([file], settingsFor({}), stores, { mayBeEmpty: true });
-    if (parts.length > 0) manifests.set(file, await manifestOf(parts));
+    if (file === '-' || ((await fileNamed(file, stores)) !== undefined && parsePartName(file) === undefined)) continue;
+    const { rollUps } = await listInputs([file], settingsFor({}), stores, { mayBeEmpty: true });
+    if (rollUps.length > 0) manifests.set(file, await findManifest(rollUps));
   }
   return manifests;
 }

@@ -21,7 +21,12 @@ async function fetchFooter(file: string, ranges: Ranges, close: () => Promise<vo
     let tail = await readAt(ranges, size - likelyTailBytes(size), likelyTailBytes(size));
     const needed = native.parquetTailBytes(tail, size);
     if (needed > tail.length) tail = Buffer.concat([await readAt(ranges, size - needed, needed - tail.length), tail]);
-    return { ...(await named(file, native.parquetOpenTail(tail, size))), origin: ranges, size, close };
+    const parquet = await named(file, native.parquetOpenTail(tail, size));
+    const closeAll = (): Promise<void> => {
+      native.parquetClose(parquet.footer);
+      return close();
+    };
+    return { ...parquet, origin: ranges, size, close: closeAll };
   } catch (error) {
     await close();
     throw error;

@@ -2,14 +2,23 @@
 import { badInput } from '../../errors.js';
 import { anyOf, type PathTest } from './patterns.js';
 
+// Folders that a file system or a file server keeps for itself, and that only its administrator may open.
+const SYSTEM_FOLDER = /^(?:lost\+found|System Volume Information|\$RECYCLE\.BIN|@eaDir|#recycle|#snapshot)$/i;
+const FILE_MANAGERS = /^(?:thumbs\.db|desktop\.ini)$/i;
+const FOLDER_MARKER = /_\$folder\$$/;
+
 export const isHidden = (name: string): boolean =>
-  name.startsWith('.') || (name.startsWith('_') && !name.includes('='));
+  name.startsWith('.') || (name.startsWith('_') && !name.includes('=')) || SYSTEM_FOLDER.test(name);
+
+/** Whether a system or a tool leaves such a file in any folder that it sees, as NFS does with .nfs0001. */
+export const isSystemFile = (name: string): boolean =>
+  name.startsWith('.') || [SYSTEM_FOLDER, FILE_MANAGERS, FOLDER_MARKER].some((pattern) => pattern.test(name));
 
 // What writers and file managers leave behind. A pattern that ends in the same way still gets them.
 const NOT_DATA: [name: RegExp, why: string][] = [
   [/\.(?:te?mp|_COPYING_|crdownload|inprogress)$/i, 'its name says that it is still being written'],
-  [/_\$folder\$$/, 'it only marks a folder'],
-  [/^(?:thumbs\.db|desktop\.ini)$/i, "it is a file manager's own"],
+  [FOLDER_MARKER, 'it only marks a folder'],
+  [FILE_MANAGERS, "it is a file manager's own"],
 ];
 
 export function whyNotData(name: string, patterns: readonly string[]): string | undefined {
@@ -33,6 +42,8 @@ export interface Choice {
 export interface Skipped {
   path: string;
   why: string;
+  /** Set if the path is a whole input that has no files, and not one file in it. */
+  isEmptyInput?: true;
 }
 
 export function noFiles(given: string, { isPattern, include, exclude }: Choice, [first]: readonly Skipped[]): Error {

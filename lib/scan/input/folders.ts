@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { badInput } from '../../errors.js';
 import { type Choice, chooser, isHidden, noFiles, type Skipped, whyNotData } from './choice.js';
 import { inOrder } from './in-order.js';
-import { type PartName, partNameOf, QUESTION_FILE } from './part-names.js';
+import { type PartName, parsePartName, QUESTION_FILE } from './part-names.js';
 import { columnsOf, type Partition } from './partitions.js';
 import { PathPattern, type PathTest } from './patterns.js';
 import { type Entry, fileAt, type Store, type StoredFile } from './store.js';
@@ -37,20 +37,29 @@ export interface FoundFile extends StoredFile {
   partition?: Partition | undefined;
 }
 
-/** Of a roll-up. It is not looked at until it is needed, since a writer may remove it at any time. */
-export interface FoundPart extends PartName, Pick<Entry, 'path' | 'file'> {
+/** A part of a roll-up. It is not opened until it is needed, since a writer may remove it at any time. */
+export interface FoundPart extends PartName, Pick<Entry, 'name' | 'path' | 'file'> {
   store: Store;
 }
 
-/** Undefined unless it is one. */
+/** Returns undefined unless the entry is a part. */
 export function partIn(
   store: Store,
   { name, path, file }: Pick<Entry, 'name' | 'path' | 'file'>,
 ): FoundPart | undefined {
-  const part = partNameOf(name);
-  return (
-    part && { period: part.period, last: part.last, digest: part.digest, checksum: part.checksum, store, path, file }
-  );
+  const part = parsePartName(name);
+  return part && Object.assign(part, { store, name, path, file });
+}
+
+/** A folder in which an input names parts of a roll-up. */
+export interface FoundRollUp {
+  store: Store;
+  path: string;
+  parts: FoundPart[];
+  /** The listing in which the parts were found, if that was of the whole folder. */
+  entries?: Entry[] | undefined;
+  /** Whether the input would take a part of this name. It is undefined if the parts were named one by one. */
+  isChosen?: ((name: string) => boolean) | undefined;
 }
 
 export interface Found {
@@ -81,14 +90,14 @@ interface Child extends Folder {
 }
 
 /** Undefined if it is ruled out. */
-type Opened = { real: string; entries: Entry[] } | undefined;
+type Opened = { real: string; entries: Entry[]; isWhole: boolean } | undefined;
 
 class Walker {
   readonly root: string;
   /** Each with as much as is known of it yet. */
   readonly wanted: (string | StoredFile | TableFile)[] = [];
   readonly skipped: Skipped[] = [];
-  readonly parts: FoundPart[] = [];
+  readonly rollUps = new Map<Folder, FoundRollUp>();
   /** Whether it is no mistake if no file is wanted. */
   mayBeEmpty = false;
   private readonly pattern: PathPattern | undefined;
@@ -122,7 +131,7 @@ class Walker {
     this.how.signal?.throwIfAborted();
     if (this.isRuledOut(columnsOf(way))) return undefined;
     const entries = entry?.entries ?? (await this.store.list(path, start));
-    return { real: real ?? (await this.store.realPathOf?.(path)) ?? path, entries };
+    return { real: real ?? (await this.store.realPathOf?.(path)) ?? path, entries, isWhole: start === '' };
   }
 
   private isRuledOut(columns: Record<string, string>): boolean {
@@ -152,16 +161,32 @@ class Walker {
       if (why !== undefined) continue;
       const kind = entry.kind === 'unknown' ? await this.kindOfLink(path, isWanted) : entry.kind;
       if (kind === 'folder') await this.visit(child, await (early.get(i) ?? this.open(child)));
-      else if (isWanted && kind === 'file') this.addFile(entry);
+      else if (isWanted && kind === 'file') this.addFile(entry, folder, opened);
       else if (isWanted) throw badInput(`${path}: is neither a file nor a folder; name the files to read`);
       early.delete(i);
     }
   }
 
-  private addFile(entry: Entry): void {
+  private addFile(entry: Entry, folder: Folder, { entries, isWhole }: NonNullable<Opened>): void {
     const part = partIn(this.store, entry);
-    if (part === undefined) this.wanted.push(entry.file ?? entry.path);
-    else this.parts.push(part);
+    if (part === undefined) {
+      this.wanted.push(entry.file ?? entry.path);
+      return;
+    }
+    const rollUp = this.rollUps.get(folder) ?? {
+      store: this.store,
+      path: folder.path,
+      parts: [],
+      entries: isWhole ? entries : undefined,
+      isChosen: (name) => this.takes(folder, name),
+    };
+    rollUp.parts.push(part);
+    this.rollUps.set(folder, rollUp);
+  }
+
+  /** Whether the pattern and the choice of files take this name in the folder. */
+  private takes({ way, hasMatched }: Folder, name: string): boolean {
+    return (hasMatched || this.pattern?.matches(way + name) === true) && this.isChosen(way + name);
   }
 
   private addTable({ path, way, hasMatched }: Folder, files: readonly TableFile[]): void {
@@ -178,7 +203,8 @@ class Walker {
       return partitions.get(own);
     };
     this.mayBeEmpty ||= files.length === 0;
-    if (files.length === 0) this.skipped.push({ path, why: "the table's latest version has no file there" });
+    if (files.length === 0)
+      this.skipped.push({ path, why: "the table's latest version has no file there", isEmptyInput: true });
     for (const file of files) {
       const isWanted = (hasMatched || matches(file.way)) && this.isChosen(way + file.way);
       const partition = isWanted ? partitionFor(file.partition) : undefined;
@@ -214,13 +240,14 @@ class Walker {
 }
 
 /** Of a folder, or a pattern. */
-export async function filesOf(store: Store, given: string, how: Walk): Promise<Found & { parts: FoundPart[] }> {
+export async function filesOf(store: Store, given: string, how: Walk): Promise<Found & { rollUps: FoundRollUp[] }> {
   const walker = new Walker(store, given, how);
-  const { root, wanted, skipped, parts } = walker;
+  const { root, wanted, skipped } = walker;
   await walker.walk();
-  if (wanted.length + parts.length === 0 && !walker.mayBeEmpty) {
+  const rollUps = [...walker.rollUps.values()];
+  if (wanted.length + rollUps.length === 0 && !walker.mayBeEmpty) {
     if (!how.mayBeEmpty) throw noFiles(given, how, skipped);
-    skipped.push({ path: given, why: 'it has no files' });
+    skipped.push({ path: given, why: 'it has no files', isEmptyInput: true });
   }
   const files: FoundFile[] = [];
   await inOrder(wanted, LOOKS_AT_ONCE, {
@@ -235,5 +262,5 @@ export async function filesOf(store: Store, given: string, how: Walk): Promise<F
     },
     stop() {},
   });
-  return { root, files, skipped, parts };
+  return { root, files, skipped, rollUps };
 }

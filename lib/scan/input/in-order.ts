@@ -55,3 +55,14 @@ export function inOrder<T, R>(
     startMore();
   });
 }
+
+/** Like `map`, with work on up to `width` items at once. It waits for the work in progress before it fails. */
+export async function mapInOrder<T, R>(
+  items: readonly T[],
+  width: number,
+  work: (item: T) => Promise<R>,
+): Promise<R[]> {
+  const results: R[] = [];
+  await inOrder(items, width, { work: (item) => work(item), use: (result) => results.push(result), stop() {} });
+  return results;
+}

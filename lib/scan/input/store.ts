@@ -53,6 +53,8 @@ export interface FileStore {
 }
 
 export interface Store extends FileStore {
+  /** Whether a listing is fetched in the order of its names, so that it sees a later name that is added meanwhile. */
+  readonly listsInOrder: boolean;
   /** If nothing is there, the error `isMissing`. */
   look(path: string): Promise<StoredFile | 'folder'>;
   /** In the order of their names. A store may leave out those that lack this start. */
@@ -63,6 +65,10 @@ export interface Store extends FileStore {
   join(folder: string, way: string): string;
   /** Readers see the old file or the new one, whole, even if the machine stops halfway. It makes any folders. */
   put(path: string, bytes: Uint8Array): Promise<void>;
+  /** The same, but only if nothing has that path. Returns whether this call is known to have created the file. */
+  create(path: string, bytes: Uint8Array): Promise<boolean>;
+  /** Returns a text that changes whenever the folder gains or loses a name. Only a store that lists in no order has it. */
+  changeStampOf?(folder: string): Promise<string | undefined>;
   /** It is no matter if it has gone already. */
   delete(path: string): Promise<void>;
   /** Only where links can give a folder several paths. */

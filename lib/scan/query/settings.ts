@@ -1,6 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { native } from '../../addon/native.js';
-import type { Query, Zone } from '../../addon/native-scan.js';
+import type { KeyWatch, Query, Zone } from '../../addon/native-scan.js';
 import { SETTING_NAMES, SketchParameters, SYSTEMS } from '../../addon/parameters.js';
 import { checkChoice, checkFlag, checkInteger, checkOptions, checkSignal, checkTexts } from '../../checks.js';
 import { badOption, invalidOption } from '../../errors.js';
@@ -23,6 +23,10 @@ export interface Extras {
   sets?: ScanOptions['where'][] | undefined;
   /** Whether to learn which periods each file has rows in. */
   notesPeriods?: boolean | undefined;
+  /** With `notesPeriods`, the scan also reports the number of rows under each key that these select. */
+  keyWatches?: KeyWatch[] | undefined;
+  /** Set if an earlier scan has accepted these files, so that its warnings and its checks of names are not repeated. */
+  isRereading?: boolean | undefined;
   /** Of a stream: the column that has its rows' times, if any does. */
   stream?: { time: string | undefined };
 }
@@ -212,6 +216,7 @@ export function queryOf(settings: Settings): Query {
     nulls: settings.nulls.filter((text) => text !== ''),
     skipBadRows,
     notesPeriods: settings.extras.notesPeriods === true,
+    keyWatches: settings.extras.keyWatches ?? [],
     lowerCase,
     maxGroups,
     salt: randomSalt(),

@@ -107,7 +107,11 @@ export class Totals {
     const [{ count, values }] = other.columns.values();
     if (values > 0) this.columns.set(idOf(name), { name, count, values });
     const { siftings = [], provenance } = other.remarks.toData();
-    const remarks = { provenance, siftings: siftings.filter(({ test }) => test < this.settings.tests.length) };
+    // The union's names are of the rows that its filter has chosen, so they are not mixed.
+    const remarks = {
+      provenance: provenance && { ...provenance, names: [] },
+      siftings: siftings.filter(({ test }) => test < this.settings.tests.length),
+    };
     this.add({ ...partWith(remarks), rows: other.rows, bucketed: [...other.bucketed] });
   }
 
@@ -119,9 +123,10 @@ export class Totals {
 
   toResult(): ScanResult<ColumnSketch | ColumnGroups> {
     const { remarks, settings } = this;
-    if (this.rows === 0 && !remarks.sieve.hasFiltered && this.firstBadRow !== undefined)
+    const { isRereading } = settings.extras;
+    if (this.rows === 0 && !remarks.sieve.hasFiltered && this.firstBadRow !== undefined && !isRereading)
       throw badInput(withSentence(this.firstBadRow, 'Every row was bad, so there is nothing to count'));
-    const warnings = remarks.warnings(settings, this.rows);
+    const warnings = isRereading ? [] : remarks.warnings(settings, this.rows);
     remarks.provenance.check(settings.zone?.name, (zone) => findZone(zone, 0, 0)?.id);
     if (settings.strict) checkNoWarning(warnings);
     if (this.settings.columns.length === 0) this.joinSpellings();

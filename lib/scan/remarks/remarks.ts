@@ -1,4 +1,5 @@
 // All that a scan learns beside its counts. Files and machines each give a share, in the inputs' order.
+import type { KeyRows, PeriodStatistics } from '../../addon/native-scan.js';
 import { badInput } from '../../errors.js';
 import type { Reading } from '../names/reading.js';
 import { Census, type CensusData } from './census.js';
@@ -8,6 +9,15 @@ import { Sieve, type Sifting } from './sieve.js';
 import { Spellings, type Style } from './spellings.js';
 import { joinUsage, type Usage } from './unused.js';
 
+/** What a roll-up needs to know of a file that has been read. */
+export interface FileStatistics {
+  file: string;
+  periods: PeriodStatistics[];
+  watchedKeys: KeyRows[];
+  /** Whether it had bad rows or warnings, so that other flags may read it better. */
+  isDoubtful: boolean;
+}
+
 export interface RemarksData {
   notices?: Notice[];
   census?: CensusData;
@@ -15,8 +25,8 @@ export interface RemarksData {
   siftings?: Sifting[];
   provenance?: ProvenanceData;
   usage?: Usage;
-  /** The periods that each file has rows in, if the scan notes them. */
-  touched?: [file: string, periods: string[]][] | undefined;
+  /** One for each file or shard, if the scan notes periods. */
+  files?: FileStatistics[] | undefined;
 }
 
 export class Remarks {
@@ -24,13 +34,12 @@ export class Remarks {
   readonly spellings = new Spellings();
   readonly sieve = new Sieve();
   readonly provenance = new Provenance();
-  readonly touched = new Map<string, string[]>();
+  readonly files: FileStatistics[] = [];
   usage: Usage = {};
   private readonly notices = new Notices();
 
-  add({ notices = [], census, styles = [], siftings = [], provenance, usage = {}, touched = [] }: RemarksData): void {
-    for (const [file, periods] of touched)
-      this.touched.set(file, [...new Set([...(this.touched.get(file) ?? []), ...periods])]);
+  add({ notices = [], census, styles = [], siftings = [], provenance, usage = {}, files = [] }: RemarksData): void {
+    for (const file of files) this.files.push(file);
     this.notices.add(notices);
     if (census !== undefined) this.census.add(census);
     this.spellings.add(styles);
@@ -47,7 +56,7 @@ export class Remarks {
       siftings: this.sieve.toData(),
       provenance: this.provenance.toData(),
       usage: this.usage,
-      touched: [...this.touched],
+      files: this.files,
     };
   }
 

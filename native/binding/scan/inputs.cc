@@ -70,7 +70,7 @@ double parquetTailBytes(Call call) {
 
 bool decodeZstdPage(Call call) { return ZstdDecoder().decodeAll(bytesOf(call[0]), bytesOf(call[1])); }
 
-void closeParquet(Call call) { unwrap<FooterHandle>(call[0]).unpacked.reset(); }
+void closeParquet(Call call) { unwrap<FooterHandle>(call[0]) = {}; }
 
 // Of stretches of files, each with where it ended. Nothing for one that cannot be read.
 Napi::Promise checksums(Call call) {
@@ -86,25 +86,27 @@ Napi::Promise checksums(Call call) {
     stretches.push_back({one.Get("path").As<Napi::String>(), numberOf<uint64_t>(one.Get("start")),
                          numberOf<uint64_t>(one.Get("end"))});
   }
-  return runAsync(call, [stretches = std::move(stretches)]() -> Finish {
-    std::vector<std::optional<File::Checksum>> sums;
-    for (const auto& [path, start, end] : stretches) {
-      try {
-        sums.emplace_back(File(path).checksum(start, end));
-      } catch (const Error&) {
-        sums.emplace_back();
-      }
-    }
-    return [sums = std::move(sums)](Napi::Env env) {
-      return arrayOf(env, sums, [env](const std::optional<File::Checksum>& sum) -> Napi::Value {
-        if (!sum) return env.Undefined();
-        auto object = Napi::Object::New(env);
-        object.Set("crc", sum->crc);
-        object.Set("end", sum->end);
-        return object;
+  return runAsync(
+      call, [stretches = std::move(stretches), tailBytes = numberOf<uint16_t>(call[1])]() -> Finish {
+        std::vector<std::optional<File::Checksum>> sums;
+        for (const auto& [path, start, end] : stretches) {
+          try {
+            sums.emplace_back(File(path).checksum(start, end, tailBytes));
+          } catch (const Error&) {
+            sums.emplace_back();
+          }
+        }
+        return [sums = std::move(sums)](Napi::Env env) {
+          return arrayOf(env, sums, [env](const std::optional<File::Checksum>& sum) -> Napi::Value {
+            if (!sum) return env.Undefined();
+            auto object = Napi::Object::New(env);
+            object.Set("crc", sum->crc);
+            object.Set("end", sum->end);
+            if (!sum->tail.empty()) object.Set("tail", newBuffer(env, sum->tail));
+            return object;
+          });
+        };
       });
-    };
-  });
 }
 
 struct DecoderHandle {

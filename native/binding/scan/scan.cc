@@ -43,7 +43,7 @@ void add(Call call) {
 struct ModelHandle {
   static constexpr napi_type_tag kTag = {0x6e756e69712d6d6f, 0x64656c0000000001};
 
-  std::shared_ptr<const Model> model;
+  std::shared_ptr<const Model> model;  // dropped on closing, since it holds a Parquet footer
 };
 
 Napi::Value makeModel(Call call) {
@@ -56,8 +56,11 @@ Napi::Value makeModel(Call call) {
   return wrap(call.Env(), ModelHandle{std::make_unique<const Model>(std::move(model))});
 }
 
+void closeModel(Call call) { unwrap<ModelHandle>(call[0]).model.reset(); }
+
 void addLike(Call call) {
   const std::shared_ptr<const Model> model = unwrap<ModelHandle>(call[2]).model;
+  if (!model) throw Error(ErrorCode::InvalidValue, "not an open model");
   scanOf(call).add(
       numberOf<size_t>(call[1]), call[5].IsUndefined() ? model->plan : planOf(call, call[5]),
       FileRange{.path = call[3].As<Napi::String>(), .end = numberOf<uint64_t>(call[4]), .model = model});
@@ -224,12 +227,29 @@ Napi::Value judgePeriods(Call call) {
   });
 }
 
+// Says which texts pass one of a query's tests. A text that cannot be compared does not.
+Napi::Value passTexts(Call call) {
+  const Query query = queryOf(call[0].As<Napi::Object>());
+  const Test& test = query.tests.at(numberOf<size_t>(call[1]));
+  return arrayOf(call.Env(), textsOf(call[2]),
+                 [&](const std::string& text) { return test.judge(text, query.clock) == Verdict::Passes; });
+}
+
+Napi::Value listPeriodsAround(Call call) {
+  const auto object = call[0].As<Napi::Object>();
+  const Clock clock = queryOf(object).clock.asking(zoneFinderOf(object));
+  const std::string time = call[1].As<Napi::String>();
+  return arrayOf(call.Env(), periodsAround(time, enumOf(call[2], kBuckets), enumOf(call[3], kBuckets), clock),
+                 std::identity());
+}
+
 }  // namespace
 
 void defineScan(Napi::Object exports) {
   define<openScan>(exports, "scanOpen");
   define<add>(exports, "scanAdd");
   define<makeModel>(exports, "scanModel");
+  define<closeModel>(exports, "modelClose");
   define<addLike>(exports, "scanAddLike");
   define<feed>(exports, "scanFeed");
   define<hasRoom>(exports, "scanHasRoom");
@@ -244,6 +264,8 @@ void defineScan(Napi::Object exports) {
   define<takeGroups>(exports, "scanTakeGroups");
   define<closeScan>(exports, "scanClose");
   define<judgePeriods>(exports, "judgePeriods");
+  define<passTexts>(exports, "passTexts");
+  define<listPeriodsAround>(exports, "periodsAround");
   define<judge>(exports, "mayPass");
   define<answerBytes>(exports, "scanAnswerBytes");
   define<answerZone>(exports, "scanAnswerZone");

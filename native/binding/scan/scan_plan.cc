@@ -129,6 +129,9 @@ Query queryOf(Napi::Object object) {
                  zoneOf(object.Get("zone"), true)};
   const Clock here = query.clock.asking(zoneFinderOf(object));
   query.tests = listOf(object.Get("tests"), [&](Napi::Object test) { return testOf(test, here); });
+  query.keyWatches = listOf(object.Get("keyWatches"), [&](Napi::Object watch) {
+    return KeyWatch{numberOf<size_t>(watch.Get("part")), testOf(watch, here)};
+  });
   return query;
 }
 

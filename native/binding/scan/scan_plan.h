@@ -9,9 +9,9 @@ namespace nuniq::binding {
 struct FooterHandle {
   static constexpr napi_type_tag kTag = {0x6e756e69712d666f, 0x6f74657200000001};
 
+  // Both are dropped on closing, so that their memory does not wait for a collection.
   std::shared_ptr<const parquet::Footer> footer;
-  std::shared_ptr<const File>
-      unpacked;  // dropped on closing, so that its memory does not wait for a collection
+  std::shared_ptr<const File> unpacked;
 };
 
 // Each is a string, or bytes.

@@ -15,6 +15,30 @@ static Napi::Value toValue(Napi::Env env, const Findings& findings, ColumnIds& i
   });
 }
 
+static Napi::Value periodsOf(Napi::Env env, const Findings& findings) {
+  return arrayOf(env, findings.periods, [env](const auto& entry) {
+    const auto& [label, statistics] = entry;
+    auto object = Napi::Object::New(env);
+    object.Set("period", label);
+    object.Set("rows", statistics.rows);
+    if (statistics.hasTimes()) {
+      object.Set("firstMs", statistics.firstMs);
+      object.Set("lastMs", statistics.lastMs);
+    }
+    object.Set("hasTimeOfDay", statistics.hasTimeOfDay);
+    return object;
+  });
+}
+
+static Napi::Value watchedKeysOf(Napi::Env env, const Findings& findings) {
+  return arrayOf(env, findings.watchedKeyRows, [env](const auto& entry) {
+    auto object = Napi::Object::New(env);
+    object.Set("key", entry.first);
+    object.Set("rows", entry.second);
+    return object;
+  });
+}
+
 Napi::Value toValue(Napi::Env env, const std::optional<Problem>& problem) {
   if (!problem) return env.Undefined();
   auto object = Napi::Object::New(env);
@@ -40,8 +64,10 @@ Napi::Value toValue(Napi::Env env, const InputResult& result, ColumnIds& ids) {
       object.Set(name, arrayOf(env, std::array{noted.count, noted.firstLine}, std::identity()));
   }
   object.Set("findings", toValue(env, report.findings, ids));
-  if (!report.findings.periods.empty())
-    object.Set("periods", arrayOf(env, report.findings.periods, std::identity()));
+  if (!report.findings.periods.empty()) {
+    object.Set("periods", periodsOf(env, report.findings));
+    object.Set("watchedKeys", watchedKeysOf(env, report.findings));
+  }
   object.Set("legacyValues", report.legacyValues);
   object.Set("firstBadRow", toValue(env, report.firstBadRow));
   object.Set("failure", toValue(env, report.failure));

@@ -96,7 +96,7 @@ void Selection::splitLists(const Part& part, Column& field, Column& out) {
   }
 }
 
-Column& Selection::valuesOf(const Part& part, Column& spare) {
+Column& Selection::valuesOf(const Part& part, Column& spare, std::span<Moment> times) {
   Column& field = block_->columns.at(part.field);
   if (field.rows.empty() ? field.size() != block_->rowCount : !part.isList)
     throw Error(ErrorCode::InvalidOption, "a question does not fit its columns");
@@ -106,7 +106,7 @@ Column& Selection::valuesOf(const Part& part, Column& spare) {
   if (part.isList) {
     splitLists(part, field, spare);
   } else {
-    label(part, field, spare);
+    label(part, field, spare, times);
   }
   return spare;
 }
@@ -180,15 +180,40 @@ bool Selection::composeCodes(std::span<Column* const> parts, Column& out) {
   return true;
 }
 
+void Selection::noteWatchedKeys(std::span<Column* const> parts) {
+  for (Column* const part : parts) {
+    if (part->form != Column::Form::Codes) part->needText(rows(), cleaner_);
+  }
+  const auto textOf = [](Column* part, size_t row) {
+    return part->form == Column::Form::Codes ? part->dictionary->entries[part->codes[row]]
+                                             : part->texts()[row];
+  };
+  for (const uint16_t row : rows()) {
+    const auto selects = [&](const KeyWatch& watch) {
+      return watch.part < parts.size() &&
+             watch.test.judge(textOf(parts[watch.part], row), clock_) == Verdict::Passes;
+    };
+    if (std::ranges::none_of(keyWatches_, selects)) continue;
+    elements_.clear();
+    for (Column* const part : parts) elements_.push_back(textOf(part, row));
+    ++findings().watchedKeyRows[std::string(joined(elements_))];
+  }
+}
+
 void Selection::compose(std::span<const Part> parts, bool isKey, Column& out) {
   if (spares_.size() < parts.size()) spares_.resize(parts.size());
   std::vector<Column*> columns;
+  const bool notesPeriods = isKey && notesPeriods_ && parts[0].bucket != Bucket::None && !parts[0].isList;
+  if (notesPeriods) keyTimes_.assign(block_->rowCount, Moment{Column::kNoTime});
   for (const Part& part : parts) {
-    columns.push_back(&valuesOf(part, spares_[columns.size()]));
+    const std::span<Moment> times = notesPeriods && columns.empty() ? keyTimes_ : std::span<Moment>();
+    columns.push_back(&valuesOf(part, spares_[columns.size()], times));
     if (part.storedBucket && part.bucket == Bucket::None) noteStoredKey(part);
   }
   dropRejected();
-  if (isKey && notesPeriods_ && parts[0].bucket != Bucket::None && !parts[0].isList) notePeriods(*columns[0]);
+  if (notesPeriods) notePeriods(*columns[0]);
+  if (notesPeriods && !keyWatches_.empty() && std::ranges::none_of(parts, &Part::isList))
+    noteWatchedKeys(columns);
   out.clear();
   std::vector<Column*> coded = columns;
   for (size_t i = 0; isKey && parts.size() > 1 && i < parts.size(); ++i)

@@ -15,6 +15,7 @@ class Selection {
       : clock_(query.clock.asking(std::move(findZone))),
         isUnion_(query.isUnion),
         notesPeriods_(query.notesPeriods),
+        keyWatches_(query.keyWatches),
         cleaner_(query) {}
 
   // Takes all rows that are not yet rejected. The texts of the block before are forgotten.
@@ -43,7 +44,7 @@ class Selection {
 
  private:
   // Of the selected rows at least. `spare` holds them, unless the field itself does.
-  Column& valuesOf(const Part& part, Column& spare);
+  Column& valuesOf(const Part& part, Column& spare, std::span<Moment> times = {});
   void splitLists(const Part& part, Column& field, Column& out);
   void selectElements(Column& field, Column& out);
   // None if it is empty, or bad.
@@ -54,7 +55,8 @@ class Selection {
   }
   std::optional<Moment> readMomentAt(size_t row, const Part& part, Column& values);
   bool labelStored(size_t row, const Part& part, uint32_t& code);
-  void label(const Part& part, Column& values, Column& out);
+  // If `times` is not empty, it gets the time of each row that has one.
+  void label(const Part& part, Column& values, Column& out, std::span<Moment> times);
   void rejectValue(size_t row, const Part& part, std::string_view text, bool wantsNumber);
   std::string_view joined(std::span<const std::string_view> texts);
   // Whether a value is listed, or lies in the order that is asked for.
@@ -83,6 +85,7 @@ class Selection {
   void filterStored(const Filter& filter);
   void noteStoredKey(const Part& part);
   void notePeriods(const Column& labels);
+  void noteWatchedKeys(std::span<Column* const> parts);
   void noteZone(const Part& part, std::string_view zone);
 
   template <class Passes>
@@ -105,6 +108,8 @@ class Selection {
   Clock clock_;
   bool isUnion_;
   bool notesPeriods_;
+  std::vector<KeyWatch> keyWatches_;
+  std::vector<Moment> keyTimes_;  // by row, of the first part of the key, if periods are noted
   TextCleaner cleaner_;
   RowBlock* block_ = nullptr;
   const Question* question_ = nullptr;

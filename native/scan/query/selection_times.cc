@@ -86,11 +86,22 @@ void Selection::noteZone(const Part& part, std::string_view zone) {
 }
 
 void Selection::notePeriods(const Column& labels) {
-  std::vector<bool> isNoted(labels.dictionary->entries.size());
+  std::vector<PeriodStatistics*> byCode(labels.dictionary->entries.size());
   for (const uint16_t row : rows()) {
     const uint32_t code = labels.codes[row];
-    if (!isNoted[code]) outcome_->findings->periods.emplace(labels.dictionary->entries[code]);
-    isNoted[code] = true;
+    if (byCode[code] == nullptr)
+      byCode[code] = &findings().periods[std::string(labels.dictionary->entries[code])];
+    PeriodStatistics& statistics = *byCode[code];
+    ++statistics.rows;
+    const Moment time = keyTimes_[row];
+    if (time.seconds == Column::kNoTime) continue;
+    const int64_t milliseconds = 1000 * time.seconds + time.nanoseconds / 1'000'000;
+    statistics.firstMs = std::min(statistics.firstMs, milliseconds);
+    statistics.lastMs = std::max(statistics.lastMs, milliseconds);
+    if (statistics.hasTimeOfDay) continue;
+    // A date may have been written as midnight in UTC, or as midnight on the wall clock.
+    statistics.hasTimeOfDay =
+        time.seconds % kDaySeconds != 0 && clock_.onWall(time).seconds % kDaySeconds != 0;
   }
 }
 
@@ -103,7 +114,7 @@ void Selection::noteStoredKey(const Part& part) {
   }
 }
 
-void Selection::label(const Part& part, Column& values, Column& out) {
+void Selection::label(const Part& part, Column& values, Column& out, std::span<Moment> times) {
   values.needText(rows(), cleaner_);
   Coder& labels = labels_[static_cast<size_t>(part.bucket)];
   out.shape(Column::Form::Codes, values.size());
@@ -115,12 +126,14 @@ void Selection::label(const Part& part, Column& values, Column& out) {
   int64_t start = 0;
   uint32_t code = 0;
   std::string_view lastText;
+  Moment lastTime;
   for (const uint16_t row : rows()) {
     if (part.storedBucket && labelStored(row, part, out.codes[row])) continue;
     if (lastText.empty() || !isSameText(values.texts()[row], lastText)) {
       out.codes[row] = 0;
       const std::optional<Moment> moment = momentAt(row, part, values);
       if (!moment) continue;
+      lastTime = *moment;
       const int64_t seconds = clock_.onWall(*moment).seconds;
       if (code == 0 || seconds < start || seconds >= start + unit) {
         start = floorTo(seconds, unit);
@@ -131,6 +144,7 @@ void Selection::label(const Part& part, Column& values, Column& out) {
       if (isUnion_ && moment->isZoned) noteZone(part, clock_.zone().name());
     }
     out.codes[row] = code;
+    if (!times.empty()) times[row] = lastTime;
   }
 }
 

@@ -100,4 +100,19 @@ bool StoredPeriod::passes(const Test& test, Bucket bucket, std::string_view colu
                  cure);
 }
 
+std::vector<std::string> periodsAround(std::string_view time, Bucket compared, Bucket stored,
+                                       const Clock& clock) {
+  const std::optional<Moment> moment = clock.read(time);
+  if (!moment) return {};
+  const int64_t wallSeconds = clock.onWall(*moment).seconds;
+  const Period outer(std::max(compared, stored), wallSeconds);
+  std::vector<std::string> labels;
+  for (const int64_t seconds :
+       {outer.start() - 1, outer.start(), wallSeconds, outer.end() - 1, outer.end()}) {
+    const Period period(stored, seconds);
+    if (isInCalendar(period.start())) labels.emplace_back(period.label());
+  }
+  return labels;
+}
+
 }  // namespace nuniq

@@ -37,4 +37,9 @@ class StoredPeriod {
   const Zone* asked_;
 };
 
+// Returns the labels of the stored periods in which a comparison with this time, by the `compared` bucket,
+// can change its result, and of those next to them. Returns none if the text is not a time.
+std::vector<std::string> periodsAround(std::string_view time, Bucket compared, Bucket stored,
+                                       const Clock& clock);
+
 }  // namespace nuniq

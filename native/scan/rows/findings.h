@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <map>
-#include <set>
 #include <string>
 #include <vector>
 
@@ -52,6 +51,24 @@ inline constexpr auto kTopics = std::to_array<Named<Topic>>({
     {Topic::Reached, "reached"},
 });
 
+// What an input holds of one period. A roll-up uses it to tell a corrected file from the next batch.
+struct PeriodStatistics {
+  uint64_t rows = 0;
+  // The least and the greatest time, in milliseconds since 1970. They stay crossed if no row had a time.
+  int64_t firstMs = INT64_MAX;
+  int64_t lastMs = INT64_MIN;
+  bool hasTimeOfDay = false;  // false if all the times are bare dates
+
+  bool hasTimes() const { return firstMs <= lastMs; }
+
+  void merge(const PeriodStatistics& other) {
+    rows += other.rows;
+    firstMs = std::min(firstMs, other.firstMs);
+    lastMs = std::max(lastMs, other.lastMs);
+    hasTimeOfDay |= other.hasTimeOfDay;
+  }
+};
+
 class Findings {
  public:
   // A subject is a test's position in the query, or else a column's index.
@@ -79,7 +96,8 @@ class Findings {
   const std::map<Key, Finding>& all() const { return all_; }
 
   void append(const Findings& later) {
-    periods.insert(later.periods.begin(), later.periods.end());
+    for (const auto& [label, statistics] : later.periods) periods[label].merge(statistics);
+    for (const auto& [key, rows] : later.watchedKeyRows) watchedKeyRows[key] += rows;
     for (const auto& [key, next] : later.all_) {
       Finding& finding = of(key.first, key.second);
       finding.count += next.count;
@@ -87,7 +105,10 @@ class Findings {
     }
   }
 
-  std::set<std::string, std::less<>> periods;  // if the query notes them
+  // By label, if the query notes periods.
+  std::map<std::string, PeriodStatistics> periods;
+  // The number of rows under each key that one of the query's `keyWatches` selects.
+  std::map<std::string, uint64_t> watchedKeyRows;
 
  private:
   static constexpr size_t kMostBytes = 100;

@@ -61,6 +61,12 @@ inline constexpr auto kSurpluses = std::to_array<Named<Surplus>>({
     {Surplus::Joined, "joined"},  // the last column is the rest of a line of words
 });
 
+// Selects the keys whose part at this position passes the test.
+struct KeyWatch {
+  size_t part;
+  Test test;
+};
+
 // What holds for all inputs of a scan.
 struct Query {
   Parameters parameters;
@@ -76,7 +82,8 @@ struct Query {
   size_t maxGroups = SIZE_MAX;
   uint64_t salt = 0;
   Clock clock;
-  std::vector<Test> tests;  // that inputs make their filters of
+  std::vector<Test> tests;           // that inputs make their filters of
+  std::vector<KeyWatch> keyWatches;  // the scan reports the number of rows under each key that these select
 };
 
 // A column that is read. Inputs that give the same id count into the same sketch.

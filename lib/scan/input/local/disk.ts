@@ -2,6 +2,7 @@
 import { promises, readdir, readdirSync, readFile, readFileSync, realpath, type Stats, stat, statSync } from 'node:fs';
 import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
+import { badInput, codeOf, isOurs } from '../../../errors.js';
 import { fileError } from '../source.js';
 import { byName, type Entry, type Opening, type Store, type StoredFile } from '../store.js';
 import { FileSource } from './file-source.js';
@@ -28,8 +29,46 @@ async function writeThrough(path: string, flags: string, bytes?: Uint8Array): Pr
   }
 }
 
+// `nuniq drop` removes temporary files, since they may hold dropped rows. Their writers then write them again.
+const MOST_WRITES = 10;
+
+/** Writes a temporary file beside the path, and has `publish` give it its name. */
+async function writeBeside<T>(path: string, bytes: Uint8Array, publish: (temporary: string) => Promise<T>): Promise<T> {
+  for (let writes = 1; ; writes++) {
+    const temporary = join(dirname(path), `.nuniq-${crypto.randomUUID()}.tmp`);
+    try {
+      await promises.mkdir(dirname(path), { recursive: true });
+      await writeThrough(temporary, 'wx', bytes);
+      const result = await publish(temporary);
+      // The new name must be durable before any old one is removed. Not every system can sync a folder.
+      await writeThrough(dirname(path), 'r').catch(() => {});
+      return result;
+    } catch (error) {
+      if (codeOf(error) !== 'ENOENT' || writes === MOST_WRITES) throw isOurs(error) ? error : fileError(path, error);
+    } finally {
+      await promises.unlink(temporary).catch(() => {});
+    }
+  }
+}
+
+/** Unlike a rename, a hard link never replaces a file. */
+async function linkIfAbsent(temporary: string, path: string): Promise<boolean> {
+  try {
+    await promises.link(temporary, path);
+    return true;
+  } catch (error) {
+    if (codeOf(error) === 'EEXIST') return false;
+    if (!/^(EPERM|ENOTSUP|ENOSYS|EISDIR)$/.test(codeOf(error) ?? '')) throw error;
+    throw badInput(
+      `${dirname(path)}: its file system has no hard links, which a roll-up's writers need; use another disk, or s3://`,
+      error,
+    );
+  }
+}
+
 export class Disk implements Store {
   readonly isLocal = true;
+  readonly listsInOrder = false;
 
   /** `blocks` is as for a FileSource. */
   constructor(private readonly blocks = false) {}
@@ -87,18 +126,22 @@ export class Disk implements Store {
     }
   }
 
-  async put(path: string, bytes: Uint8Array): Promise<void> {
-    const beside = join(dirname(path), `.nuniq-${crypto.randomUUID()}.tmp`);
+  put(path: string, bytes: Uint8Array): Promise<void> {
+    return writeBeside(path, bytes, (temporary) => promises.rename(temporary, path));
+  }
+
+  create(path: string, bytes: Uint8Array): Promise<boolean> {
+    return writeBeside(path, bytes, (temporary) => linkIfAbsent(temporary, path));
+  }
+
+  async changeStampOf(folder: string): Promise<string | undefined> {
     try {
-      await promises.mkdir(dirname(path), { recursive: true });
-      await writeThrough(beside, 'wx', bytes);
-      await promises.rename(beside, path);
-    } catch (error) {
-      await promises.rm(beside, { force: true }).catch(() => {});
-      throw fileError(path, error);
+      const stats = this.blocks ? statSync(folder, { bigint: true }) : await statAsync(folder, { bigint: true });
+      return `${stats.mtimeNs} ${stats.ctimeNs}`;
+    } catch {
+      // Listing the folder says what is wrong with it.
+      return undefined;
     }
-    // So that the new name lasts before any old one is removed. Not every system can do this.
-    await writeThrough(dirname(path), 'r').catch(() => {});
   }
 
   delete(path: string): Promise<void> {

@@ -19,7 +19,7 @@ const REFUSAL_BYTES = 16 << 10;
 
 const REDIRECTS = [301, 302, 303, 307, 308];
 // S3's own words for what may pass, whatever the status.
-const PASSING_CODES = ['RequestTimeout', 'SlowDown', 'InternalError', 'OperationAborted'];
+const PASSING_CODES = ['RequestTimeout', 'SlowDown', 'InternalError', 'OperationAborted', 'ConditionalRequestConflict'];
 
 export interface Ask {
   method?: 'GET' | 'PUT' | 'DELETE';
@@ -57,8 +57,18 @@ function describeRefusal({ status, code }: Refusal): string {
   return `the server answered ${status} ${code ?? STATUS_CODES[status] ?? ''}`.trimEnd();
 }
 
-export const changed = (name: string): Error =>
-  badInput(`${name}: it changed while it was read; run the scan again once it is no longer being written`);
+const failedConditions = new WeakSet<object>();
+
+/** Whether the error says that an object was not the version that was asked for, or that it exists and must not. */
+export const isFailedCondition = (error: unknown): boolean => failedConditions.has(error as object);
+
+export function changed(name: string): Error {
+  const error = badInput(
+    `${name}: it changed while it was read; run the scan again once it is no longer being written`,
+  );
+  failedConditions.add(error);
+  return error;
+}
 
 function errorOf(target: Target, refusal: Refusal): Error {
   if (refusal.status === 412) return changed(target.name);

@@ -10,6 +10,8 @@ type Hyparquet = typeof import('hyparquet', { with: { 'resolution-mode': 'import
 export interface FileAction {
   path: string;
   size?: number | bigint;
+  /** False if the commit only rearranged rows, as OPTIMIZE does. */
+  dataChange?: boolean;
   partitionValues?: Record<string, string | null> | null;
   deletionVector?: {
     storageType?: string;

@@ -6,7 +6,7 @@ import { type Action, actionsOf, damagedLog, type FileAction, type Metadata, typ
 const COMMITS_AT_ONCE = 32;
 const CHECKPOINT_PARTS_AT_ONCE = 2;
 
-const COMMIT = /^(\d{20})\.json$/;
+export const COMMIT = /^(\d{20})\.json$/;
 const CHECKPOINT = /^(\d{20})\.checkpoint\.(?:parquet|\d{10}\.(\d{10})\.parquet|[\da-f-]{36}\.(?:json|parquet))$/i;
 
 export interface Snapshot {

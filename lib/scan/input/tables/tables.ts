@@ -28,7 +28,14 @@ async function marksIn(store: Store, folder: string): Promise<Entry[]> {
   return (await Promise.all([DELTA_LOG, HUDI, ICEBERG].map((name) => find(name).catch(orNone)))).flat();
 }
 
+export interface FoundTable {
+  store: Store;
+  path: string;
+}
+
 export class Tables implements TableFinder {
+  /** The Delta tables whose logs have been read. */
+  readonly found: FoundTable[] = [];
   /** By folder, since many partitions of one table may be named. */
   private readonly looked = new Map<string, Files>();
 
@@ -37,7 +44,10 @@ export class Tables implements TableFinder {
   async filesIn(store: Store, folder: string, entries: readonly Entry[]): Files {
     const inner = (wanted: string): Entry | undefined =>
       entries.find(({ name, kind }) => name === wanted && kind !== 'file');
-    if (inner(DELTA_LOG)) return deltaFiles(store, folder, this.storeOf);
+    if (inner(DELTA_LOG)) {
+      this.found.push({ store, path: folder });
+      return deltaFiles(store, folder, this.storeOf);
+    }
     if (inner(HUDI) || entries.some(({ name }) => name.startsWith(`${HUDI}_partition_metadata`)))
       throw refused(folder, 'a Hudi');
     const metadata = inner(ICEBERG);

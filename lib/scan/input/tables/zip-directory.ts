@@ -1,4 +1,5 @@
 // The directory at the end of a zip file, as in PKWARE's APPNOTE.TXT, sections 4.3 to 4.5.
+import { isUtf8 } from 'node:buffer';
 import { badInput, coded } from '../../../errors.js';
 import { type Ranges, readAt } from '../source.js';
 
@@ -71,6 +72,20 @@ function takeLongFields(entry: Entry, extras: Buffer): void {
   }
 }
 
+/**
+ * A name that is not UTF-8 is in a code page that the file does not give. Its other bytes are shown as in a URL, so that
+ * different names stay different. In Shift JIS, GBK and Big5 a backslash can be the second byte of a character.
+ */
+function decodeName(bytes: Buffer): string {
+  if (isUtf8(bytes)) return bytes.toString().replaceAll('\\', '/');
+  const escaped = (text: string): string =>
+    Buffer.from(text, 'latin1').toString('hex').toUpperCase().replace(/../g, '%$&');
+  return bytes
+    .toString('latin1')
+    .replace(/[\x80-\xff]\\?/g, escaped)
+    .replaceAll('\\', '/');
+}
+
 export async function readDirectory(file: string, source: Ranges): Promise<Entry[]> {
   const { start, length, count } = await findDirectory(file, source);
   if (start + length > source.size) throw damaged(file, 'its directory lies outside it');
@@ -81,7 +96,7 @@ export async function readDirectory(file: string, source: Ranges): Promise<Entry
     const nameEnd = at + ENTRY.bytes + bytes.readUInt16LE(at + 28);
     const extrasEnd = nameEnd + bytes.readUInt16LE(at + 30);
     const entry = {
-      name: bytes.toString('utf8', at + ENTRY.bytes, nameEnd).replaceAll('\\', '/'),
+      name: decodeName(bytes.subarray(at + ENTRY.bytes, nameEnd)),
       method: bytes.readUInt16LE(at + 10),
       isEncrypted: (bytes[at + 8] & 1) !== 0,
       // By its mode, if it was made on Unix.

@@ -50,6 +50,13 @@ function memberOf(
   return { archive, offset, storedSize, decoding };
 }
 
+/** A zip file may hold several members of one name. The later ones get a number, as in a (2).csv. */
+function distinctPath(path: string, timesSeen: Map<string, number>): string {
+  const times = (timesSeen.get(path) ?? 0) + 1;
+  timesSeen.set(path, times);
+  return times === 1 ? path : distinctPath(path.replace(/(\.[^/]*)?$/, ` (${times})$&`), timesSeen);
+}
+
 /** Undefined if it is not a zip file. `keep` copies one that cannot be read from its end, for as long as the scan lasts. */
 export async function membersOf(
   given: StoredFile,
@@ -75,10 +82,11 @@ export async function membersOf(
   const document = documentIn(entries);
   if (document !== undefined) throw badInput(`${file}: is ${document}, which nuniq does not read; save it as CSV`);
   const found: Omit<Found, 'root'> = { files: [], skipped: [] };
-  for (const entry of entries.sort(byName)) {
+  const timesSeen = new Map<string, number>();
+  for (const entry of entries.sort((a, b) => (a.name === b.name ? a.offset - b.offset : byName(a, b)))) {
     const names = entry.name.split('/').filter((name) => !/^\.{0,2}$/.test(name));
     if (entry.name.endsWith('/') || names.some(isHidden) || !isChosen(names.join('/'))) continue;
-    const path = [file, ...names].join('/');
+    const path = distinctPath([file, ...names].join('/'), timesSeen);
     const why = entry.isLink ? 'it is a link' : entry.size === 0 ? 'it is empty' : whyNotData(names.at(-1) ?? '', []);
     if (why === undefined)
       found.files.push({ store, path, size: entry.storedSize, identity, member: memberOf(archive, entry) });

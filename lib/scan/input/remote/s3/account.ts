@@ -2,6 +2,7 @@
 import { badInput, badOption, describe, isOurs, messageOf } from '../../../../errors.js';
 import { checkCredentials, checkEndpoint, checkRegion, type S3Credentials, type S3Options } from '../access.js';
 import type { Ask } from '../client.js';
+import { IF_GENERATION_MATCH, signCreateForGoogle } from './google.js';
 import { type Profile, readProfile } from './profile.js';
 
 const RENEW_BEFORE_MS = 5 * 60_000;
@@ -72,21 +73,22 @@ export class S3Account {
   async sign(
     url: URL,
     region: string,
-    { method = 'GET', body }: Ask,
+    { method = 'GET', headers: conditions = {}, body }: Ask,
   ): Promise<Identity & { headers: Record<string, string> }> {
     const identity = await this.identify();
     if (identity.credentials === undefined) return { ...identity, headers: {} };
     const { AwsV4Signer }: typeof import('aws4fetch') = require('aws4fetch');
     const { createHash }: typeof import('node:crypto') = require('node:crypto');
+    const bodyHash = createHash('sha256')
+      .update(body ?? '')
+      .digest('hex');
+    if (IF_GENERATION_MATCH in conditions)
+      return { ...identity, headers: signCreateForGoogle(url, bodyHash, identity.credentials) };
     const { accessKeyId, secretAccessKey, sessionToken } = identity.credentials;
     const { headers } = await new AwsV4Signer({
       ...{ method, url: url.href, service: 's3', region, cache: this.signingKeys },
       ...{ accessKeyId, secretAccessKey, sessionToken },
-      headers: {
-        'x-amz-content-sha256': createHash('sha256')
-          .update(body ?? '')
-          .digest('hex'),
-      },
+      headers: { 'x-amz-content-sha256': bodyHash },
     }).sign();
     return { ...identity, headers: Object.fromEntries(headers) };
   }

@@ -3,10 +3,11 @@ import { badInput } from '../../../../errors.js';
 import type { StoredSource } from '../../source.js';
 import { type Entry, isDenied, isMissing, type Opening, type Store, type StoredFile } from '../../store.js';
 import { isRegion, type S3Credentials } from '../access.js';
-import type { Refusal, Target } from '../client.js';
+import { isFailedCondition, type Refusal, type Target } from '../client.js';
 import { lookAt, openRemote, type Traffic } from '../remote-source.js';
 import { nameOf } from '../urls.js';
 import type { S3Account } from './account.js';
+import { IF_GENERATION_MATCH, isGoogle } from './google.js';
 import { entriesOf, type Listed, type Page, pageOf } from './listing.js';
 
 // A thousand of the longest keys, escaped, take 3 MB.
@@ -47,6 +48,7 @@ function regionIn({ headers, body }: Refusal): string | undefined {
 /** Its paths all start with s3://. */
 export class S3Store implements Store {
   readonly isLocal = false;
+  readonly listsInOrder = true;
 
   constructor(
     private readonly traffic: Traffic,
@@ -105,6 +107,21 @@ export class S3Store implements Store {
     await this.traffic.client.fetch(this.targetOf(path), { method: 'PUT', body }, MOST_PAGE_BYTES);
   }
 
+  /** A request that succeeded, and whose reply was lost, finds its own object when it is sent again. */
+  async create(path: string, body: Uint8Array): Promise<boolean> {
+    const { bucket } = split(path);
+    const headers: Record<string, string> = isGoogle(this.account.urlOf(bucket))
+      ? { [IF_GENERATION_MATCH]: '0' }
+      : { 'if-none-match': '*' };
+    try {
+      await this.traffic.client.fetch(this.targetOf(path), { method: 'PUT', headers, body }, MOST_PAGE_BYTES);
+      return true;
+    } catch (error) {
+      if (isFailedCondition(error)) return false;
+      throw error;
+    }
+  }
+
   async delete(path: string): Promise<void> {
     // Not every store takes a second removal as S3 does.
     const deleting = this.traffic.client.fetch(this.targetOf(path), { method: 'DELETE' }, MOST_PAGE_BYTES);
@@ -157,6 +174,7 @@ export class S3Store implements Store {
       },
       cure({ status, code = '' }) {
         if (Object.hasOwn(CURES, code)) return CURES[code];
+        if (status === 501 && query === undefined) return 'to hold a roll-up, the store must take If-None-Match on PUT';
         if (status === 301) return "give the bucket's region in AWS_REGION";
         if (status !== 401 && status !== 403) return undefined;
         return last?.lack ?? (query && 'reading a folder needs the permission s3:ListBucket');

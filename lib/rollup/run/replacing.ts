@@ -1,13 +1,11 @@
 // The periods that `replace` names, and the flags that would name some.
-import { checkTexts } from '../checks.js';
-import { invalidOption } from '../errors.js';
-import { isLabel, LABEL_LENGTHS, startsPeriod } from '../periods/labels.js';
-import { UNDATED } from '../scan/input/part-names.js';
-import type { TimeBucket } from '../types.js';
+import { checkTexts } from '../../checks.js';
+import { invalidOption } from '../../errors.js';
+import { isLabel, LABEL_EXAMPLES, LABEL_LENGTHS, startsPeriod } from '../../periods/labels.js';
+import { UNDATED } from '../../scan/input/part-names.js';
+import type { TimeBucket } from '../../types.js';
 
 const SHOWN_RANGES = 20;
-
-const EXAMPLES: Record<number, string> = { 16: '2026-01-05T14:00', 10: '2026-01-05', 7: '2026-01', 4: '2026' };
 
 /** A shorter label stands for all the periods that start with it, as a month does for its days. */
 export function replacedBy(replace: unknown, bucket: TimeBucket): (period: string) => boolean {
@@ -20,7 +18,7 @@ export function replacedBy(replace: unknown, bucket: TimeBucket): (period: strin
     if (isGood(from) && isGood(to) && rest.length === 0 && from.slice(0, to.length) <= to) return { from, to };
     throw invalidOption(
       'replace',
-      `the start of a ${bucket}, as in ${EXAMPLES[length]}, or two in order with .. between them`,
+      `the start of a ${bucket}, as in ${LABEL_EXAMPLES[bucket]}, or two in order with .. between them`,
       text,
     );
   });

@@ -1,15 +1,16 @@
 // What a roll-up counts. It is kept as the options that ask it, in one spelling.
-import { namesOf, native } from '../addon/native.js';
-import { SETTING_NAMES } from '../addon/parameters.js';
-import { badInput, badOption, coded, describe, incompatible, inShell, messageOf } from '../errors.js';
-import { OPERATORS } from '../scan/names/reading.js';
-import { partsOf } from '../scan/names/terms.js';
-import { type Settings, settingsOf } from '../scan/query/settings.js';
-import type { ScanOptions } from '../scan/query/types.js';
-import { findZone } from '../scan/query/zone.js';
-import type { SketchSettings, TimeBucket } from '../types.js';
-
-export const VERSION = 1;
+import { namesOf, native } from '../../addon/native.js';
+import type { Test } from '../../addon/native-scan.js';
+import { SETTING_NAMES } from '../../addon/parameters.js';
+import { badOption, describe, incompatible, inShell } from '../../errors.js';
+import { matchesOf } from '../../scan/names/names.js';
+import { isOrder, OPERATORS } from '../../scan/names/reading.js';
+import { partsOf, type Term } from '../../scan/names/terms.js';
+import { edited } from '../../scan/query/question.js';
+import { type Settings, settingsOf } from '../../scan/query/settings.js';
+import type { ScanOptions } from '../../scan/query/types.js';
+import { findZone } from '../../scan/query/zone.js';
+import type { SketchSettings, TimeBucket } from '../../types.js';
 
 /** A part's own columns, besides those of the keys. */
 export const FIELDS = { name: 'column', count: 'distinct', sketch: 'sketch' } as const;
@@ -43,12 +44,6 @@ export const READING_NAMES = [
 ];
 export const VALUE_NAMES = ['trim', 'ignoreCase', 'integers', 'nulls', 'timeFormat', 'unnest'] as const;
 const QUESTION_NAMES = ['columns', 'by', 'where', 'timeZone', ...VALUE_NAMES, ...SETTING_NAMES] as (keyof Question)[];
-
-export interface Manifest {
-  version: number;
-  question: Question;
-  reading: ScanOptions;
-}
 
 /** Whether it says anything but its default. */
 export function isGiven(options: ScanOptions, name: keyof ScanOptions): boolean {
@@ -123,7 +118,7 @@ export function questionOf(settings: Settings): Question {
 const flagOf = (name: string): string =>
   `--${{ columns: 'column', nulls: 'null' }[name] ?? name.replace(/[A-Z]/, (letter) => `-${letter.toLowerCase()}`)}`;
 
-const signOf = (relation: string): string | undefined =>
+export const signOf = (relation: string): string | undefined =>
   Object.keys(OPERATORS).find((sign) => OPERATORS[sign] === relation);
 
 const SPELLINGS: Record<string, (question: Question) => string[]> = {
@@ -187,25 +182,19 @@ export function askedOf(
   return questionOf(settingsOf({ ...own, ...given }));
 }
 
-export function digestOf({ version, question }: Manifest): string {
-  const { createHash }: typeof import('node:crypto') = require('node:crypto');
-  return createHash('sha256')
-    .update(JSON.stringify([version, question]))
-    .digest('hex')
-    .slice(0, 12);
+/** Returns the position of a term's column among the roll-up's keys, or -1. */
+export function findKey(term: Term, { by }: Question): number {
+  const columns = by.map(({ column }) => column);
+  const [part] = partsOf(term, (name) => columns.includes(name));
+  return matchesOf(part?.column ?? '', columns)[0] ?? -1;
 }
 
-export function parseManifest(path: string, text: string): Manifest {
-  let manifest: Manifest;
-  try {
-    manifest = JSON.parse(text);
-    if (manifest.version === VERSION) questionOf(settingsOf(optionsToRead(manifest.question, manifest.reading)));
-  } catch (error) {
-    throw badInput(`${path}: the roll-up's question is damaged: ${messageOf(error)}`);
-  }
-  if (manifest.version === VERSION) return manifest;
-  throw coded(
-    'ERR_NUNIQ_UNSUPPORTED_VERSION',
-    `${path}: is of version ${describe(manifest.version)} of the roll-up format, and this nuniq reads ${VERSION}`,
-  );
+/** Edits a filter's operands as the key's values were edited when they were counted. */
+export function editOperands(test: Test, key: Key | undefined, question: Question): Test {
+  if (key?.bucket !== undefined) return test;
+  const editing = isOrder(test) ? { ...question, nulls: [] } : question;
+  return { ...test, operands: test.operands.map((operand) => edited(operand, editing)) };
 }
+
+/** Splits a group's key into the text of each of the roll-up's keys. The first is the period's label. */
+export const splitKey = (key: string, { by }: Question): string[] => (by.length > 1 ? JSON.parse(key) : [key]);
