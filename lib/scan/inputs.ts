@@ -76,15 +76,18 @@ export interface Listing {
   remarks: RemarksData;
 }
 
+// A spread would give each item a hidden class of its own, and make all later work on the items slow.
+const toItem = (file: FoundFile, partition: Partition | undefined): FileItem => Object.assign({}, file, { partition });
+
 /** Neighbours share one partition, since there may be very many. */
 function itemsOf(files: readonly FoundFile[], root?: string): FileItem[] {
   let last: { folder: string; partition: Partition } | undefined;
   return files.map((file) => {
     const { path, partition } = file;
-    if (partition !== undefined || !path.includes('=')) return { ...file, partition };
+    if (partition !== undefined || !path.includes('=')) return toItem(file, partition);
     const folder = dirname(path);
     if (last?.folder !== folder) last = { folder, partition: partitionOf(path, root) };
-    return { ...file, partition: last.partition };
+    return toItem(file, last.partition);
   });
 }
 

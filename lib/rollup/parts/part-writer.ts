@@ -11,7 +11,10 @@ export type ParquetWriting = typeof import('hyparquet-writer', { with: { 'resolu
 
 // Threads share a part by its row groups.
 const ROW_GROUP_BYTES = 4 << 20;
+// A row group's cells are JavaScript objects until it is written, and with more they would outlive the young generation.
+const ROW_GROUP_ROWS = 8192;
 const MOST_PART_BYTES = 2 ** 31 - (16 << 20);
+const FOOTER_BYTES = 2048;
 // What a row takes in the file, besides its texts and its sketch.
 const ROW_OVERHEAD_BYTES = 16;
 
@@ -31,20 +34,22 @@ export class PartWriter {
   private pendingBytes = 0;
   private rowCount = 0;
 
-  static async open(manifest: Manifest): Promise<PartWriter> {
+  /** A good guess at `expectedBytes` saves growing the output, which would leave copies of it to collect. */
+  static async open(manifest: Manifest, expectedBytes = 0): Promise<PartWriter> {
     parquetWriting ??= importModule<ParquetWriting>('hyparquet-writer');
-    return new PartWriter(await parquetWriting, manifest);
+    return new PartWriter(await parquetWriting, manifest, expectedBytes);
   }
 
   private constructor(
     { ByteWriter, ParquetWriter }: ParquetWriting,
     private readonly manifest: Manifest,
+    expectedBytes: number,
   ) {
     const { by } = manifest.question;
     const text = { type: 'BYTE_ARRAY', converted_type: 'UTF8' } as const;
     this.names = [FIELDS.name, ...by.map(({ column }) => column), FIELDS.count, FIELDS.sketch];
     this.cells = this.names.map(() => []);
-    this.output = new ByteWriter();
+    this.output = new ByteWriter(Math.min(expectedBytes, FULL_PART_BYTES) + FOOTER_BYTES);
     this.parquet = new ParquetWriter({
       writer: this.output,
       schema: [
@@ -86,7 +91,7 @@ export class PartWriter {
         cells[keyCount + 1].push(BigInt(Math.min(estimate, 2 ** 62)));
         cells[keyCount + 2].push(sketch);
         this.pendingBytes += name.length + key.length + sketch.length + ROW_OVERHEAD_BYTES;
-        if (this.pendingBytes >= ROW_GROUP_BYTES) this.flush();
+        if (this.pendingBytes >= ROW_GROUP_BYTES || cells[0].length === ROW_GROUP_ROWS) this.flush();
         if (this.size > MOST_PART_BYTES)
           throw coded(
             'ERR_NUNIQ_LIMIT',

@@ -151,12 +151,18 @@ export class Planner {
       for (const version of index.versionsOf(path)) this.addPeriods(version.periods);
     }
     const judge = new Judge({ events, index, changed, removals: this.removals });
+    // A source that has been superseded brings in all its other periods, whose sources are then judged too.
+    const followed = new Set<string>();
     for (;;) {
       const stored = await fileParts.describe(this.periods);
       const verdicts = await judge.judge(stored);
       const known = this.periods.size;
-      for (const { source, periods } of index.entries())
-        if (SUPERSEDED.includes(verdicts.get(idOf(source))?.fate ?? 'current')) this.addPeriods(periods);
+      for (const source of [...stored.values()].flatMap(({ sources }) => sources)) {
+        const id = idOf(source);
+        const isSuperseded = SUPERSEDED.includes(verdicts.get(id)?.fate ?? 'current');
+        if (isSuperseded && !followed.has(id)) this.addPeriods(index.find(source)?.periods ?? []);
+        if (isSuperseded) followed.add(id);
+      }
       if (this.periods.size > known) continue;
       return [...stored.keys()]
         .sort()

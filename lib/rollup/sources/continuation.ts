@@ -21,9 +21,6 @@ export type Comparison = 'continued' | 'halfWritten' | 'changed' | 'unknown';
 const canMark = ({ store, member, size }: StoredFile): boolean =>
   store.isLocal && member === undefined && size !== undefined;
 
-/** Whether rows can be added to the file on this machine while it is read. */
-export const canGrow = (file: StoredFile): boolean => canMark(file) && !isNamedParquet(file.path);
-
 const markedRange = (path: string, size: number): Span & { path: string } => ({
   path: resolve(path),
   start: isNamedParquet(path) ? Math.max(0, size - PARQUET_MARK_BYTES) : 0,
@@ -47,6 +44,14 @@ export async function takeMarks(
     for (const [i, file] of step.entries()) marks.set(file, sums[i]?.crc);
   }
   return marks;
+}
+
+/** Returns the local files of text that are now longer than they were listed as. */
+export async function findGrown(files: readonly StoredFile[]): Promise<Set<StoredFile>> {
+  const texts = files.filter((file) => canMark(file) && !isNamedParquet(file.path));
+  const nextBytes = texts.map(({ path, size = 0 }) => ({ path: resolve(path), start: size, end: size + 1 }));
+  const sums = texts.length === 0 ? [] : await onPool(() => native.fileChecksums(nextBytes, 0));
+  return new Set(texts.filter((_, i) => sums[i]?.end === nextBytes[i].end));
 }
 
 /** Returns a text that is the same for all copies of the same bytes, or undefined if the source has none. */

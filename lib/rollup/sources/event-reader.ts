@@ -1,18 +1,14 @@
 // Reads files of events for a run, and describes each as a source.
 import type { KeyRows, PeriodStatistics } from '../../addon/native-scan.js';
 import { groupBy } from '../../group-by.js';
-import { mapInOrder } from '../../scan/input/in-order.js';
-import type { Store } from '../../scan/input/store.js';
 import type { Listing } from '../../scan/inputs.js';
 import type { ScanOptions } from '../../scan/query/types.js';
 import type { FileStatistics } from '../../scan/remarks/remarks.js';
 import { type Columns, RowsByPeriod } from '../parts/period-rows.js';
 import type { Question } from '../parts/question.js';
-import { canGrow, takeMarks } from './continuation.js';
+import { findGrown, takeMarks } from './continuation.js';
 import type { EventFiles, ListedFile } from './event-files.js';
 import { isSameVersion, type Source } from './source.js';
-
-const LOOKS_AT_ONCE = 32;
 
 export interface ReadRequest {
   file: ListedFile;
@@ -72,12 +68,6 @@ function combineShards(shards: readonly FileStatistics[]): Map<string, PeriodSta
   return new Map(Array.from(byPeriod, ([period, same]) => [period, { period, ...combineRanges(same) }]));
 }
 
-async function hasGrown({ item }: ListedFile): Promise<boolean> {
-  if (!canGrow(item)) return false;
-  const now = await (item.store as Store).look(item.path).catch(() => undefined);
-  return typeof now === 'object' && now.size !== item.size;
-}
-
 export class EventReader {
   /** By whole path. */
   readonly files = new Map<string, ReadFile>();
@@ -112,21 +102,19 @@ export class EventReader {
     // The marks come first. If a file is then rewritten before it is read, the next run does not take that for an append.
     const marks = await takeMarks(items, this.signal);
     const scanned = await this.scan(items, requests[0].reading, requests[0].isRereading);
-    const grown = await mapInOrder(requests, LOOKS_AT_ONCE, ({ file }) => hasGrown(file));
+    const grown = await findGrown(items);
     this.rows.add(scanned.columns);
     const statistics = groupBy(scanned.files, ({ file }) => file);
-    for (const [i, request] of requests.entries()) {
+    for (const request of requests) {
       const { file } = request;
       const shards = statistics.get(file.item.path) ?? [];
       const periods = combineShards(shards);
       // A period gets no part if its files lack the counted column.
       for (const period of periods.keys()) if (!this.rows.has(period)) periods.delete(period);
-      const source: Source = {
-        ...describe(request, periods),
-        mark: marks.get(file.item),
-        triedOptions: shards.some(({ isDoubtful }) => isDoubtful) ? request.triedOptions : undefined,
-        hasGrown: grown[i] || undefined,
-      };
+      const source = describe(request, periods);
+      source.mark = marks.get(file.item);
+      if (shards.some(({ isDoubtful }) => isDoubtful)) source.triedOptions = request.triedOptions;
+      if (grown.has(file.item)) source.hasGrown = true;
       this.files.set(file.path, { file, source, periods, watchedKeys: shards.flatMap((shard) => shard.watchedKeys) });
     }
   }

@@ -112,7 +112,9 @@ export class SourceIndex {
   }
 
   entries(): IndexEntry[] {
-    return [...this.byPath.values()].flat();
+    const entries: IndexEntry[] = [];
+    for (const versions of this.byPath.values()) for (const entry of versions) entries.push(entry);
+    return entries;
   }
 
   /** Returns the entries of all the versions of a file. */

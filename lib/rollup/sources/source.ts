@@ -90,8 +90,16 @@ export function versionOf(file: FileItem): FileVersion | undefined {
 /** Returns a source's path as a message shows it. */
 export const shownPath = (path: string): string => (isWebUrl(path) ? path.split(' ')[0] : path);
 
+// Thousands of files share one object of options.
+const optionDigests = new WeakMap<ScanOptions, string>();
+
 /** Returns a digest of the options that decide how a file's rows are parsed. */
 export function digestOptions(reading: ScanOptions = {}): string {
-  const { skipBadRows, include, exclude, ...parsing } = reading;
-  return digestOf(Object.entries(parsing).sort());
+  let digest = optionDigests.get(reading);
+  if (digest === undefined) {
+    const { skipBadRows, include, exclude, ...parsing } = reading;
+    digest = digestOf(Object.entries(parsing).sort());
+    optionDigests.set(reading, digest);
+  }
+  return digest;
 }

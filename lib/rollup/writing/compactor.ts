@@ -15,7 +15,7 @@ import { isGone } from '../parts/part-bytes.js';
 import { FULL_PART_BYTES } from '../parts/part-writer.js';
 import type { Question } from '../parts/question.js';
 import { loadWholeParts, type OnDamage, replaceLiveParts } from './live-parts.js';
-import type { PublishedPart, RollUpWriter } from './writer.js';
+import { type PublishedPart, type RollUpWriter, type SizedPart, totalSize } from './writer.js';
 
 const HOUR_MS = 3_600_000;
 const DAY_MS = 24 * HOUR_MS;
@@ -30,13 +30,6 @@ const MOST_DELAY_MS = 60_000;
 // Compaction stops after this much, so that one write never blocks a stream for long.
 const MOST_BYTES_AT_ONCE = 4 * FULL_PART_BYTES;
 const MOST_PARTS_AT_ONCE = 2000;
-
-interface SizedPart {
-  part: FoundPart;
-  size: number;
-}
-
-const totalSize = (parts: readonly SizedPart[]): number => parts.reduce((sum, { size }) => sum + size, 0);
 
 /** Splits parts into runs that each fit in one part. Parts of the same periods always go together. */
 function splitIntoRuns(parts: readonly SizedPart[]): SizedPart[][] {

@@ -25,7 +25,7 @@ import type { RollUpWriter } from './writer.js';
 const CACHE_BYTES = 64 << 20;
 // Periods are decoded together until their parts take this much.
 const BATCH_BYTES = 32 << 20;
-const BATCH_PERIODS = 512;
+const BATCH_PERIODS = 256;
 
 /** Another writer has changed the folder, so the work must start over from a new snapshot. */
 export class Overtaken extends Error {}

@@ -29,16 +29,16 @@ export async function loadWholeParts(parts: readonly FoundPart[], onDamage: OnDa
   return loaded.filter((one) => one !== undefined);
 }
 
-/** The inputs must all be of one day. */
+/** The inputs must all be of one day. The array is emptied, so that their bytes can be freed once they are decoded. */
 export async function replaceLiveParts(
   writer: RollUpWriter,
-  inputs: readonly LoadedPart[],
+  inputs: LoadedPart[],
   rules: DropRules,
 ): Promise<PublishedPart[]> {
-  const parts = inputs.map(({ part }) => part);
-  const rows = await decodeParts(inputs, writer.question, writer.runtime);
+  const parts = inputs.map(({ part, bytes }) => ({ part, size: bytes.length }));
+  const rows = await decodeParts(inputs.splice(0), writer.question, writer.runtime);
   const published = await writer.publishLive(rows.periods(), rows, rules, parts);
-  await writer.remove(parts);
+  await writer.remove(parts.map(({ part }) => part));
   return published;
 }
 

@@ -26,9 +26,14 @@ import type { PeriodSources } from '../sources/source.js';
 // No writer takes this long over one file.
 const ABANDONED_MS = 24 * 3600_000;
 
-export interface PublishedPart {
+export interface SizedPart {
   part: FoundPart;
   size: number;
+}
+
+export const totalSize = (parts: readonly SizedPart[]): number => parts.reduce((sum, { size }) => sum + size, 0);
+
+export interface PublishedPart extends SizedPart {
   /** The digest of the drop rules that it obeys. */
   rules: string;
 }
@@ -115,17 +120,17 @@ export class RollUpWriter {
     periods: readonly string[],
     all: RowsByPeriod,
     rules: DropRules,
-    inputs: readonly FoundPart[] = [],
+    inputs: readonly SizedPart[] = [],
   ): Promise<PublishedPart[]> {
-    const sequence = inputs.reduce((next, part) => Math.max(next, part.sequence + 1), 0);
-    const origin = inputs.length === 0 ? crypto.randomUUID() : inputs.map(({ name }) => name).sort();
+    const sequence = inputs.reduce((next, { part }) => Math.max(next, part.sequence + 1), 0);
+    const origin = inputs.length === 0 ? crypto.randomUUID() : inputs.map(({ part }) => part.name).sort();
     const published: PublishedPart[] = [];
     let open: { encoder: PartWriter; period: string; last: string } | undefined;
     for (const [i, period] of periods.entries()) {
       const rows = all.get(period);
       rules.filter(period, rows);
       if (rows.size > 0) {
-        open ??= { encoder: await PartWriter.open(this.manifest), period, last: period };
+        open ??= { encoder: await PartWriter.open(this.manifest, totalSize(inputs)), period, last: period };
         open.encoder.add(period, rows);
         open.last = period;
       }

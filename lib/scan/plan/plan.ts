@@ -78,7 +78,6 @@ export const goesIntoText = ({ digs }: ReadingPlan, id: string): boolean =>
 
 export function emptyPlan({ lane, format }: Layout): ReadingPlan {
   return {
-    ...lane,
     columns: [],
     findsColumns: false,
     constants: [],
@@ -91,5 +90,7 @@ export function emptyPlan({ lane, format }: Layout): ReadingPlan {
     fields: [],
     verbatim: [],
     sampled: format === 'parquet' ? SAMPLED_ROWS : SAMPLED_BYTES,
+    // This comes last, because V8 gives an object that starts as a copy new hidden classes, which are slow to collect.
+    ...lane,
   };
 }
