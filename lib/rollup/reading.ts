@@ -93,10 +93,15 @@ const timeTestsOf = ({ tests, filtered }: Settings, question: Question): number[
 function periodsToJudge(parts: readonly FoundPart[], settings: Settings, question: Question): string[][] {
   const [tests, spanning] = [timeTestsOf(settings, question), parts.filter(isSpanning)];
   const days = { labels: spanning.map(({ period }) => period.slice(0, 10)), bucket: 'day', zone: question.timeZone };
-  const verdicts = spanning.length > 0 ? verdictsOn(days, settings, tests) : [];
-  const picks = (settings.series?.picks.tests.length ?? 0) > 0;
+  // Without a bucket, = and != compare the stored label, of which the day's label says nothing.
+  const comparesLabel = (test: number): boolean =>
+    partsOf(settings.filtered[test])[0].bucket === undefined &&
+    [native.relations.eq, native.relations.not].includes(settings.tests[test].relation);
+  const onDays = tests.filter((test) => !comparesLabel(test));
+  const verdicts = spanning.length > 0 ? verdictsOn(days, settings, onDays) : [];
+  const cutsAnyDay = onDays.length < tests.length || (settings.series?.picks.tests.length ?? 0) > 0;
   const isCut = (i: number): boolean =>
-    verdicts.every((all) => all[i] !== false) && (picks || verdicts.some((all) => all[i] !== true));
+    verdicts.every((all) => all[i] !== false) && (cutsAnyDay || verdicts.some((all) => all[i] !== true));
   const cut = new Set(spanning.filter((_, i) => isCut(i)));
   return parts.map((part) => (cut.has(part) ? periodsIn(part, question.by[0].bucket) : [part.period, part.last]));
 }

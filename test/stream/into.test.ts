@@ -53,6 +53,16 @@ describe('three days of minutes, from two consumers', () => {
     expect(await bytesOf(into, question)).toEqual(await bytesOf(events, { columns: 'user', ...question }));
   });
 
+  test.each([
+    [{ ts: '2026-01-05T14:00' }, { 'ts:minute': '2026-01-05T14:00' }],
+    [
+      { ts: { not: ['2026-01-05T00:00', '2026-01-05T23:59'] } },
+      { 'ts:minute': { not: ['2026-01-05T00:00', '2026-01-05T23:59'] } },
+    ],
+  ])('compare their labels with %j', async (where, inEvents) => {
+    expect(await bytesOf(into, { by, where })).toEqual(await bytesOf(events, { columns: 'user', by, where: inEvents }));
+  });
+
   test('only the days that a filter needs are opened', async () => {
     writeFileSync(`${into}/${partsIn(into)[0]}`, 'spoilt');
     await scan(into, { where: { ts: { gte: '2026-01-06' } } });
