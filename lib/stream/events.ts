@@ -81,7 +81,7 @@ export class Events {
     remarks.add(rest);
     const found = notices.map(({ kind, text }) => [kind, text]);
     try {
-      found.push(...remarks.warnings(settings, outcome.rows).map((text) => [text.split(':')[0], text]));
+      found.push(...remarks.warnings(settings, outcome.rows === 0).map((text) => [text.split(':')[0], text]));
     } catch (error) {
       found.push([messageOf(error).split(';')[0], messageOf(error).replace('there is no', 'so far there is no')]);
     }

@@ -408,6 +408,25 @@ describe('a strict run has no alarm', () => {
   });
 
   test.for([
+    ['access.log', ''],
+    ['access.log.3.gz', gzipSync('')],
+  ])('when rotation leaves a log with no lines under the name %s', async ([name, empty]) => {
+    const log = Buffer.from('{"ts":"2026-01-05T10:00","user":"ann"}\n');
+    const { put, run, counts } = await setUp({ [name]: name.endsWith('.gz') ? gzipSync(log) : log });
+    put(name, empty);
+    await run();
+    expect(await counts()).toEqual({ '2026-01-05': 1 });
+  });
+
+  test("when the filters pass none of one night's rows", async () => {
+    const { put, run, counts } = await setUp(undefined, { where: { user: ['ann', 'eve'] } });
+    put('3.csv', csvOf('7T10:00=fay'));
+    expect(await run()).toMatchObject({ filesRead: 1, rows: 0, warnings: [] });
+    expect(await run()).toMatchObject({ filesRead: 0 });
+    expect(await counts()).toEqual(days(1));
+  });
+
+  test.for([
     ['among its times', '5T11:30=late'],
     ['after them, beside new days', '4T10:00=early 5T12:30=late 7T10:00=next'],
   ])('for late rows of a day whose files have expired, %s', async ([, words]) => {

@@ -22,6 +22,8 @@ export interface ScanContext {
 
 export class EventScanner {
   keyWatches: KeyWatch[] = [];
+  /** Set if the roll-up has rows already. */
+  hasProvenFilters = false;
   /** What the listing said. It goes with the first scan, so that its warnings come in their usual order. */
   private listingRemarks: RemarksData = {};
 
@@ -36,7 +38,8 @@ export class EventScanner {
     const { options, account } = this.context;
     const { headers, s3, signal, threads, onProgress, maxGroups } = options;
     const all = { ...optionsToRead(this.question, reading), headers, s3, signal, threads, onProgress, maxGroups };
-    const settings = { ...settingsOf(all, { notesPeriods: true, keyWatches: this.keyWatches, isRereading }), account };
+    const { keyWatches, hasProvenFilters } = this;
+    const settings = { ...settingsOf(all, { notesPeriods: true, keyWatches, isRereading, hasProvenFilters }), account };
     if (this.takesSettings) settings.named = givenOf(options, SETTING_NAMES);
     return settings;
   }

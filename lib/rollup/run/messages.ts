@@ -16,7 +16,11 @@ const andOthers = (count: number, noun: string): string =>
 /** Says why some of a period's values cannot be counted again. */
 function describeGap(plan: PeriodPlan): string {
   const expired = findExpired(plan);
-  if (expired.length > 0) return `${shownPath(expired[0].source.path)} has expired${andOthers(expired.length, 'file')}`;
+  if (expired.length > 0) {
+    const [{ source, mayBeRenamed }] = expired;
+    const doubt = mayBeRenamed ? ', or has a new name that only a run over its folder would find' : '';
+    return `${shownPath(source.path)} has expired${doubt}${andOthers(expired.length, 'file')}`;
+  }
   if (plan.stored.hasVersion1Counts)
     return 'an earlier version of nuniq wrote it, and did not record whether files or streams gave its values';
   return 'some of its files have expired, or are not known';

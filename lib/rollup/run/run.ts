@@ -18,7 +18,7 @@ import type { Manifest, RewritePolicy } from '../parts/manifest.js';
 import { RowsByPeriod } from '../parts/period-rows.js';
 import { givenOf, READING_NAMES } from '../parts/question.js';
 import { EventFiles } from '../sources/event-files.js';
-import { EventReader } from '../sources/event-reader.js';
+import { EventReader, type ReadFile } from '../sources/event-reader.js';
 import { SourceIndex } from '../sources/source-index.js';
 import { addLiveRows, compactLiveParts } from '../writing/add-live.js';
 import { untilSettled } from '../writing/attempts.js';
@@ -56,6 +56,14 @@ interface Attempt extends PlanContext {
 
 const withAction = (outcomes: readonly Outcome[], wanted: Action): Outcome[] =>
   outcomes.filter(({ action }) => action === wanted);
+
+function recountsBesideLiveParts(outcomes: readonly Outcome[], { settings, fileParts, scanner }: Attempt): boolean {
+  const lossy = withAction(outcomes, 'recount').filter(({ isLossless }) => !isLossless);
+  if (lossy.length === 0 && !settings.replaces) return false;
+  const recounted = new Set(lossy.map(({ plan }) => plan.period));
+  const isRecounted = (period: string): boolean => recounted.has(period) || settings.isReplaced(period);
+  return fileParts.snapshot.live.some((part) => periodsIn(part, scanner.question.by[0].bucket).some(isRecounted));
+}
 
 export class Run {
   private readonly report = new RunReport();
@@ -114,6 +122,7 @@ export class Run {
     });
     const { scanner } = this;
     scanner.keyWatches = snapshot.rules.keyWatches();
+    scanner.hasProvenFilters = snapshot.current().length > 0;
     const context = { stores, folder, settingsFor: (reading: ScanOptions) => scanner.settingsFor(reading) };
     const events = await EventFiles.list(inputs, settings.reading, isNew ? undefined : index.inputs, context);
     scanner.noteListing(events.remarks);
@@ -141,10 +150,7 @@ export class Run {
       outcomes.length > 0,
     );
     const hasWrittenLive = await this.writeLiveInputs(writer, fileParts.snapshot);
-    for (const {
-      plan: { period },
-    } of outcomes)
-      this.daysWritten.add(dayOf(period));
+    for (const outcome of outcomes) this.daysWritten.add(dayOf(outcome.plan.period));
     const hasNewVerdicts = await writeVerdicts(outcomes, writer, attempt);
     if (!hasNewVerdicts) {
       for (const period of await writePeriods(outcomes, writer, attempt)) this.report.periodsWritten.add(period);
@@ -198,38 +204,36 @@ export class Run {
 
   /** Fills in the report, and throws if nothing may be written. */
   private checkBeforeWriting({ changed }: RunPlan, outcomes: readonly Outcome[], attempt: Attempt): void {
-    const { report, folder } = this;
-    const { events, reader, fileParts, scanner, settings } = attempt;
     const refused = withAction(outcomes, 'refuse');
-    if (refused.length > 0) throw refusalError(folder.path, refused);
-    const { rules, live } = fileParts.snapshot;
+    if (refused.length > 0) throw refusalError(this.folder.path, refused);
     const leftOut = new Set(withAction(outcomes, 'leaveOut').map(({ plan }) => plan.period));
-    for (const path of reader.files.keys()) report.inputsRead.set(path, report.inputsRead.get(path) ?? 0);
+    this.reportFiles(changed, leftOut, attempt);
+    this.warnOfRowsLeftOut(changed, leftOut, attempt);
+    this.report.keepsLiveCounts ||= recountsBesideLiveParts(outcomes, attempt);
+    if (this.request.runtime.strict) checkNoWarning([...this.report.warnings]);
+  }
+
+  private reportFiles(changed: readonly ReadFile[], leftOut: ReadonlySet<string>, attempt: Attempt): void {
+    const { events, reader, fileParts, scanner } = attempt;
+    const { inputsRead } = this.report;
+    const isLeftOut = (period: string): boolean => leftOut.has(period);
+    for (const path of reader.files.keys()) inputsRead.set(path, inputsRead.get(path) ?? 0);
     for (const { source, periods, watchedKeys } of changed) {
       const rows = { periods: periods.values(), watchedKeys };
-      report.inputsRead.set(
-        source.path,
-        countDroppedRows(rows, rules, scanner.question, (period) => leftOut.has(period)),
-      );
+      inputsRead.set(source.path, countDroppedRows(rows, fileParts.snapshot.rules, scanner.question, isLeftOut));
     }
-    report.filesSkipped = [...events.files.keys()].filter((path) => !report.inputsRead.has(path)).length;
-    const { bucket } = scanner.question.by[0];
-    const recounted = new Set(
-      withAction(outcomes, 'recount')
-        .filter((one) => !one.isLossless)
-        .map(({ plan }) => plan.period),
-    );
-    const isRecounted = (period: string): boolean => recounted.has(period) || settings.isReplaced(period);
-    const mayRecount = recounted.size > 0 || settings.replaces;
-    report.keepsLiveCounts ||= mayRecount && live.some((part) => periodsIn(part, bucket).some(isRecounted));
-    // Deleting an old period's part is a way to expire it. Nobody means to stop counting the current one.
-    const isWanted = (period: string): boolean =>
-      !hadEnded(dayOf(period), Date.now(), scanner.question) && rules.reach({ period, last: period }) !== 'all';
-    const withNewRows = [...leftOut]
-      .filter(isWanted)
+    this.report.filesSkipped = [...events.files.keys()].filter((path) => !inputsRead.has(path)).length;
+  }
+
+  /** Deleting an old period's part is a way to expire it, but nobody means to stop counting the current one. */
+  private warnOfRowsLeftOut(changed: readonly ReadFile[], leftOut: ReadonlySet<string>, attempt: Attempt): void {
+    const { question } = attempt.scanner;
+    const { rules } = attempt.fileParts.snapshot;
+    const wanted = [...leftOut]
+      .filter((period) => !hadEnded(dayOf(period), Date.now(), question))
+      .filter((period) => rules.reach({ period, last: period }) !== 'all')
       .filter((period) => changed.some(({ periods }) => periods.has(period)));
-    if (withNewRows.length > 0) report.warnings.add(leftOutWarning(folder.path, withNewRows, scanner.question));
-    if (this.request.runtime.strict) checkNoWarning([...report.warnings]);
+    if (wanted.length > 0) this.report.warnings.add(leftOutWarning(this.folder.path, wanted, question));
   }
 
   private updateIndex({ changed }: RunPlan, outcomes: readonly Outcome[], { index, events, fileParts }: Attempt): void {

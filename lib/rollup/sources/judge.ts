@@ -13,7 +13,7 @@ import type { ReadFile } from './event-reader.js';
 import { digestOptions, idOf, isSameVersion, type PeriodSources, type Source } from './source.js';
 import type { SourceIndex } from './source-index.js';
 import { isInTable } from './table-removals.js';
-import { type Cover, findCovers, isNextBatch } from './times.js';
+import { type Cover, findCovers, isEmptyLog, isNextBatch } from './times.js';
 
 const COMPARISONS_AT_ONCE = 16;
 // Files that start at the same time as a source may be that source under a new name. With bare dates there can be many.
@@ -179,7 +179,7 @@ export class Judge {
     if (next !== undefined) {
       const isCorrectedInPlace = move !== undefined && this.isCorrectedInPlace(source, move);
       const hasMoved = move?.hasAllRows === true && !isCorrectedInPlace;
-      if (isNextBatch(source, next)) return { fate: 'expired', hasMoved, isFinal: true };
+      if (isNextBatch(source, next) || isEmptyLog(next)) return { fate: 'expired', hasMoved, isFinal: true };
       return { fate: 'rewritten', successor: source.path, hasMoved };
     }
     const isGone = move === undefined ? events.lacks(source) : await this.isGone(source);

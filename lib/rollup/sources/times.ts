@@ -15,6 +15,11 @@ export function isNextBatch(old: Source, next: Source): boolean {
   return next.firstMs > old.lastMs || (sharesOneInstant && old.hasTimeOfDay === true);
 }
 
+/** Whether the file is a log in which nothing was logged, under its own name or under one that rotation gave it. */
+export function isEmptyLog({ path, periodCount }: Source): boolean {
+  return periodCount === 0 && /\.log$|\.\d{1,3}(\.[a-z]\w*)*$/.test(path);
+}
+
 /** The new files that cover an old source's whole range of times. */
 export interface Cover {
   files: ReadFile[];

@@ -27,6 +27,8 @@ export interface Extras {
   keyWatches?: KeyWatch[] | undefined;
   /** Set if an earlier scan has accepted these files, so that its warnings and its checks of names are not repeated. */
   isRereading?: boolean | undefined;
+  /** Set if the filters have passed rows before, so that it is no sign of a mistake if they now pass none. */
+  hasProvenFilters?: boolean | undefined;
   /** Of a stream: the column that has its rows' times, if any does. */
   stream?: { time: string | undefined };
 }

@@ -123,10 +123,10 @@ export class Totals {
 
   toResult(): ScanResult<ColumnSketch | ColumnGroups> {
     const { remarks, settings } = this;
-    const { isRereading } = settings.extras;
+    const { isRereading, hasProvenFilters } = settings.extras;
     if (this.rows === 0 && !remarks.sieve.hasFiltered && this.firstBadRow !== undefined && !isRereading)
       throw badInput(withSentence(this.firstBadRow, 'Every row was bad, so there is nothing to count'));
-    const warnings = isRereading ? [] : remarks.warnings(settings, this.rows);
+    const warnings = isRereading ? [] : remarks.warnings(settings, this.rows === 0 && !hasProvenFilters);
     remarks.provenance.check(settings.zone?.name, (zone) => findZone(zone, 0, 0)?.id);
     if (settings.strict) checkNoWarning(warnings);
     if (this.settings.columns.length === 0) this.joinSpellings();

@@ -60,11 +60,11 @@ export class Remarks {
     };
   }
 
-  /** Throws if no input had a wanted name. */
-  warnings(reading: Reading, rows: number): string[] {
+  /** Throws if no input had a wanted name. With `doubtsFilters`, a warning says why no row passed them. */
+  warnings(reading: Reading, doubtsFilters: boolean): string[] {
     const lacks = this.census.notices();
     const ofAll = [
-      ...(rows === 0 && this.sieve.hasFiltered ? [this.sieve.explain(reading)] : []),
+      ...(doubtsFilters && this.sieve.hasFiltered ? [this.sieve.explain(reading)] : []),
       ...this.provenance.warnings(),
       ...this.spellings.warnings(),
     ];
