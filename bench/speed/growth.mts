@@ -11,6 +11,10 @@ type Work = (scale: number) => string[];
 const REPORT = `const nuniq = require('nuniq'), start = performance.now();
   process.on('exit', () => console.log(performance.now() - start, process.resourceUsage().maxRSS / 1000));`;
 
+// Gives a script the path of a new roll-up, in a folder that is removed after the report.
+const INTO = `const fs = require('node:fs'), folder = fs.mkdtempSync(require('node:os').tmpdir() + '/nuniq-'), into = folder + '/roll-up';
+  process.on('exit', () => fs.rmSync(folder, { recursive: true }));`;
+
 function growthOf(name: string, work: Work): string[] {
   const run = (scale: number): number[] => {
     const [script, ...args] = work(scale);
@@ -73,6 +77,16 @@ export async function growthTable(): Promise<string> {
     works[`\`nuniq\`, ${name}, a million rows`] = (scale) => counting(scale === 1 ? tenth : events, ...args);
   }
   works['`nuniq`, 303 files'] = (scale) => counting(times(scale, () => small).flat());
+  works['`rollUp` by hour, 876 periods'] = (scale) => [
+    `${INTO} const rows = Array.from({ length: ${876 * scale} }, (_, i) => \`\${new Date(i * 36e5).toISOString()},\${i}\`);
+    fs.writeFileSync(into + '.csv', ['ts,user', ...rows, ''].join('\\n'));
+    nuniq.rollUp(into + '.csv', { into, columns: 'user', by: 'ts:hour' })`,
+  ];
+  works['`StreamCounter` with `into`, 288 minutes of 300 pages'] = (scale) => [
+    `${INTO} const s = new (require('nuniq/stream').StreamCounter)({ column: 'user', by: 'page', windowMs: 6e4, into });
+    const message = (i) => ({ offset: i, timestamp: i * 200, value: JSON.stringify({ user: i, page: i % 300 }) });
+    (async () => { for (let i = 0; i < ${288 * 300 * scale}; ) await s.addBatch(0, Array.from({ length: 300 }, () => message(i++))) })()`,
+  ];
   const rows = Object.entries(works).map(([name, work]) => growthOf(name, work));
   return table(['Work', 'Time at ten times the input', 'Peak memory', 'At ten times'], rows);
 }
