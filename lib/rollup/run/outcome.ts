@@ -127,7 +127,8 @@ export function nextSources(outcome: Outcome, read: readonly Source[], { force }
 
 /** Returns the period's sources with a note on those whose verdict only this run could reach, if any lacks that note. */
 export function noteReplacements({ stored, sources }: PeriodPlan): PeriodSources | undefined {
-  const needsNote = ({ fate, isFleeting }: JudgedSource): boolean => fate === 'rewritten' && isFleeting === true;
+  const needsNote = ({ source, fate, successor, isFleeting }: JudgedSource): boolean =>
+    fate === 'rewritten' && isFleeting === true && source.replacedBy?.path !== successor;
   if (!sources.some(needsNote)) return undefined;
   const noted = sources.map((judged): Source => {
     const replacedBy = { path: judged.successor ?? '', hasMoved: judged.hasMoved === true };

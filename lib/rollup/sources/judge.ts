@@ -175,12 +175,12 @@ export class Judge {
     replacement: Cover | undefined,
   ): Promise<Verdict> {
     const { events, changed } = this.evidence;
-    const next = changed.get(source.path)?.source;
+    const next = changed.get(source.path)?.source ?? this.findRenamedRewrite(source);
     if (next !== undefined) {
       const isCorrectedInPlace = move !== undefined && this.isCorrectedInPlace(source, move);
       const hasMoved = move?.hasAllRows === true && !isCorrectedInPlace;
       if (isNextBatch(source, next) || isEmptyLog(next)) return { fate: 'expired', hasMoved, isFinal: true };
-      return { fate: 'rewritten', successor: source.path, hasMoved };
+      return { fate: 'rewritten', successor: next.path, hasMoved, isFleeting: next.path !== source.path };
     }
     const isGone = move === undefined ? events.lacks(source) : await this.isGone(source);
     if (!isGone) return { fate: 'unchecked' };
@@ -189,6 +189,14 @@ export class Judge {
     if (replacement === undefined || replacement.isSparse || !source.hasTimeOfDay)
       return { fate: 'expired', hasMoved, isFinal: events.lacks(source) };
     return { fate: 'rewritten', successor: replacement.files[0].source.path, hasMoved, isFleeting: true };
+  }
+
+  /** Finds the file that another version of the source's path has become, as when it is renamed during a conflict. */
+  private findRenamedRewrite(source: Source): Source | undefined {
+    const { index } = this.evidence;
+    if (index.find(source) === undefined) return undefined;
+    const lineages = index.versionsOf(source.path).map((version) => this.lineages.get(idOf(version.source)));
+    return lineages.find((lineage) => lineage?.continuation !== undefined)?.continuation?.file.source;
   }
 
   /** Whether the file's bytes have changed, and it has taken in no other source that would explain that. */

@@ -8,7 +8,9 @@ import { Memory, SimulatedStore } from './store';
 import { World } from './world';
 
 const [FIRST, END] = (process.env.SIMULATION_SEEDS ?? '0..50').split('..').map(Number);
-const SEEDS = range(END - FIRST, FIRST);
+// In the first, a recount comes upon a replacement outside its inputs. In the second, a file is renamed during a conflict.
+const RARE_SEEDS = [5040, 5631];
+const SEEDS = [...new Set([...range(END - FIRST, FIRST), ...RARE_SEEDS])];
 
 const ACTIONS = {
   run: 7,
