@@ -52,6 +52,12 @@ project 'the tarball, with --ignore-scripts'
 quietly "${no_compiler[@]}" npm install --ignore-scripts "$tarball"
 use
 
+echo "== the README's nightly job"
+cp -r node_modules/nuniq/docs/sample/events .
+sed -n 's/^\$ //p' node_modules/nuniq/README.md >job.sh
+PATH=$PWD/node_modules/.bin:$PATH quietly bash -e job.sh
+[[ $(node_modules/.bin/nuniq daily/ --by ts:day --csv) == $'ts,distinct\n2026-01-06,2' ]] || { echo 'the job left other counts'; exit 1; }
+
 cp "$repo/test/install/digest.mjs" .
 expected=$(node digest.mjs)
 for runtime in 'node@22.23.3' 'node@24.21.0' 'bun@1.5.0' 'deno@2.9.6 run -A'; do
