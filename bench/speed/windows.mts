@@ -49,7 +49,7 @@ const shape = { windowMs: WINDOW_MS, stepMs: STEP_MS };
 function adding(sketch: SketchType, lagMs: number, onClose?: () => void): Contest {
   const events = new Events(lagMs);
   return {
-    ours: () => events.into(new WindowMap({ ...shape, sketch, onClose })).has(''),
+    ours: () => events.into(new WindowMap({ ...shape, sketch, latenessMs: 0, onClose })).has(''),
     theirs: () => events.intoMap(new SketchMap({ sketch })).has(''),
     each: EVENTS,
     pairs: 7,

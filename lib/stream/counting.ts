@@ -1,20 +1,26 @@
-// Puts events into their windows, closes those that all partitions have passed, and hands them over in order.
+// Puts events into their steps, and hands over the windows that all partitions have passed.
+//
+// An event that is late, or ahead of the wall clock, is counted like any other. Its window is handed over with the next
+// close, or once it has been gathered for long enough. Until then its partition's offset waits for it.
 import { totalmem } from 'node:os';
 import { checkInteger } from '../checks.js';
-import { coded, messageOf } from '../errors.js';
+import { coded } from '../errors.js';
 import { NOT_STAGED } from '../map/keyed-stage.js';
 import type { MapState } from '../map/map-state.js';
 import { handleOnMap } from '../map/sketch-map.js';
 import type { Settings } from '../scan/query/settings.js';
-import { applyOptions, type Clock, newClock } from '../window/clock.js';
+import { applyOptions, type Clock, newClock, timeReached } from '../window/clock.js';
 import type { Events } from './events.js';
-import { DAY_MS, Grid } from './grid.js';
+import { Grid } from './grid.js';
 import type { Offsets } from './messages.js';
 import { OpenWindows } from './open-windows.js';
 import { type Partition, Partitions } from './partitions.js';
+import { Round } from './round.js';
 import type { Closed, StreamCounterOptions } from './types.js';
 
+const IDLE_MS = 60_000;
 const MOST_OPEN_WINDOWS = 10_000;
+const MOST_GATHERED_STEPS = 1000;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 export const TIMING_NAMES = ['windowMs', 'stepMs', 'latenessMs', 'idleMs', 'maxAheadMs', 'maxOpenWindows'] as const;
@@ -22,40 +28,54 @@ export const TIMING_NAMES = ['windowMs', 'stepMs', 'latenessMs', 'idleMs', 'maxA
 export type Timing = Pick<StreamCounterOptions, (typeof TIMING_NAMES)[number]>;
 
 export interface Sink {
-  /** It takes windows together until they are this large. */
+  /** The sink takes windows together until they are this large. */
   bytesAtOnce: number;
+  /** How long late events may wait for the next close. */
+  gatherMs: number;
+  /**
+   * Set for a sink that shows counts, and so cannot merge. It never gets a window that has not ended, unless it is flushed.
+   * This many bytes of closed windows are kept, so that it gets one whole when it comes again.
+   */
+  keptBytes?: number | undefined;
   take(windows: Closed[]): unknown;
 }
 
 const shownTime = (time: number): string => new Date(time).toISOString();
 
 export class Counting {
-  /** Only its shape, its limits and its tallies are used. */
+  /** Only its shape, its limits and its count of events ahead are used. */
   readonly clock: Clock;
   readonly grid: Grid;
   readonly windows: OpenWindows;
   readonly partitions: Partitions;
   private readonly mostOpen: number;
-  private readonly mayIdle: boolean;
-  /** Those that the rows in hand go to, by ticket. */
-  private readonly maps: MapState[] = [];
+  private readonly sinkMerges: boolean;
+  /** The last window that all partitions have passed. It falls back when a partition joins, or goes back. */
+  private closed = -Infinity;
+  /** The next round goes up to this window, even if it has not closed. */
+  private wanted = -Infinity;
+  private hasNewClose = false;
+  /** The steps that have had events out of turn since the last round, and when those must be handed over. */
+  private readonly gathered = new Set<number>();
+  private gatheredUntil = Infinity;
   private weighed = { steps: 0, isHeavy: false };
   private running: Promise<void> | undefined = undefined;
-  private timer: NodeJS.Timeout | undefined = undefined;
+  private alarm: { timer: NodeJS.Timeout; at: number } | undefined = undefined;
 
   constructor(
     timing: Timing,
     { parameters, zone }: Settings,
     private readonly sink: Sink | undefined,
-    private readonly warn: (warning: string) => void,
+    /** Gets the failure of a hand-over that no caller is waiting for. */
+    private readonly onFailure: (error: unknown) => void,
   ) {
-    const { latenessMs, maxAheadMs, idleMs = Infinity, maxOpenWindows = MOST_OPEN_WINDOWS } = timing;
-    this.clock = newClock(timing, DAY_MS);
+    const { latenessMs, maxAheadMs, idleMs = IDLE_MS, maxOpenWindows = MOST_OPEN_WINDOWS } = timing;
+    this.clock = newClock(timing);
     applyOptions(this.clock, { latenessMs, maxAheadMs });
     this.grid = new Grid(this.clock.stepMs, zone);
-    this.windows = new OpenWindows(parameters, this.clock.windowMs / this.clock.stepMs, sink !== undefined);
-    this.mayIdle = idleMs !== Infinity;
-    this.partitions = new Partitions(this.mayIdle ? checkInteger('idleMs', idleMs, 1) : idleMs);
+    this.sinkMerges = sink?.keptBytes === undefined;
+    this.windows = new OpenWindows(parameters, this.clock.windowMs / this.clock.stepMs, sink?.keptBytes ?? 0);
+    this.partitions = new Partitions(idleMs === Infinity ? idleMs : checkInteger('idleMs', idleMs, 1));
     this.mostOpen = checkInteger('maxOpenWindows', maxOpenWindows, 1);
   }
 
@@ -66,10 +86,11 @@ export class Counting {
     if (windows.steps.size + count <= most && !this.isHeavy()) return;
     const slowest = this.partitions.slowest(partition);
     if (slowest === undefined || (slowest.time >= (partition?.time ?? -Infinity) && slowest.time > -Infinity)) return;
-    const [fresh, horizon] = [new Set<number>(), Date.now() + clock.maxAheadMs];
+    const fresh = new Set<number>();
+    const horizon = Date.now() + clock.maxAheadMs;
     for (let row = 0; row < count; row++) {
       const number = counts[row] && times[row] <= horizon ? grid.stepAt(times[row]) : -Infinity;
-      if (number > windows.steps.last()) fresh.add(number);
+      if (number > windows.head && windows.steps.get(number) === undefined) fresh.add(number);
     }
     if (fresh.size === 0 || (windows.steps.size + fresh.size <= most && !this.isHeavy())) return;
     const what = this.isHeavy()
@@ -82,123 +103,176 @@ export class Counting {
     );
   }
 
-  /** Row by row, so that the result never depends on where batches end. The first `repeated` messages have come before. */
+  /** Counts a partition's rows, and moves its clock. The first `repeated` messages have come before. */
   add(partition: Partition, events: Events, offsets?: Offsets, repeated = 0): void {
-    const { clock, grid, windows } = this;
+    const { clock, grid } = this;
     const { count, times, counts, messages, tickets } = events;
-    const horizon = Date.now() + clock.maxAheadMs;
-    const others = this.partitions.slowest(partition)?.time ?? Infinity;
-    const { maps } = this;
-    // A failure may have left some.
-    for (const map of maps.splice(0)) map.ticket = NOT_STAGED;
-    let inserted = 0;
-    const insertUpTo = (row: number): void => {
-      for (const map of maps) map.ticket = NOT_STAGED;
-      if (maps.length > 0) events.insert(maps.splice(0), inserted, row);
-      inserted = row;
-    };
-    // Of the step that the last row went to.
-    let [start, end, ticket] = [NaN, NaN, NOT_STAGED];
-    let closesAt = this.closeBy(Math.min(partition.time, others));
+    const now = Date.now();
+    const horizon = now + clock.maxAheadMs;
+    const clockLimit = clock.stopsAtWallClock ? now : horizon;
+    const maps: MapState[] = [];
+    const ticketsByStep = new Map<number, number>();
+    let latest = partition.time;
+    let hasFutureEvent = false;
+    // These describe the step that the last row went to.
+    let start = NaN;
+    let end = NaN;
+    let ticket = NOT_STAGED;
     for (let row = 0; row < count; row++) {
       const time = times[row];
-      const isNew = counts[row] !== 0 && messages[row] >= repeated;
       tickets[row] = NOT_STAGED;
       if (!(time <= horizon)) {
-        if (isNew) clock.ahead++;
+        if (counts[row] !== 0 && messages[row] >= repeated) clock.ahead++;
         continue;
       }
-      if (counts[row] !== 0) {
-        if (!(time >= start && time < end)) {
-          const number = grid.stepAt(time);
-          [start, end] = [grid.startOf(number), grid.startOf(number + 1)];
-          // Its closed windows are about to be copied.
-          if (windows.isHalfClosed(number)) insertUpTo(row);
-          const map = windows.open(number);
-          if (map?.ticket === NOT_STAGED) map.ticket = maps.push(map) - 1;
-          ticket = map?.ticket ?? NOT_STAGED;
-          if (map && offsets && partition.needsHold(number)) partition.hold(number, offsets.from(messages[row]));
+      if (time > clockLimit) hasFutureEvent = true;
+      else if (time > latest) latest = time;
+      if (counts[row] === 0) continue;
+      if (!(time >= start && time < end)) {
+        const number = grid.stepAt(time);
+        start = grid.startOf(number);
+        end = grid.startOf(number + 1);
+        ticket = ticketsByStep.get(number) ?? maps.length;
+        if (ticket === maps.length) {
+          ticketsByStep.set(number, ticket);
+          maps.push(this.openStep(number, start > clockLimit, partition, offsets?.from(messages[row])));
         }
-        tickets[row] = ticket;
-        if (ticket === NOT_STAGED && isNew) clock.dropped++;
       }
-      if (time <= partition.time) continue;
-      partition.time = time;
-      if (time < closesAt || others < closesAt) continue;
-      closesAt = this.closeBy(Math.min(time, others));
-      start = NaN;
+      tickets[row] = ticket;
     }
-    insertUpTo(count);
+    if (maps.length > 0) events.insert(maps);
+    partition.heardAt = this.partitions.now();
+    this.advance(partition, hasFutureEvent ? Math.max(latest, timeReached(now, this.windows.steps, grid)) : latest);
   }
 
-  /** Returns the time at which the next window closes. */
-  closeBy(watermark: number): number {
-    const { clock, grid, windows } = this;
-    if (watermark > -Infinity) windows.closeThrough(grid.stepAt(watermark - clock.latenessMs));
-    const { closed } = windows.clock;
-    return closed === -Infinity ? -Number.MAX_VALUE : grid.startOf(closed + 1) + clock.latenessMs;
+  advance(partition: Partition, time: number): void {
+    partition.time = Math.max(partition.time, time);
+    if (partition.time > -Infinity) this.windows.head = Math.max(this.windows.head, this.grid.stepAt(partition.time));
   }
 
-  /** Settles when no window is owed any more, or the sink has failed. */
+  /** Asks for the open windows too. */
+  flush(): Promise<void> | undefined {
+    this.wanted = Infinity;
+    return this.handOver();
+  }
+
+  /** Settles when no window is due any more, or the sink has failed. */
   handOver(): Promise<void> | undefined {
-    if (this.mayIdle && this.timer === undefined) this.wakeIn(this.partitions.msToNextIdle());
-    if (this.running === undefined && this.windows.isOwing()) this.running = this.run();
-    if (this.running === undefined) this.windows.endFlush();
+    if (this.running !== undefined) return this.running;
+    if (this.isRoundDue()) this.running = this.run();
+    else this.endRun();
     return this.running;
   }
 
-  /** Closes what is due then, with no caller to tell of a failure. */
+  /** Hands over what is due in this many milliseconds, or sooner. */
   wakeIn(ms: number): void {
+    const at = this.partitions.now() + ms;
+    if (at >= (this.alarm?.at ?? Infinity)) return;
     const wake = (): void => {
-      this.timer = undefined;
-      this.closeBy(this.partitions.watermark());
-      this.handOver()?.catch((error: unknown) =>
-        this.warn(`a window could not be handed over, and will be tried again at the next call: ${messageOf(error)}`),
-      );
+      this.alarm = undefined;
+      this.handOver()?.catch(this.onFailure);
     };
-    clearTimeout(this.timer);
-    this.timer = ms === Infinity ? undefined : setTimeout(wake, Math.min(Math.ceil(ms), LONGEST_TIMER_MS)).unref();
+    clearTimeout(this.alarm?.timer);
+    this.alarm = { timer: setTimeout(wake, Math.min(Math.ceil(ms), LONGEST_TIMER_MS)).unref(), at };
+  }
+
+  private openStep(number: number, isFuture: boolean, partition: Partition, offset: bigint | undefined): MapState {
+    const { map, pending } = this.windows.open(number);
+    if (offset !== undefined) partition.hold(pending, offset);
+    if (number < this.closed || (isFuture && this.sinkMerges)) {
+      this.gatheredUntil = Math.min(this.gatheredUntil, this.partitions.now() + (this.sink?.gatherMs ?? 0));
+      this.gathered.add(number);
+    }
+    return map;
+  }
+
+  private lastWindowBy(time: number): number {
+    return time === -Infinity ? time : this.grid.stepAt(time - this.clock.latenessMs);
+  }
+
+  /** Brings `closed` and `wanted` up to date. */
+  private isRoundDue(): boolean {
+    const { partitions, windows, gathered } = this;
+    const slowest = partitions.slowest();
+    const closed = this.lastWindowBy(slowest?.time ?? partitions.latestTime());
+    this.hasNewClose ||= closed > this.closed;
+    this.closed = closed;
+    // With no partition to wait for, nothing would ever close the open windows.
+    if (slowest === undefined)
+      this.wanted = Math.max(this.wanted, this.sinkMerges ? Infinity : this.lastWindowBy(Date.now()));
+    if (this.hasNewClose || partitions.now() >= this.gatheredUntil) return true;
+    if (gathered.size >= MOST_GATHERED_STEPS || (gathered.size > 0 && this.isHeavy())) return true;
+    return this.wanted > -Infinity && [...windows.pending.values()].some(({ nextWindow }) => nextWindow <= this.wanted);
   }
 
   private async run(): Promise<void> {
-    const { windows, partitions, sink } = this;
+    const { windows, partitions } = this;
     partitions.pause();
-    // So that `running` is set before the sink can call back, or this can end.
+    // This lets `running` be set before the sink can call back.
     await undefined;
     try {
-      while (windows.isOwing()) {
-        const closed = this.takeSome();
-        if (closed.length > 0) await sink?.take(closed);
-        windows.finish();
-        partitions.release(windows.done - windows.length);
-      }
-    } catch (error) {
-      windows.giveBack();
-      throw error;
+      do {
+        await this.handOverRound();
+        windows.forgetClosed(this.closed);
+        partitions.forgetDoneSteps();
+      } while (this.isRoundDue());
     } finally {
       this.running = undefined;
-      windows.endFlush();
       partitions.resume();
+      this.endRun();
     }
   }
 
-  private takeSome(): Closed[] {
-    const { grid, windows } = this;
-    const closed: Closed[] = [];
-    for (let bytes = 0; closed.length === 0 || bytes < (this.sink?.bytesAtOnce ?? 0); ) {
-      const { number, part } = windows.take() ?? {};
-      if (number === undefined || part === undefined) break;
-      closed.push({
-        start: grid.startOf(number - windows.length),
+  private endRun(): void {
+    const { partitions } = this;
+    this.wanted = -Infinity;
+    if (this.windows.pending.size > 0)
+      this.wakeIn(Math.min(partitions.msToNextIdle(), this.gatheredUntil - partitions.now()));
+  }
+
+  private async handOverRound(): Promise<void> {
+    const { sink, clock, grid } = this;
+    const firstFutureStep = clock.stopsAtWallClock && this.sinkMerges ? grid.stepAt(Date.now()) + 1 : Infinity;
+    const round = new Round(this.windows, Math.max(this.closed, this.wanted), firstFutureStep);
+    this.hasNewClose = false;
+    this.gathered.clear();
+    this.gatheredUntil = Infinity;
+    if (sink === undefined) return round.accept(Infinity);
+    try {
+      for (let some = this.takeSome(round, sink); some.windows.length > 0; some = this.takeSome(round, sink)) {
+        await sink.take(some.windows);
+        round.accept(some.last);
+      }
+    } catch (error) {
+      round.abandon();
+      // The next call tries again, and so does the timer if no call comes.
+      this.hasNewClose = true;
+      this.gatheredUntil = this.partitions.now() + sink.gatherMs;
+      throw error;
+    }
+  }
+
+  /** Copies the round's next windows, and gives the number of the last. */
+  private takeSome({ numbers }: Round, { bytesAtOnce }: Sink): { windows: Closed[]; last: number } {
+    const { grid } = this;
+    const windows: Closed[] = [];
+    let last = -Infinity;
+    for (let bytes = 0; windows.length === 0 || bytes < bytesAtOnce; ) {
+      const number = numbers.next().value;
+      if (number === undefined) break;
+      const map = this.windows.copyOf(number);
+      windows.push({
+        start: grid.startOf(number - this.windows.length),
         end: grid.startOf(number),
-        groups: handleOnMap(part),
+        groups: handleOnMap(map),
       });
-      bytes += part.privateBytes.length;
+      bytes += map.privateBytes.length;
+      last = number;
     }
-    return closed;
+    return { windows, last };
   }
 
-  // It weighs them again only when their number has changed much.
+  // The steps are weighed again only when their number has changed much.
   private isHeavy(): boolean {
     const { steps } = this.windows;
     if (Math.abs(steps.size - this.weighed.steps) <= this.weighed.steps / 16) return this.weighed.isHeavy;

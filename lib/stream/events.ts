@@ -52,8 +52,8 @@ export class Events {
     return outcome;
   }
 
-  insert(maps: NativeMemory[], from: number, to: number): void {
-    native.eventsInsert(this.handle, maps, from, this.tickets.subarray(from, to));
+  insert(maps: NativeMemory[]): void {
+    native.eventsInsert(this.handle, maps, 0, this.tickets.subarray(0, this.count));
   }
 
   result(): InputResult {

@@ -1,13 +1,16 @@
-// The windows' timeline, for a taker that is slow and may fail. Its time is counted in steps.
+// A stream's steps, and which of their windows have yet to be handed over.
+//
+// No event is ever too late. It makes its step pending, and a step stays pending until every window that covers it has been
+// handed over since. A window may therefore come several times, each time with at least the events that are new to it.
 import { native } from '../addon/native.js';
 import type { SketchParameters } from '../addon/parameters.js';
 import type { MapState } from '../map/map-state.js';
-import { newClock } from '../window/clock.js';
-import { mapParts } from '../window/parts.js';
-import { Step } from '../window/step-tree.js';
-import { Timeline } from '../window/timeline.js';
+import { mapParts, type Parts } from '../window/parts.js';
+import { Step, StepTree } from '../window/step-tree.js';
 
 const MOST_SPARE_BYTES = 32 << 20;
+// What a step takes on the JavaScript heap.
+const STEP_BYTES = 1000;
 
 /** The maps of steps that are over. New ones grow in many moves, and their old memory brings on full collections. */
 class Spares {
@@ -28,93 +31,106 @@ class Spares {
   }
 }
 
-export class OpenWindows extends Timeline<MapState> {
-  /** The taker has finished with all windows up to this one, as they now are. */
-  done = -Infinity;
-  /** A flush wants those up to this one, though they stay open. */
-  private wanted = -Infinity;
+/** A step with events that some of its windows have not been handed over with. */
+export interface PendingStep {
+  readonly number: number;
+  /** The first of those windows. A window's number is that of the step after its last. */
+  nextWindow: number;
+  /** Set if the step has had events since the current round began. */
+  hasChanged: boolean;
+  /** Set once all its windows have been handed over. */
+  isDone: boolean;
+}
 
+export class OpenWindows {
+  readonly parts: Parts<MapState>;
+  readonly steps: StepTree<MapState>;
+  readonly pending = new Map<number, PendingStep>();
+  /** The step of the latest clock. */
+  head = -Infinity;
+  /** The range of the steps that have been forgotten. */
+  private forgotten = { first: Infinity, last: -Infinity };
+  private readonly spares = new Spares();
+  /** The size of each closed step that is kept, by its number. */
+  private readonly keptSizes = new Map<number, number>();
+  private keptBytes = 0;
+
+  /** `length` is the steps to a window. Closed steps are kept up to `mostKeptBytes`, so that a repeated window is whole. */
   constructor(
     parameters: SketchParameters,
-    length: number,
-    private readonly isTaken: boolean,
-    private readonly spares: Spares = new Spares(),
+    readonly length: number,
+    private readonly mostKeptBytes: number,
   ) {
-    const parts = mapParts(parameters);
-    super(
-      { ...parts, create: () => spares.take() ?? parts.create() },
-      newClock({ windowMs: length, stepMs: 1 }, Infinity),
-    );
+    this.parts = mapParts(parameters);
+    this.steps = new StepTree(this.parts.fan, length, this.parts.unite);
   }
 
-  /** Whether a closed window has this step, and an open one too. */
-  isHalfClosed(number: number): boolean {
-    return number < this.clock.closed && number + this.length > this.clock.closed;
+  /** Returns the map that takes a step's events, and makes that step pending. */
+  open(number: number): { map: MapState; pending: PendingStep } {
+    const step = this.steps.get(number) ?? new Step(number, this.spares.take() ?? this.parts.create());
+    this.steps.put(step);
+    const pending = this.pending.get(number) ?? { number, nextWindow: 0, hasChanged: true, isDone: false };
+    pending.nextWindow = number + 1;
+    pending.hasChanged = true;
+    this.pending.set(number, pending);
+    return { map: step.part, pending };
   }
 
-  /** The map to add events to, or undefined if they are too late. */
-  open(number: number): MapState | undefined {
-    const { clock } = this;
-    const step = this.stepFor(number);
-    if (step === undefined) return undefined;
-    this.counted(step, number);
-    // After a flush, or for a new partition, its windows are owed again.
-    clock.handed = Math.min(clock.handed, Math.max(number, clock.closed));
-    this.done = Math.min(this.done, clock.handed);
-    return step.part;
+  /** Records that a step's windows up to this one have been handed over, unless it has had more events meanwhile. */
+  settle(step: PendingStep, window: number): void {
+    if (step.hasChanged || window < step.nextWindow) return;
+    step.nextWindow = window + 1;
+    step.isDone = window === step.number + this.length;
+    if (step.isDone) this.pending.delete(step.number);
+    if (step.isDone && this.mostKeptBytes > 0) this.keep(step.number);
   }
 
-  closeThrough(number: number): void {
-    this.clock.closed = Math.max(this.clock.closed, number);
+  /** Returns a new map of all that is held of a window. */
+  copyOf(window: number): MapState {
+    return this.parts.unite(this.steps.cover(window - this.length, window));
   }
 
-  /** For a partition that may start anywhere. */
-  reopen(): void {
-    this.clock.handed = this.lastTaken();
-    [this.clock.closed, this.frozen] = [-Infinity, []];
+  /** Returns maps whose union is the window that ends with the latest clock. They are only to be read. */
+  current(): MapState[] {
+    return this.steps.cover(this.head - this.length + 1, this.head + 1);
   }
 
-  override flush(): void {
-    this.wanted = this.steps.last() + this.length;
+  get hasForgotten(): boolean {
+    return this.forgotten.last > -Infinity;
   }
 
-  isOwing(): boolean {
-    return this.done < Math.max(this.clock.closed, this.wanted);
+  /** Whether no window of this step has lost any of its earlier events. */
+  isWhole(number: number): boolean {
+    return number + this.length <= this.forgotten.first || number - this.length >= this.forgotten.last;
   }
 
-  /** A copy of the next window that is owed. Call `finish` or `giveBack` before taking more than one batch of them. */
-  take(): Step<MapState> | undefined {
-    const { clock } = this;
-    if (this.frozen.length > 0) return this.frozen.pop();
-    const [through, number] = [Math.max(clock.closed, this.wanted), this.isTaken ? this.nextWindow() : Infinity];
-    clock.handed = Math.max(clock.handed, Math.min(through, number));
-    return number > through ? undefined : new Step(number, this.window(number));
+  /** Forgets the oldest steps whose windows have all closed and been handed over, unless there is room to keep them. */
+  forgetClosed(closed: number): void {
+    let firstPending = Infinity;
+    for (const number of this.pending.keys()) firstPending = Math.min(firstPending, number);
+    if (this.mostKeptBytes === 0) {
+      this.forgetThrough(Math.min(closed - this.length, firstPending - 1));
+      return;
+    }
+    // The last window to close is always kept, since that is where nearly all late events go.
+    const last = Math.min(closed - this.length - 1, firstPending - this.length);
+    while (this.keptBytes > this.mostKeptBytes) {
+      const oldest = this.steps.firstFrom(-Infinity);
+      if (oldest > last) return;
+      this.forgotten = { first: Math.min(this.forgotten.first, oldest), last: Math.max(this.forgotten.last, oldest) };
+      this.keptBytes -= this.keptSizes.get(oldest) ?? 0;
+      this.keptSizes.delete(oldest);
+      this.forgetThrough(oldest);
+    }
   }
 
-  finish(): void {
-    this.done = this.lastTaken();
-    this.steps.dropThrough(Math.min(this.done, this.clock.closed) - this.length, (map) => this.spares.give(map));
-    this.latest = undefined;
+  private keep(number: number): void {
+    const size = STEP_BYTES + (this.steps.get(number)?.part.privateBytes.length ?? 0);
+    this.keptBytes += size - (this.keptSizes.get(number) ?? 0);
+    this.keptSizes.set(number, size);
   }
 
-  giveBack(): void {
-    [this.clock.handed, this.frozen] = [this.done, []];
-  }
-
-  endFlush(): void {
-    this.wanted = -Infinity;
-  }
-
-  protected override hasTaker(): boolean {
-    return this.isTaken;
-  }
-
-  // The latest event only decides what reads cover.
-  protected override close(): void {
-    this.head = this.clock.time;
-  }
-
-  private lastTaken(): number {
-    return (this.frozen.at(-1)?.number ?? this.clock.handed + 1) - 1;
+  private forgetThrough(number: number): void {
+    this.steps.dropThrough(number, (map) => this.spares.give(map));
   }
 }

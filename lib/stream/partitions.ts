@@ -1,5 +1,7 @@
 // Each partition's clock, and how far its offset may be committed.
 import { invalidValue } from '../errors.js';
+import type { Offsets } from './messages.js';
+import type { PendingStep } from './open-windows.js';
 import type { PartitionOffset } from './types.js';
 
 export function checkPartition(id: unknown): number {
@@ -10,35 +12,46 @@ export function checkPartition(id: unknown): number {
 export class Partition {
   /** The latest time of its events. */
   time = -Infinity;
-  /** The offsets that it has been given, from the first up to the next. */
-  seen: { first: bigint; next: bigint } | undefined = undefined;
-  /** Both rise. A later message of an earlier step needs none, since its windows are handed over first. */
-  private readonly holds: { step: number; offset: bigint }[] = [];
+  /** The offset after its last batch. */
+  private next: bigint | undefined = undefined;
+  /** The offsets that it has ever been given, from the first up to the end. */
+  private seen: { first: bigint; end: bigint } | undefined = undefined;
+  /** The offset of its first message in each pending step. */
+  private readonly holds = new Map<PendingStep, bigint>();
 
   constructor(
     readonly id: number,
     public heardAt: number,
   ) {}
 
-  get safeOffset(): bigint | undefined {
-    return this.holds[0]?.offset ?? this.seen?.next;
+  /** Returns the offset from which reading again would bring back all that has not been handed over. */
+  findSafeOffset(): bigint | undefined {
+    let safe = this.next;
+    for (const [step, offset] of this.holds) if (!step.isDone && safe !== undefined && offset < safe) safe = offset;
+    return safe;
   }
 
-  noteSeen({ first, next }: { first: bigint; next: bigint }): void {
-    this.seen ??= { first, next };
-    if (next > this.seen.next) this.seen.next = next;
+  /** Returns how many of a batch's first messages it has been given before. */
+  countRepeated(offsets: Offsets): number {
+    const { seen } = this;
+    return seen === undefined || offsets.first < seen.first ? 0 : offsets.countBelow(seen.end);
   }
 
-  needsHold(step: number): boolean {
-    return this.holds.length === 0 || step > this.holds[this.holds.length - 1].step;
+  /** A batch that goes back is a replay, or the topic has started again. Either way the clock and the offset follow it. */
+  beginBatch({ first, next }: Offsets): void {
+    if (this.next !== undefined && first < this.next) this.time = -Infinity;
+    this.next = next;
+    if (this.seen === undefined || first < this.seen.first) this.seen = { first, end: next };
+    else if (next > this.seen.end) this.seen.end = next;
   }
 
-  hold(step: number, offset: bigint): void {
-    this.holds.push({ step, offset });
+  hold(step: PendingStep, offset: bigint): void {
+    const held = this.holds.get(step);
+    if (held === undefined || offset < held) this.holds.set(step, offset);
   }
 
-  release(lastStep: number): void {
-    while (this.holds.length > 0 && this.holds[0].step <= lastStep) this.holds.shift();
+  forgetDoneSteps(): void {
+    for (const step of this.holds.keys()) if (step.isDone) this.holds.delete(step);
   }
 }
 
@@ -58,18 +71,15 @@ export class Partitions {
     return [...this.all.keys()];
   }
 
-  /** Returns whether any is new. */
-  assign(ids: readonly number[]): boolean {
+  assign(ids: readonly number[]): void {
     const old = this.all;
     this.all = new Map(ids.toSorted((a, b) => a - b).map((id) => [id, old.get(id) ?? new Partition(id, this.now())]));
-    return ids.some((id) => !old.has(id));
   }
 
-  /** As if it had just been assigned. */
-  restart(id: number): Partition {
-    const fresh = new Partition(id, this.now());
-    this.all.set(id, fresh);
-    return fresh;
+  /** Returns the partition, which is added if it is new. */
+  join(id: number): Partition {
+    if (!this.all.has(id)) this.assign([...this.ids, id]);
+    return this.all.get(id) as Partition;
   }
 
   now(): number {
@@ -85,7 +95,7 @@ export class Partitions {
     this.pausedAt = undefined;
   }
 
-  /** Of those that are waited for. */
+  /** Returns the partition with the earliest clock, among those that are not idle. */
   slowest(besides?: Partition): Partition | undefined {
     const since = this.now() - this.idleMs;
     let slowest: Partition | undefined;
@@ -94,9 +104,8 @@ export class Partitions {
     return slowest;
   }
 
-  /** The time that all have passed. If all are idle it is the latest, so that the order in which they fell silent is no matter. */
-  watermark(): number {
-    return this.slowest()?.time ?? [...this.all.values()].reduce((most, { time }) => Math.max(most, time), -Infinity);
+  latestTime(): number {
+    return [...this.all.values()].reduce((most, { time }) => Math.max(most, time), -Infinity);
   }
 
   /** Infinity if none will become idle. */
@@ -108,13 +117,14 @@ export class Partitions {
     );
   }
 
-  release(lastStep: number): void {
-    for (const one of this.all.values()) one.release(lastStep);
+  forgetDoneSteps(): void {
+    for (const one of this.all.values()) one.forgetDoneSteps();
   }
 
   offsets(): PartitionOffset[] {
-    return [...this.all.values()].flatMap(({ id, safeOffset }) =>
-      safeOffset === undefined ? [] : { partition: id, offset: String(safeOffset) },
-    );
+    return [...this.all.values()].flatMap((one) => {
+      const offset = one.findSafeOffset();
+      return offset === undefined ? [] : { partition: one.id, offset: String(offset) };
+    });
   }
 }

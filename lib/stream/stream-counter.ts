@@ -1,6 +1,6 @@
 import { SETTING_NAMES } from '../addon/parameters.js';
 import { checkOptions } from '../checks.js';
-import { badOption, coded, invalidOption, invalidValue } from '../errors.js';
+import { badOption, coded, invalidOption, invalidValue, messageOf } from '../errors.js';
 import { checkKey, MapState } from '../map/map-state.js';
 import { handleOnMap } from '../map/sketch-map.js';
 import { sketchOf, topOf, unionOf } from '../map/stack.js';
@@ -13,12 +13,13 @@ import { Counting, type Sink, TIMING_NAMES } from './counting.js';
 import { ENOUGH_ROWS } from './events.js';
 import { RollUpSink } from './into.js';
 import { MessageReader, Offsets } from './messages.js';
-import { checkPartition, type Partition } from './partitions.js';
+import { checkPartition } from './partitions.js';
 import type { Closed, ClosedFor, PartitionOffset, StreamCounterOptions, StreamKeys, StreamMessage } from './types.js';
 
 const QUESTION_NAMES = ['by', 'where', 'unnest', 'integers', 'nulls', 'trim', 'ignoreCase', 'timeZone', 'timeFormat'];
 const SCAN_NAMES = [...QUESTION_NAMES, 'skipBadRows', 's3', ...SETTING_NAMES];
 const MOST_WARNINGS = 100;
+const GATHER_MS = 60_000;
 
 /**
  * Counts the distinct values in JSON messages, by windows of event time. Each partition has its own clock, and `offsets`
@@ -41,7 +42,7 @@ export class StreamCounter<By extends StreamKeys = undefined> {
   #badRows = 0;
 
   static {
-    showAs(StreamCounter.prototype, ({ offsets, dropped, ahead, badRows }) => ({ offsets, dropped, ahead, badRows }));
+    showAs(StreamCounter.prototype, ({ offsets, ahead, badRows }) => ({ offsets, ahead, badRows }));
   }
 
   constructor(options: StreamCounterOptions<By>) {
@@ -58,13 +59,16 @@ export class StreamCounter<By extends StreamKeys = undefined> {
     if (options.s3 !== undefined && !isS3Url(pathOf(into ?? ''))) throw badOption('s3 is for an into in s3://');
     const sink: Sink = {
       bytesAtOnce: onClose === undefined ? FULL_PART_BYTES : 0,
+      gatherMs: GATHER_MS,
       take: async (windows) => {
         if (writer !== undefined) await writer.write(windows);
         if (onClose !== undefined) await this.#callOnClose(onClose, windows[0]);
       },
     };
     this.#reader = new MessageReader(settings);
-    this.#counting = new Counting(options, settings, (writer ?? onClose) && sink, warn);
+    this.#counting = new Counting(options, settings, (writer ?? onClose) && sink, (error) =>
+      warn(`a window could not be handed over, and will be tried again: ${messageOf(error)}`),
+    );
     this.#hasKeys = settings.by.length > 0;
     this.#unchecked = writer;
     if (partitions !== undefined) this.assign(partitions);
@@ -75,12 +79,12 @@ export class StreamCounter<By extends StreamKeys = undefined> {
     return this.#counting.partitions.offsets();
   }
 
-  /** How many events came after all of their windows had closed. */
+  /** Always 0, as a late event's window is handed over again. */
   get dropped(): number {
     return this.#counting.clock.dropped;
   }
 
-  /** How many events were more than `maxAheadMs` past the wall clock. */
+  /** How many events were more than `maxAheadMs` past the wall clock, and so were not counted. */
   get ahead(): number {
     return this.#counting.clock.ahead;
   }
@@ -111,7 +115,6 @@ export class StreamCounter<By extends StreamKeys = undefined> {
         RangeError,
       );
     if (messages.length > 0) this.#count(id, messages);
-    else counting.closeBy(counting.partitions.watermark());
     const { events } = this.#reader;
     if (events.hasGrown && (events.total >= ENOUGH_ROWS || counting.windows.steps.size > 1)) this.#review();
     await counting.handOver();
@@ -123,7 +126,7 @@ export class StreamCounter<By extends StreamKeys = undefined> {
   /** Says which partitions this consumer now reads: all of them, and not only the new ones. Call it after each rebalance. */
   assign(partitions: readonly number[]): void {
     if (!Array.isArray(partitions)) throw invalidValue('partitions', 'an array of numbers', partitions);
-    if (this.#counting.partitions.assign(Array.from(partitions, checkPartition))) this.#counting.windows.reopen();
+    this.#counting.partitions.assign(Array.from(partitions, checkPartition));
     this.#isAssigned = true;
     this.#counting.wakeIn(0);
   }
@@ -132,8 +135,7 @@ export class StreamCounter<By extends StreamKeys = undefined> {
   async flush(): Promise<void> {
     this.#checkNotInOnClose('flush');
     this.#review();
-    this.#counting.windows.flush();
-    await this.#counting.handOver();
+    await this.#counting.flush();
   }
 
   /** The number of distinct values in the window that ends with the latest event: under a key, or with none in all. */
@@ -152,31 +154,18 @@ export class StreamCounter<By extends StreamKeys = undefined> {
 
   #count(id: number, messages: readonly StreamMessage[]): void {
     const [counting, reader, offsets] = [this.#counting, this.#reader, new Offsets(messages)];
-    const { seen } = counting.partitions.get(id) ?? {};
-    // A client may deliver messages again. Counting them twice is harmless, but they are not late or bad twice.
-    const isKnown = seen !== undefined && offsets.first >= seen.first;
-    const repeated = isKnown ? offsets.countBelow(seen.next) : 0;
+    // A client may deliver messages again. Counting them twice is harmless, but they are not bad or ahead twice.
+    const repeated = counting.partitions.get(id)?.countRepeated(offsets) ?? 0;
     const badBefore = repeated > 0 && this.#badRows > 0 ? reader.read(id, messages.slice(0, repeated)).badRows : 0;
     const { badRows, firstBad } = reader.read(id, messages);
     counting.checkRoom(counting.partitions.get(id), reader.events);
 
-    const partition = this.#partitionFor(id, seen !== undefined && !isKnown);
-    partition.heardAt = counting.partitions.now();
+    const partition = counting.partitions.join(id);
+    partition.beginBatch(offsets);
     counting.add(partition, reader.events, offsets, repeated);
-    partition.noteSeen(offsets);
     if (this.#badRows === 0 && firstBad !== undefined)
       this.#warn(`skipped a bad message, and counts any more in badRows: ${firstBad}`);
     this.#badRows += badRows - badBefore;
-  }
-
-  /** One that is new, or has gone back to before its first message, may have events of any window. */
-  #partitionFor(id: number, hasGoneBack: boolean): Partition {
-    const { partitions, windows } = this.#counting;
-    const known = partitions.get(id);
-    if (known !== undefined && !hasGoneBack) return known;
-    windows.reopen();
-    if (known === undefined) partitions.assign([...partitions.ids, id]);
-    return partitions.restart(id);
   }
 
   #callOnClose(onClose: (window: ClosedFor<By>) => unknown, { groups, ...times }: Closed): unknown {

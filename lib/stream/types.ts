@@ -40,11 +40,11 @@ export interface StreamCounterOptions<By extends StreamKeys = StreamKeys>
   by?: By;
   /** The field that has an event's time, in any spelling that `scan` reads. By default the message's own timestamp is used. */
   time?: string | undefined;
-  /** How long after its end a window waits for late events; 0 by default. */
+  /** How long after its end a window waits for late events; 0 by default. A later one only makes it come again. */
   latenessMs?: number | undefined;
-  /** A partition that has had no message for this long is not waited for. By default all are. */
+  /** A partition that has had no message for this long is not waited for; a minute by default. */
   idleMs?: number | undefined;
-  /** A time further than this past the wall clock only adds to `ahead`. A day by default. */
+  /** A time further than this past the wall clock only adds to `ahead`. By default it is a day, and no clock passes the wall clock. */
   maxAheadMs?: number | undefined;
   /** How many windows may wait for a slow partition; 10,000 by default. */
   maxOpenWindows?: number | undefined;

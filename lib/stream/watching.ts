@@ -1,6 +1,7 @@
 // Counts a pipe's text by windows, as it comes.
 import type { EventsRead } from '../addon/native-events.js';
 import { badInput, badOption } from '../errors.js';
+import { counted } from '../printing.js';
 import { checkNoFailure } from '../scan/account.js';
 import type { Text } from '../scan/input/decoding/decode.js';
 import { Damage, isNamedParquet } from '../scan/input/source.js';
@@ -16,12 +17,6 @@ import type { Partition } from './partitions.js';
 // So that the windows of a file are handed over as it is read.
 const PIECE_BYTES = 256 << 10;
 
-export interface Watcher {
-  warn(warning: string): void;
-  /** Of a failure while it waits for more text. */
-  fail(error: unknown): void;
-}
-
 export class Watch {
   private readonly partition: Partition;
   private events: Events | undefined = undefined;
@@ -32,9 +27,9 @@ export class Watch {
   constructor(
     private readonly counting: Counting,
     private readonly settings: Settings,
-    private readonly watcher: Watcher,
+    private readonly warn: (warning: string) => void,
   ) {
-    this.partition = counting.partitions.restart(0);
+    this.partition = counting.partitions.join(0);
   }
 
   /** To its end. The windows that are then open stay so. */
@@ -51,13 +46,22 @@ export class Watch {
     });
   }
 
-  /** It reads no more. Gives what a scan of the same rows would have, and throws what that would throw. */
-  end(): Totals {
-    const totals = new Totals(this.settings);
+  stop(): void {
     clearTimeout(this.timer);
     this.isOver = true;
+  }
+
+  /** Returns what a scan of the same rows would have, and throws what that would throw. */
+  summarize(): Totals {
+    const totals = new Totals(this.settings);
     if (this.events !== undefined) totals.add(this.events.account());
     return totals;
+  }
+
+  /** Returns a warning if any event was too far in the future to be counted. */
+  describeAhead(): string[] {
+    const { ahead } = this.counting.clock;
+    return ahead === 0 ? [] : [`left out ${counted(ahead, 'event')} more than a day in the future; see --time-format`];
   }
 
   private async readAll(events: Events, { head }: Text): Promise<void> {
@@ -68,37 +72,54 @@ export class Watch {
     } catch (error) {
       if (!(error instanceof Damage)) throw error;
       if (error.kind !== 'cut off' || !this.settings.skipBadRows) throw badInput(`${events.name}: ${error.message}`);
-      return this.watcher.warn(`${events.name}: ${error.message}; whatever followed is lost`);
+      return this.warn(`${events.name}: ${error.message}; whatever followed is lost`);
     }
     if (!this.isOver) await this.take(events, events.read(new Uint8Array(), true));
   }
 
   private async take(events: Events, { failure, firstBadRow }: EventsRead): Promise<void> {
-    const { counting, partition, watcher } = this;
+    const { counting, partition } = this;
     if (this.settings.time === undefined) {
       // The wall clock can be set back.
       events.times.fill(Math.max(Date.now(), partition.time), 0, events.count);
     }
+    const tooLate = this.findTooLate(events);
+    if (tooLate !== undefined) events.count = tooLate;
+    const { ahead } = counting.clock;
     counting.add(partition, events);
+    if (ahead === 0) this.describeAhead().forEach(this.warn);
     if (firstBadRow !== undefined && !this.hasBadRow)
-      watcher.warn(`skipped ${events.account({ ...events.result(), failure: undefined }).firstBadRow}`);
+      this.warn(`skipped ${events.account({ ...events.result(), failure: undefined }).firstBadRow}`);
     this.hasBadRow ||= firstBadRow !== undefined;
-    const isDue = counting.windows.isOwing() && counting.windows.steps.size > 1;
     const mayHaveNews = events.hasGrown || events.plan.lane.watched.length > 0;
-    if (failure === undefined && mayHaveNews && (isDue || events.total >= ENOUGH_ROWS))
-      events.review().forEach(watcher.warn);
+    const hasEnough = counting.windows.steps.size > 1 || events.total >= ENOUGH_ROWS;
+    if (failure === undefined && mayHaveNews && hasEnough) events.review().forEach(this.warn);
     await counting.handOver();
+    if (tooLate !== undefined)
+      throw badInput(
+        `${events.name}: a row of ${new Date(events.times[tooLate]).toISOString()} came too late for its window to be corrected, ` +
+          'since that is no longer in memory; give a longer --lateness, or use nuniq count --by for rows in any order',
+      );
     if (failure !== undefined) checkNoFailure(events.name, events.layout, events.result());
     if (this.settings.time === undefined && this.timer === undefined) this.tick();
+  }
+
+  /** Returns the first row whose window could not be printed whole. */
+  private findTooLate({ count, times, counts }: Events): number | undefined {
+    const { windows, grid } = this.counting;
+    if (!windows.hasForgotten) return undefined;
+    for (let row = 0; row < count; row++)
+      if (counts[row] !== 0 && !windows.isWhole(grid.stepAt(times[row]))) return row;
+    return undefined;
   }
 
   /** By arrival, windows close whether or not a line comes. */
   private tick(): void {
     const { counting, partition } = this;
     if (this.isOver) return;
-    partition.time = Math.max(partition.time, Date.now());
-    const closesAt = counting.closeBy(partition.time);
-    counting.handOver()?.catch(this.watcher.fail);
-    this.timer = setTimeout(() => this.tick(), Math.min(closesAt - partition.time, 1000)).unref();
+    counting.advance(partition, Date.now());
+    counting.wakeIn(0);
+    const nextStepAt = counting.grid.startOf(counting.windows.head + 1);
+    this.timer = setTimeout(() => this.tick(), Math.min(nextStepAt - partition.time, 1000)).unref();
   }
 }

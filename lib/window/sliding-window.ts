@@ -7,7 +7,15 @@ import { type AnySketch, handleOn } from '../sketch/any-sketch.js';
 import { notableSettings, showAs, wantsCompression } from '../sketch/showing.js';
 import type { SketchState } from '../sketch/sketch-state.js';
 import type { AddOptions, Bounds, SketchSettings, StoreOptions, Value } from '../types.js';
-import { CLOSING_NAMES, type ClosingOptions, newClock, timeOf, type WindowShape } from './clock.js';
+import {
+  CLOSING_NAMES,
+  type ClosingOptions,
+  checkLatenessGiven,
+  chooseSlidingStep,
+  newClock,
+  timeOf,
+  type WindowShape,
+} from './clock.js';
 import { sketchParts } from './parts.js';
 import { Timeline } from './timeline.js';
 import { readTimeline, writeTimeline } from './timeline-format.js';
@@ -65,7 +73,9 @@ export class SlidingWindow extends Windowed {
   constructor(options: SlidingWindowOptions) {
     super();
     checkOptions(options, ['windowMs', 'stepMs', ...CLOSING_NAMES, ...SETTING_NAMES]);
-    const clock = newClock(options, Infinity);
+    checkLatenessGiven(options);
+    const { windowMs, stepMs = options.onClose === undefined ? chooseSlidingStep(windowMs) : windowMs } = options;
+    const clock = newClock({ windowMs, stepMs });
     const timeline = new Timeline(sketchParts(SketchParameters.fromSettings(options)), clock);
     this.#start({ timeline, isTimed: false }, options);
   }
@@ -149,14 +159,15 @@ export class SlidingWindow extends Windowed {
   toBuffer(options?: StoreOptions): Buffer {
     const timeline = this.#timeline;
     const compress = wantsCompression(options);
-    if (this.#isTimed) return writeTimeline(timeline, compress);
+    const hasSeenFuture = this.ahead > 0 || timeline.steps.last() > timeline.head;
+    if (this.#isTimed || hasSeenFuture) return writeTimeline(timeline, compress);
     return compress ? compressWindow(timeline) : writeWindow(timeline);
   }
 
   #start({ timeline, isTimed }: Opened, options: ClosingOptions<ClosedWindow>): void {
     this.#timeline = configure(timeline, options, (part) => ({ sketch: handleOn(part) }));
     setTimeline(this, timeline);
-    this.#isTimed = isTimed || options.onClose !== undefined || this.latenessMs > 0 || this.maxAheadMs < Infinity;
+    this.#isTimed = isTimed || options.onClose !== undefined || this.latenessMs > 0 || options.maxAheadMs !== undefined;
   }
 
   #union(): SketchState {

@@ -110,6 +110,21 @@ export class StepTree<Part> {
     return Math.min(search(this.roots[at]), search(this.roots[at + 1]));
   }
 
+  /** The last step's number up to this one, or -Infinity. */
+  lastUpTo(last: number): number {
+    if (this.steps.has(last)) return last;
+    const search = (branches: readonly Branch<Part>[]): number => {
+      for (const branch of branches.toReversed()) {
+        const isReached = branch instanceof Block && branch.start <= last;
+        const found = isReached ? search(branch.children) : branch instanceof Step ? branch.number : Infinity;
+        if (found <= last && found > -Infinity) return found;
+      }
+      return -Infinity;
+    };
+    const at = this.rootFrom(last);
+    return search(this.roots.slice(Math.max(0, at - 1), at + 1));
+  }
+
   /** The last step's number, or -Infinity. */
   last(): number {
     let branch: Branch<Part> = this.roots.at(-1);

@@ -3,7 +3,7 @@ import { openStored, seal } from '../addon/header.js';
 import { type Content, native } from '../addon/native.js';
 import type { SketchParameters } from '../addon/parameters.js';
 import { corrupt } from '../errors.js';
-import { type Clock, dueBy, MAX_LATENESS, MAX_STEPS, MAX_TIME, stepAt } from './clock.js';
+import { type Clock, DEFAULT_MAX_AHEAD_MS, dueBy, MAX_LATENESS, MAX_STEPS, MAX_TIME, stepAt } from './clock.js';
 import type { Parts } from './parts.js';
 import { Step } from './step-tree.js';
 import { Timeline } from './timeline.js';
@@ -78,8 +78,7 @@ export function checkClock(clock: Clock): Clock {
     latenessMs <= MAX_LATENESS &&
     (time === -Infinity || (time >= -MAX_TIME - stepMs && time <= MAX_TIME)) &&
     [closed, handed].every((number) => number === -Infinity || isStepNumber(number)) &&
-    handed <= closed &&
-    closed <= stepAt(clock, time) + length;
+    handed <= closed;
   if (!isPossible) throw corrupt('the window has impossible parameters');
   return clock;
 }
@@ -88,6 +87,8 @@ export function writeTimeline<Part>(timeline: Timeline<Part>, compress: boolean)
   const { parts, length, inHand } = timeline;
   // A checkpoint taken inside `onClose` counts that window as handed over.
   const clock = { ...timeline.clock, handed: Math.max(timeline.clock.handed, inHand) };
+  // A day stands for the default, so a day that was given is stored negated.
+  if (clock.maxAheadMs === DEFAULT_MAX_AHEAD_MS && !clock.stopsAtWallClock) clock.maxAheadMs *= -1;
   const frozen = timeline.frozen.filter(({ number }) => number !== inHand).reverse();
   const expired = Math.min(clock.handed, dueBy(clock)) - length;
   const steps = timeline.steps.all().filter(({ number }) => number > expired);
@@ -103,7 +104,10 @@ export function readTimeline<Part>(
 ): Timeline<Part> {
   const { body, parameters, flags } = openStored(bytes, content);
   const reader = new BodyReader(body);
-  const clock = checkClock(Object.fromEntries(FIELDS.map((name) => [name, reader.double() + 0])) as unknown as Clock);
+  const clock = Object.fromEntries(FIELDS.map((name) => [name, reader.double() + 0])) as unknown as Clock;
+  clock.stopsAtWallClock = clock.maxAheadMs === DEFAULT_MAX_AHEAD_MS;
+  if (clock.maxAheadMs === -DEFAULT_MAX_AHEAD_MS) clock.maxAheadMs *= -1;
+  checkClock(clock);
   const frozenCount = reader.double();
   if (!Number.isSafeInteger(frozenCount) || frozenCount < 0) throw corrupt('the window has impossible parameters');
   const parts = partsOf(parameters);
@@ -118,6 +122,7 @@ export function readTimeline<Part>(
   const timeline = new Timeline(parts, clock);
   timeline.frozen = Array.from(reader.steps(-Infinity, clock.handed, frozenCount), open).reverse();
   const expired = Math.min(clock.handed, dueBy(clock)) - timeline.length;
-  for (const entry of reader.steps(expired, timeline.head)) timeline.steps.put(open(entry));
+  for (const entry of reader.steps(expired, Math.max(timeline.head, stepAt(clock, MAX_TIME))))
+    timeline.steps.put(open(entry));
   return timeline;
 }

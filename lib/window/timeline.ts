@@ -1,6 +1,6 @@
-// What SlidingWindow, WindowMap and StreamCounter share: which step an event belongs to, and when windows close.
+// What SlidingWindow and WindowMap share: which step an event belongs to, and when windows close.
 import { incompatible } from '../errors.js';
-import { type Clock, dueBy, stepAt } from './clock.js';
+import { type Clock, dueBy, stepAt, timeReached } from './clock.js';
 import type { Parts } from './parts.js';
 import { Step, StepTree } from './step-tree.js';
 
@@ -18,9 +18,9 @@ export class Timeline<Part> {
   /** Free for a reader to keep the union of `current()` in. It is forgotten when that is other steps. */
   total: Part | undefined = undefined;
 
-  protected latest: Step<Part> | undefined = undefined;
-  /** The wall clock plus `maxAheadMs`, when last looked at. */
-  private horizon = -Infinity;
+  private latest: Step<Part> | undefined = undefined;
+  /** The wall clock, when it was last looked at. */
+  private now = -Infinity;
   /** Whether `close` has work to do even if the clock stays where it is. */
   private isBehind = true;
 
@@ -39,7 +39,7 @@ export class Timeline<Part> {
    */
   stepFor(time: number): Step<Part> | undefined {
     const { clock, latest } = this;
-    if (time > this.horizon && this.isAhead(time)) return undefined;
+    if (time > this.now && this.isAhead(time)) return undefined;
     const number = stepAt(clock, time);
     if (number < clock.closed) {
       if (number + this.length <= clock.closed) {
@@ -55,7 +55,7 @@ export class Timeline<Part> {
   counted(step: Step<Part>, time: number): void {
     if (!step.isChanged) this.steps.put(step);
     this.latest = step;
-    this.moveTo(time);
+    this.moveTo(time > this.now && this.clock.stopsAtWallClock ? this.timeReached() : time);
   }
 
   advance(time: number): void {
@@ -109,10 +109,6 @@ export class Timeline<Part> {
     this.close();
   }
 
-  protected hasTaker(): boolean {
-    return this.onClose !== undefined;
-  }
-
   private newStep(number: number): Step<Part> {
     const step = new Step(number, this.parts.create());
     step.isChanged = false;
@@ -120,9 +116,18 @@ export class Timeline<Part> {
   }
 
   private isAhead(time: number): boolean {
-    this.horizon = Date.now() + this.clock.maxAheadMs;
-    if (time > this.horizon) this.clock.ahead++;
-    return time > this.horizon;
+    this.now = Date.now();
+    const isAhead = time > this.now + this.clock.maxAheadMs;
+    if (isAhead) this.clock.ahead++;
+    return isAhead;
+  }
+
+  private timeReached(): number {
+    const { clock } = this;
+    return timeReached(this.now, this.steps, {
+      stepAt: (time) => stepAt(clock, time),
+      startOf: (step) => step * clock.stepMs,
+    });
   }
 
   private moveTo(time: number): void {
@@ -134,13 +139,13 @@ export class Timeline<Part> {
     if (this.isBehind) this.close();
   }
 
-  protected close(): void {
+  private close(): void {
     const { clock } = this;
     const head = stepAt(clock, clock.time);
     if (head > this.head) this.total = undefined;
     this.head = head;
     // The wall clock can be set back.
-    this.horizon = -Infinity;
+    this.now = -Infinity;
     this.isBehind = true;
     clock.closed = Math.max(clock.closed, dueBy(clock));
     // A call from inside `onClose` leaves its windows to the loop that is running.
@@ -173,19 +178,19 @@ export class Timeline<Part> {
   }
 
   /** The first window after `handed` that has an event, or Infinity. */
-  protected nextWindow(): number {
+  private nextWindow(): number {
     const { handed } = this.clock;
     return Math.max(handed, this.steps.firstFrom(handed + 1 - this.length)) + 1;
   }
 
-  protected window(number: number): Part {
+  private window(number: number): Part {
     return this.parts.unite(this.steps.cover(number - this.length, number));
   }
 
   /** A closed window takes no more events, even while it waits for an `onClose` that threw or is still running. */
-  protected freeze(): void {
+  private freeze(): void {
     const { clock } = this;
-    if (!this.hasTaker() || clock.handed === clock.closed) return;
+    if (this.onClose === undefined || clock.handed === clock.closed) return;
     const made: Step<Part>[] = [];
     try {
       for (let number = this.nextWindow(); number <= clock.closed; number = this.nextWindow()) {

@@ -6,7 +6,7 @@ import { SketchMap } from '../map/sketch-map.js';
 import { handleOn } from '../sketch/any-sketch.js';
 import { ownState } from '../sketch/sketch.js';
 import { SketchState } from '../sketch/sketch-state.js';
-import { type Clock, stepAt } from './clock.js';
+import { type Clock, DEFAULT_MAX_AHEAD_MS, stepAt } from './clock.js';
 import { sketchParts } from './parts.js';
 import { Step } from './step-tree.js';
 import { Timeline } from './timeline.js';
@@ -47,7 +47,8 @@ export function readWindow(bytes: unknown): Line {
   const reader = new BodyReader(body);
   const [windowMs, stepMs, head, dropped] = Array.from({ length: 4 }, () => reader.double() + 0);
   const position = { time: head * stepMs, closed: head, handed: head };
-  const clock: Clock = { windowMs, stepMs, latenessMs: 0, maxAheadMs: Infinity, ...position, dropped, ahead: 0 };
+  const limits = { latenessMs: 0, maxAheadMs: DEFAULT_MAX_AHEAD_MS, stopsAtWallClock: true };
+  const clock: Clock = { windowMs, stepMs, ...limits, ...position, dropped, ahead: 0 };
   if (stepAt(checkClock(clock), clock.time) !== head) throw corrupt('the window has impossible parameters');
   const timeline = new Timeline(sketchParts(parameters), clock);
   if (flags.compressed) {

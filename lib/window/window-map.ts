@@ -10,7 +10,7 @@ import { type AnySketch, handleOn } from '../sketch/any-sketch.js';
 import { notableSettings, showAs, wantsCompression } from '../sketch/showing.js';
 import type { SketchState } from '../sketch/sketch-state.js';
 import type { AddOptions, Key, SketchSettings, StoreOptions, Value } from '../types.js';
-import { CLOSING_NAMES, type ClosingOptions, newClock, timeOf, type WindowShape } from './clock.js';
+import { CLOSING_NAMES, type ClosingOptions, checkLatenessGiven, newClock, timeOf, type WindowShape } from './clock.js';
 import { mapParts } from './parts.js';
 import { Timeline } from './timeline.js';
 import { readTimeline, writeTimeline } from './timeline-format.js';
@@ -26,13 +26,11 @@ export interface ClosedGroups {
 /** Options for `new WindowMap`. Only `windowMs` is required. */
 export interface WindowMapOptions extends SketchSettings, WindowShape, ClosingOptions<ClosedGroups> {}
 
-const DAY_MS = 86_400_000;
-
 const open = (bytes: unknown): Timeline<MapState> => readTimeline(bytes, 'window-map', mapParts);
 
 /**
  * Distinct values for each key among recent events, as for "users per page in the last five minutes".
- * All keys share one clock, and reads cover the same steps as a SlidingWindow's. `maxAheadMs` is a day by default.
+ * All keys share one clock, and reads cover the same steps as a SlidingWindow's.
  * @example
  * const recent = new WindowMap({ windowMs: 300_000, stepMs: 10_000 });
  * recent.add('/', 'ann', Date.now());
@@ -51,7 +49,8 @@ export class WindowMap extends Windowed {
   constructor(options: WindowMapOptions) {
     super();
     checkOptions(options, ['windowMs', 'stepMs', ...CLOSING_NAMES, ...SETTING_NAMES]);
-    const clock = newClock(options, DAY_MS);
+    checkLatenessGiven(options);
+    const clock = newClock(options);
     this.#start(new Timeline(mapParts(SketchParameters.fromSettings(options)), clock), options);
   }
 

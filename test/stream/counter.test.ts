@@ -141,8 +141,10 @@ describe('bad messages', () => {
     expect([strict.closed, strict.counter.offsets, strict.counter.estimate()]).toEqual([[], [], 0]);
 
     const { counter, closed } = counterWith({ skipBadRows: true });
-    for (const _ of range(2)) await counter.addBatch(3, batch);
-    expect([closed, counter.badRows, counter.dropped, offsetsOf(counter)]).toEqual([['0: 2'], 2, 0, '3@75']);
+    await counter.addBatch(3, batch);
+    expect([closed, counter.badRows, offsetsOf(counter)]).toEqual([['0: 2'], 2, '3@75']);
+    await counter.addBatch(3, batch);
+    expect(counter.badRows).toBe(2);
     expect(counter.warnings).toEqual([expect.stringMatching(/skipped a bad message.*partition 3, offset 72/)]);
   });
 
@@ -279,8 +281,91 @@ describe('offsets', () => {
     await counter.addBatch(0, messagesOf([eventAt(1, 'bob')], 1));
     expect([closed, offsetsOf(counter)]).toEqual([['0: 1'], '0@1']);
     await counter.flush();
-    await counter.addBatch(0, messagesOf([eventAt(MINUTE), eventAt(2, 'late'), eventAt(1e13)], 2));
-    expect([closed, counter.dropped, counter.ahead]).toEqual([['0: 1', '0: 2'], 1, 1]);
+    await counter.addBatch(0, messagesOf([eventAt(MINUTE), eventAt(1e13)], 2));
+    expect([closed, counter.ahead]).toEqual([['0: 1', '0: 2'], 1]);
+  });
+
+  test('follow a topic that starts again from zero', async () => {
+    const { counter, closed } = counterWith();
+    await counter.addBatch(0, messagesOf(range(500).map((i) => eventAt(i * 1000))));
+    await counter.addBatch(0, messagesOf([eventAt(0, 'new'), eventAt(20 * MINUTE)]));
+    expect([offsetsOf(counter), closed.slice(-2)]).toEqual(['0@1', ['0: 1', '8: 1']]);
+    await counter.flush();
+    expect(offsetsOf(counter)).toBe('0@2');
+  });
+});
+
+describe('with default options', () => {
+  beforeEach(() => {
+    vi.useFakeTimers({ now: START + 1000 * MINUTE });
+    return () => vi.useRealTimers();
+  });
+
+  test('late events are gathered until the next close, and their offsets wait', async () => {
+    const { counter, closed } = counterWith();
+    await counter.addBatch(0, messagesOf([eventAt(0), eventAt(MINUTE)]));
+    for (const i of range(3)) await counter.addBatch(0, messagesOf([eventAt(i, `late ${i}`)], 2 + i));
+    expect([closed, offsetsOf(counter)]).toEqual([['0: 1'], '0@1']);
+    await counter.addBatch(0, messagesOf([eventAt(2 * MINUTE)], 5));
+    expect([closed, offsetsOf(counter), counter.dropped]).toEqual([['0: 1', '0: 3', '1: 1'], '0@5', 0]);
+  });
+
+  test('late events wait at most a minute, or for a thousand windows', async () => {
+    const { counter, closed } = counterWith({ idleMs: Infinity });
+    await counter.addBatch(0, messagesOf([eventAt(MINUTE)]));
+    await counter.addBatch(0, messagesOf([eventAt(0)], 1));
+    await vi.advanceTimersByTimeAsync(59_000);
+    expect(closed).toEqual([]);
+    await vi.advanceTimersByTimeAsync(1000);
+    expect(closed).toEqual(['0: 1']);
+    await counter.addBatch(
+      0,
+      messagesOf(
+        range(1000).map((i) => eventAt(-i * MINUTE)),
+        2,
+      ),
+    );
+    expect(closed).toHaveLength(1001);
+  });
+
+  test('a silent partition holds the windows for a minute, and a quiet topic hands over its last', async () => {
+    const { counter, closed } = counterWith({ partitions: [0, 1] });
+    await vi.advanceTimersByTimeAsync(30_000);
+    await counter.addBatch(0, messagesOf([eventAt(0), eventAt(MINUTE)]));
+    for (const [ms, expected, offsets] of [
+      [29_000, [], '0@0'],
+      [1000, ['0: 1'], '0@1'],
+      [30_000, ['0: 1', '1: 1'], '0@2'],
+    ]) {
+      await vi.advanceTimersByTimeAsync(ms);
+      expect([closed, offsetsOf(counter)]).toEqual([expected, offsets]);
+    }
+  });
+
+  test('a sink that fails on a quiet topic is tried again', async () => {
+    const onClose = vi.fn().mockRejectedValueOnce(new Error('down'));
+    const { counter } = counterWith({ onClose });
+    await counter.addBatch(0, messagesOf([eventAt(0)]));
+    await vi.advanceTimersByTimeAsync(2 * MINUTE);
+    expect([offsetsOf(counter), counter.warnings]).toEqual(['0@1', [expect.stringMatching(/tried again: down/)]]);
+  });
+
+  test('an event from a fast clock closes nothing, and holds its offset only until the next close', async () => {
+    const { counter, closed } = counterWith();
+    await counter.addBatch(0, messagesOf([eventAt(0)]));
+    await counter.addBatch(0, messagesOf([eventAt(1120 * MINUTE, 'fast'), eventAt(1, 'bob')], 1));
+    expect([closed, Math.round(counter.estimate())]).toEqual([[], 2]);
+    await counter.addBatch(0, messagesOf([eventAt(MINUTE)], 3));
+    expect([closed, offsetsOf(counter), counter.ahead]).toEqual([['0: 2', '1120: 1'], '0@3', 0]);
+  });
+
+  test('a stream whose clock is always fast closes its windows by the wall clock', async () => {
+    const { counter, closed } = counterWith();
+    for (const i of range(130)) {
+      await counter.addBatch(0, messagesOf([eventAt(Date.now() - START + 5000, `u${i}`)], i));
+      await vi.advanceTimersByTimeAsync(1000);
+    }
+    expect(closed).toEqual(['1000: 55', '1001: 60']);
   });
 });
 
@@ -290,24 +375,20 @@ describe('partitions', () => {
   test('one that is silent or taken away is no longer waited for, even if no batch follows', async () => {
     const [idle, revoked] = [counterWith({ partitions: [0, 1], idleMs: 300 }), counterWith({ partitions: [0, 1] })];
     for (const { counter } of [idle, revoked]) await counter.addBatch(0, passing);
-    await vi.waitUntil(() => idle.closed.length > 0, 5000);
-    expect([idle.closed, revoked.closed]).toEqual([['0: 1'], []]);
+    await vi.waitUntil(() => idle.closed.length > 1, 5000);
+    expect([idle.closed, revoked.closed]).toEqual([['0: 1', '1: 1'], []]);
     revoked.counter.assign([0]);
     await vi.waitUntil(() => offsetsOf(revoked.counter) === '0@1');
     await expect(revoked.counter.addBatch(1, passing)).rejects.toEqual(refusal('INVALID_VALUE', /assigned, \[0\]/));
   });
 
   test('a slow onClose makes none of them idle', async () => {
-    const { counter } = counterWith({
-      partitions: [0, 1],
-      idleMs: 500,
-      onClose: ({ start }) => start === START && setTimeout(700),
-    });
+    const onClose = vi.fn(({ start }) => start === START && setTimeout(700));
+    const { counter } = counterWith({ partitions: [0, 1], idleMs: 500, onClose });
     await counter.addBatch(1, passing);
     await counter.addBatch(0, passing);
     await counter.addBatch(0, messagesOf([eventAt(9 * MINUTE)], 2));
-    await counter.addBatch(1, messagesOf([eventAt(2 * MINUTE)], 2));
-    expect(counter.dropped).toBe(0);
+    expect(onClose).toHaveBeenCalledOnce();
   });
 
   test('a stuck one is named when too many windows wait for it, and can still catch up', async () => {
@@ -324,7 +405,7 @@ describe('partitions', () => {
     );
     await counter.addBatch(7, messagesOf([eventAt(20_000 * MINUTE)], 2));
     await counter.addBatch(0, minutes(10_000));
-    expect([closed.length, counter.dropped]).toEqual([12_499, 0]);
+    expect(closed).toHaveLength(12_499);
   });
 });
 

@@ -2,13 +2,15 @@
 import { setImmediate } from 'node:timers/promises';
 import { SketchMap } from 'nuniq';
 import { StreamCounter } from 'nuniq/stream';
-import { afterEach, expect, test, vi } from 'vitest';
+import { afterEach, describe, expect, test, vi } from 'vitest';
 import { Random, range, scratch, sha } from '../support';
-import { digestOf, Model, mapOf } from '../window/model';
-import { bytesOf, logsOf, MINUTE, messagesOf, QUESTION } from './support';
+import { Model, mapOf } from '../window/model';
+import { bytesOf, eventAt, logsOf, MINUTE, messagesOf, QUESTION, START } from './support';
 
 const file = scratch();
 afterEach(() => vi.useRealTimers());
+
+const NOW = START + 10_000 * MINUTE;
 
 const SHAPES = [
   { windowMs: MINUTE, stepMs: MINUTE, latenessMs: 0 },
@@ -18,52 +20,74 @@ const SHAPES = [
 
 const plain = ({ ts, user, page }) => ({ time: Date.parse(ts), value: user, key: page });
 
-test.each(SHAPES)('one consumer closes, drops and commits as the model does, with %o', async (shape) => {
-  vi.useFakeTimers({ toFake: ['performance'] });
-  let [dropped, idled] = [0, 0];
-  for (let seed = 0; seed < 25; seed++) {
-    const random = new Random(seed);
-    const idleMs = seed % 2 === 0 ? undefined : 3_600_000;
-    const logs = logsOf(random, 1 + random.below(4), 400, 90_000);
-    const [closed, model] = [[], new Model(shape)];
-    const onClose = (window) => closed.push(digestOf(window));
-    const counter = new StreamCounter({ ...QUESTION, ...shape, idleMs, partitions: [...logs.keys()], onClose });
-    const states = logs.map(() => ({ next: 0, time: -Infinity, heardAt: performance.now(), taken: [] }));
-    while (states.some(({ next }, i) => next < logs[i].length)) {
-      // The first lags.
-      const id = Math.max(random.below(logs.length), random.below(logs.length));
-      const state = states[id];
-      const batch = logs[id].slice(state.next, state.next + 1 + random.below(30));
-      if (batch.length === 0) continue;
-      vi.advanceTimersByTime(random.below(1_000_000));
-      state.heardAt = performance.now();
-      const waited = states.filter(({ heardAt }) => performance.now() - heardAt < (idleMs ?? Infinity));
-      idled += states.length - waited.length;
-      const advance = () => model.advance(Math.min(...waited.map(({ time }) => time)));
-      advance();
-      await counter.addBatch(id, messagesOf(batch, state.next));
-      for (const event of batch.map(plain)) {
-        if (model.take(event)) state.taken.push({ offset: state.next, end: model.endsOf(event.time).at(-1) });
-        else model.dropped++;
-        state.next++;
-        state.time = Math.max(state.time, event.time);
-        advance();
+const bytesByEnd = (pairs) => new Map([...pairs].map(([end, map]) => [end, sha(map.toBuffer())]));
+
+function expectedWindows(shape, events) {
+  const model = new Model(shape);
+  for (const event of events) model.take(plain(event));
+  return bytesByEnd([...model.open].map(([end, own]) => [end, mapOf([...own])]));
+}
+
+const ORDERS = {
+  'in order': (random) => logsOf(random, 1 + random.below(4), 300, 1),
+  'with jitter': (random) => logsOf(random, 1 + random.below(4), 300, 90_000),
+  reversed: (random) => logsOf(random, 1 + random.below(4), 300, 1).map((log) => log.reverse()),
+  'with fast clocks': (random) =>
+    logsOf(random, 1 + random.below(4), 300, 5000).map((log) =>
+      log.map((event) => (random.below(40) > 0 ? event : eventAt(NOW - START + random.below(7_200_000), event.user))),
+    ),
+};
+
+describe.each(SHAPES)('with %o', (shape) => {
+  test.each(Object.keys(ORDERS))(
+    'no offset passes an event %s until the sink has it in all its windows',
+    async (order) => {
+      vi.useFakeTimers({ toFake: ['performance', 'Date'], now: NOW });
+      let repeats = 0;
+      for (let seed = 0; seed < 12; seed++) {
+        const random = new Random(seed);
+        // Each event has a key of its own, so that the sink knows which it has had.
+        const logs = ORDERS[order](random).map((log, id) => log.map((event, i) => ({ ...event, page: `${id} ${i}` })));
+        const merged = new Map();
+        const onClose = ({ end, groups }) => {
+          repeats += merged.has(end);
+          merged.set(end, (merged.get(end) ?? new SketchMap()).merge(groups));
+        };
+        const counter = new StreamCounter({ ...QUESTION, ...shape, partitions: [...logs.keys()], onClose });
+        const isStored = ({ ts, page }) =>
+          new Model(shape).endsOf(Date.parse(ts)).every((end) => merged.get(end)?.has(page));
+        const given = logs.map(() => 0);
+        while (given.some((count, id) => count < logs[id].length)) {
+          // The first partition lags, and with an odd seed it often falls idle.
+          const id = Math.max(random.below(logs.length), random.below(logs.length));
+          const batch = logs[id].slice(given[id], given[id] + 1 + random.below(30));
+          vi.advanceTimersByTime(random.below(seed % 2 === 0 ? 10 : 40_000));
+          await counter.addBatch(id, messagesOf(batch, given[id]));
+          given[id] += batch.length;
+          for (const { partition, offset } of counter.offsets) {
+            const firstUnstored = logs[partition].slice(0, given[partition]).findIndex((event) => !isStored(event));
+            expect(Number(offset)).toBe(firstUnstored < 0 ? given[partition] : firstUnstored);
+          }
+        }
+        await counter.flush();
+        expect(bytesByEnd(merged)).toEqual(expectedWindows(shape, logs.flat()));
+        if (order === 'in order' && seed % 2 === 0) expect(repeats).toBe(0);
+        if (order === 'in order') repeats = 0;
       }
-      const safe = ({ taken, next }) => taken.find(({ end }) => !model.isClosed(end))?.offset ?? next;
-      expect(counter.offsets).toEqual(
-        states.flatMap((one, partition) => (one.next === 0 ? [] : { partition, offset: String(safe(one)) })),
-      );
-      expect([closed.length, counter.dropped]).toEqual([model.closed.length, model.dropped]);
+      if (order === 'with jitter') expect(repeats).toBeGreaterThan(10);
+    },
+  );
+
+  test('reads cover the window of the latest event', async () => {
+    for (let seed = 0; seed < 12; seed++) {
+      const [log] = logsOf(new Random(seed), 1, 300, 90_000);
+      const counter = new StreamCounter({ ...QUESTION, ...shape });
+      for (let i = 0; i < log.length; i += 7) await counter.addBatch(0, messagesOf(log.slice(i, i + 7), i));
+      const model = new Model(shape);
+      for (const event of log) model.add(plain(event));
+      expect(counter.top(9)).toEqual(mapOf(model.current()).top(9));
     }
-    const latest = Math.max(...model.events.map(({ time }) => time));
-    const current = model.events.filter(({ time }) => time >= model.endsOf(latest)[0] - shape.windowMs);
-    await counter.flush();
-    model.flush();
-    expect(closed).toEqual(model.closed.map(({ events, ...times }) => digestOf({ ...times, groups: mapOf(events) })));
-    expect(counter.top(9)).toEqual(mapOf(current).top(9));
-    dropped += model.dropped;
-  }
-  expect(Math.min(dropped, idled)).toBeGreaterThan(20);
+  });
 });
 
 /** Consumers of one group, which crash, fail, flush, hear messages twice and lose partitions, until all is committed. */
@@ -114,14 +138,13 @@ async function consume(random, logs, create) {
   // What was committed must be enough, so nothing more is heard from them.
   for (const consumer of consumers) consumer.isDead = true;
   await Promise.all(pending);
-  return consumers.reduce((sum, { counter }) => sum + counter.dropped, 0);
 }
 
 test.each(SHAPES)('through crashes and rebalances, the merged windows have every event, with %o', async (shape) => {
   let repeats = 0;
   for (let seed = 0; seed < 40; seed++) {
     const random = new Random(seed);
-    const logs = logsOf(random, 4, 500, shape.latenessMs + 1);
+    const logs = logsOf(random, 4, 500, 90_000);
     const merged = new Map();
     const create = (consumer) =>
       new StreamCounter({
@@ -134,21 +157,17 @@ test.each(SHAPES)('through crashes and rebalances, the merged windows have every
         },
       });
     const quiet = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
-    expect(await consume(random, logs, create)).toBe(0);
+    await consume(random, logs, create);
     quiet.mockRestore();
-    const model = new Model(shape);
-    for (const event of logs.flat()) model.take(plain(event));
-    expect(new Map([...merged].map(([end, map]) => [end, sha(map.toBuffer())]))).toEqual(
-      new Map([...model.open].map(([end, events]) => [end, sha(mapOf([...events]).toBuffer())])),
-    );
+    expect(bytesByEnd(merged)).toEqual(expectedWindows(shape, logs.flat()));
   }
   expect(repeats).toBeGreaterThan(100);
 });
 
 test.each([1, 2])('and so does the roll-up that they all write, with seed %d', async (seed) => {
   const [random, into] = [new Random(seed), file(`shared-${seed}`)];
-  const logs = logsOf(random, 4, 600, 20_001);
-  await consume(random, logs, () => new StreamCounter({ ...QUESTION, ...SHAPES[1], into }));
+  const logs = logsOf(random, 4, 600, 90_000);
+  await consume(random, logs, () => new StreamCounter({ ...QUESTION, ...SHAPES[0], into }));
   const by = ['ts:minute', 'page'];
   expect(await bytesOf(into, { by })).toEqual(await bytesOf(logs.flat(), { columns: 'user', by }));
 });

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { createWriteStream } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { CLI, cli, onTerminal, scratch } from '../support';
+import { CLI, cli, onTerminal, range, scratch } from '../support';
 
 const file = scratch();
 const BY_MINUTE = ['--time', 'ts', '--window', '1m'];
@@ -59,7 +59,7 @@ test.each(Object.entries(FORMATS))(
   },
 );
 
-test.each(['SIGINT', 'SIGTERM'])('%s flushes, and leaves out a line that is half written', async (signal) => {
+test.each(['SIGINT', 'SIGTERM', 'SIGHUP'])('%s flushes, and leaves out a line that is half written', async (signal) => {
   spawnSync('mkfifo', [file(signal)]);
   const { child, ended, prints } = start([...(signal === 'SIGINT' ? [] : [file(signal)]), '-c', 'user', ...BY_MINUTE]);
   const pipe = signal === 'SIGINT' ? child.stdin : createWriteStream(file(signal));
@@ -86,10 +86,39 @@ test('keys, steps, lateness and CSV', () => {
   const flags = '--by page --time ts --window 2m --step 1m --lateness 20s --top 2 --csv --where user!=bob';
   const { stdout, stderr } = cli(['watch', '-c', 'user', ...flags.split(' ')], { input });
   expect(stdout.replaceAll(/2026-01-05T|:00Z/g, '').split('\n')).toEqual([
-    ...['start,end,page,distinct', '09:59,10:01,/ann,1', '10:00,10:02,/ann,1'],
+    ...['start,end,page,distinct', '09:59,10:01,/,1', '09:59,10:01,/ann,1', '10:00,10:02,/,1', '10:00,10:02,/ann,1'],
     ...['10:01,10:03,/ann,1', '10:01,10:03,/cy,1', '10:02,10:04,/cy,1', ''],
   ]);
-  expect(stderr).toBe('nuniq: left out 1 event that came after the window had closed; see --lateness\n');
+  expect(stderr).toBe('');
+});
+
+test('a late line prints its window again, corrected', async () => {
+  const { child, ended, prints } = start(['-c', 'user', ...BY_MINUTE, '--strict']);
+  child.stdin.write(CSV.join(''));
+  await prints(PRINTED[2]);
+  child.stdin.write(`${TIMES[0]},dee,/\n${TIMES[0]},ann,/\n`);
+  await prints(`${minute(0)}\t3\n`);
+  child.stdin.end();
+  expect(await ended).toEqual({ status: 0, stdout: PRINTED.toSpliced(3, 0, `${minute(0)}\t3\n`).join(''), stderr: '' });
+});
+
+test('a line whose window is no longer in memory stops it, once the open windows are printed', () => {
+  const key = 'k'.repeat(500_000);
+  const rows = [...range(280), 0].map((window) => `${1767607200 + 60 * window},ann,${key}\n`);
+  const input = file('long.csv.gz', gzipSync(`ts,user,page\n${rows.join('')}`, { level: 1 }));
+  const flags = `-c user --by page ${BY_MINUTE.join(' ')}`;
+  const script = `set -o pipefail; "${process.execPath}" "${CLI}" watch "${input}" ${flags} | wc -l`;
+  const { status, stdout, stderr } = spawnSync('bash', ['-c', script], { encoding: 'utf8' });
+  expect([status, Number(stdout)]).toEqual([1, 281]);
+  expect(stderr).toMatch(/a row of 2026-01-05T10:00:00.000Z came too late .* --lateness/);
+});
+
+test('the open windows reach a roll-up though the reader of the output has gone', async () => {
+  const { child, ended } = start(['-c', 'user', ...BY_MINUTE, '--into', file('headless')]);
+  child.stdout.destroy();
+  child.stdin.write(CSV.join(''));
+  expect(await ended).toMatchObject({ status: 0, stderr: '' });
+  expect(cli([file('headless')]).stdout).toBe('3\n');
 });
 
 test('--into writes what rollup would', () => {
@@ -102,10 +131,10 @@ test('--into writes what rollup would', () => {
   expect(cli(['rollup', events, '--into', file('minutes')]).stderr).toBe('');
 });
 
-test('a bad line stops it after the windows before, or is skipped', () => {
+test('a bad line stops it once the open windows are printed, or is skipped', () => {
   const input = `${CSV.slice(0, 3).join('')}soon,dee,/\n${CSV[3]}`;
   expect(cli(['watch', '-c', 'user', ...BY_MINUTE], { input })).toMatchObject({
-    ...{ status: 1, stdout: PRINTED.slice(0, 2).join('') },
+    ...{ status: 1, stdout: PRINTED.slice(0, 3).join('') },
     stderr: expect.stringMatching(/line 5: "soon" in "ts" is not a time/),
   });
   expect(cli(['watch', '-c', 'user', ...BY_MINUTE, '--skip-bad-rows'], { input })).toMatchObject({

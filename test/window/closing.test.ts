@@ -106,7 +106,7 @@ describe.each(KINDS)('$name', ({ Window, add, read, of }) => {
   test('a checkpoint taken inside onClose goes on with the next window', () => {
     const [closed, checkpoints] = [[], []];
     const onClose = (one) => closed.push(digestOf(one)) && checkpoints.push([window.toBuffer(), window.time]);
-    const window = new Window({ windowMs: 30, stepMs: 10, onClose });
+    const window = new Window({ windowMs: 30, stepMs: 10, latenessMs: 0, onClose });
     const times = [0, 10, 20, 500];
     for (const time of times) add(window, at(time, time));
     window.flush();
@@ -144,7 +144,41 @@ describe.each(KINDS)('$name', ({ Window, add, read, of }) => {
     expect(add(window, at(1.8e12)).time).toBe(1.8e12);
     const poisoned = add(new Window({ windowMs: 1000, maxAheadMs: Infinity }), at(1.7e15));
     expectRefusal(() => window.merge(poisoned), 'INCOMPATIBLE', /maxAheadMs/);
-    expect(new Window({ windowMs: 1 }).maxAheadMs).toBe(Window === WindowMap ? 86_400_000 : Infinity);
+  });
+
+  test('by default an event from the future counts in its own window, and does not move the clock', () => {
+    vi.useFakeTimers({ now: 1.7e12 });
+    for (const start of [0, 1.7e12 - 500]) {
+      const closed = [];
+      const onClose = (window) => closed.push(digestOf(window));
+      const first = new Window({ windowMs: 1000, latenessMs: 0, onClose });
+      const events = [at(1.7e12 + 7_200_000, 'fast'), at(start, 'a'), at(1.7e12 + 7_200_001, 'fast too'), at(1.7e15)];
+      const window = Window.fromBuffer(events.reduce(add, first).toBuffer(), { onClose });
+      add(add(window, events[0]), at(start + 1, 'b'));
+      expect([window.time, window.dropped, window.ahead, closed]).toEqual([start + 1, 0, 1, []]);
+      expectSame(read(window), of([at(0, 'a'), at(0, 'b')]));
+      window.flush();
+      expect(closed[1]).toBe(
+        digestOf({ start: events[0].time, end: events[0].time + 1000, sketch: of([events[0], events[2]]) }),
+      );
+    }
+  });
+
+  test('events that are all a little fast follow the wall clock, unless maxAheadMs lets them pass it', () => {
+    vi.useFakeTimers({ now: 1.7e12 });
+    const [plain, given] = [undefined, 86_400_000].map((maxAheadMs) =>
+      Window.fromBuffer(new Window({ windowMs: 3000, stepMs: 1000, maxAheadMs }).toBuffer()),
+    );
+    for (const i of range(100)) {
+      vi.advanceTimersByTime(100);
+      for (const window of [plain, given]) add(window, at(Date.now() + 5000, i));
+    }
+    expect([plain.time, given.time, given.maxAheadMs]).toEqual([Date.now(), Date.now() + 5000, 86_400_000]);
+    expectSame(read(plain), of(range(30, 29).map((i) => at(0, i))));
+  });
+
+  test('onClose needs a choice of lateness', () => {
+    expectRefusal(() => new Window({ windowMs: 1000, onClose() {} }), 'INVALID_OPTION', /needs latenessMs.* 0 accepts/);
   });
 
   test('partitions that hold their windows open merge to the windows of one stream', () => {
@@ -217,7 +251,8 @@ test('a SlidingWindow keeps its short stored form until it needs the longer one'
   expect([plain().time, restored().time]).toEqual([15, 10]);
   expect([plain(), restored({ latenessMs: 0 })].map(contentOf)).toEqual([2, 2]);
   const longer = [restored({ latenessMs: 1 }), restored({ maxAheadMs: 1 }), plain().flush()];
-  expect([...longer, plain().merge(longer[0])].map(contentOf)).toEqual([3, 3, 3, 3]);
+  longer.push(plain().add('b', Date.now() + 9000), plain().add('b', 8e15), plain().merge(longer[0]));
+  expect(longer.map(contentOf)).toEqual([3, 3, 3, 3, 3, 3]);
   const ends = [];
   restored({ onClose: ({ end }) => ends.push(end) }).flush();
   expect(ends).toEqual([20, 30]);

@@ -59,8 +59,8 @@ test('memory is bounded by the steps, and a huge jump just empties it', () => {
   const window = new SlidingWindow({ windowMs: 1000, stepMs: 100, precision: 4 });
   for (const time of range(100_000)) window.add(time, time);
   expect(window.toBuffer().length).toBe(64 + 10 * (12 + 32 + 16));
-  expect(window.advance(8e15).estimate()).toBe(0);
-  expect(window.add('late', 0).add('on time', new Date(8e15)).estimate()).toBe(1);
+  expect(window.advance(1e12).estimate()).toBe(0);
+  expect(window.add('late', 0).add('on time', new Date(1e12)).estimate()).toBe(1);
   expect(window.dropped).toBe(1);
 });
 
@@ -77,8 +77,18 @@ test('a compressed checkpoint is smaller, and its steps are checked', () => {
   }
 });
 
+test('with no step it slides by about a sixtieth', () => {
+  const window = new SlidingWindow({ windowMs: 300_000 });
+  for (const second of range(301)) window.add(second, 1000 * second);
+  expect(Math.round(window.estimate())).toBe(296);
+  const stepOf = (windowMs, more) => new SlidingWindow({ windowMs, ...more }).stepMs;
+  expect([1, 59, 100, 1000, 1009, 86_400_000].map((ms) => stepOf(ms))).toEqual([1, 1, 2, 20, 1, 1_440_000]);
+  expect(stepOf(1000, { latenessMs: 0, onClose() {} })).toBe(1000);
+  expectRefusal(() => stepOf(2 ** 31 - 1), 'INVALID_OPTION', /give stepMs/);
+});
+
 test('with one step it tumbles', () => {
-  const window = new SlidingWindow({ windowMs: 1000 }).add('a', 0).add('b', 999);
+  const window = new SlidingWindow({ windowMs: 1000, stepMs: 1000 }).add('a', 0).add('b', 999);
   expect([Math.round(window.estimate()), window.add('c', 1000).estimate()]).toEqual([2, 1]);
 });
 

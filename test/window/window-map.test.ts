@@ -100,7 +100,7 @@ test('a checkpoint serialises only the steps that changed', () => {
 
 test('ever-new keys leave nothing behind', () => {
   const [early, late] = isolated(`
-    const pages = new nuniq.WindowMap({ windowMs: 2000, stepMs: 200, onClose() {} });
+    const pages = new nuniq.WindowMap({ windowMs: 2000, stepMs: 200, latenessMs: 0, onClose() {} });
     const held = (from, to) => {
       for (let i = from; i < to; i++) pages.add('page-' + i, i, i);
       gc(), gc();

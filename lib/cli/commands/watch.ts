@@ -12,7 +12,7 @@ import { Watch } from '../../stream/watching.js';
 import { type Args, type Command, UsageError } from '../args.js';
 import { BOUNDLESS, FIELD_NAMES } from '../output/estimates.js';
 import { LiveLines } from '../output/live.js';
-import { isTerminal } from '../output/streams.js';
+import { isTerminal, type Sink as Output, tryPrint } from '../output/streams.js';
 import { warn as warnNow } from '../output/warnings.js';
 import { WindowPrinter } from '../output/windows.js';
 import { BOUNDS_FLAG, checkTop, prepareOutput, RESULT_FLAGS, STRICT_FLAG } from '../output-flags.js';
@@ -20,6 +20,8 @@ import { settingsFor } from '../places.js';
 import { FILTERS, READING, refuseUnused, SKETCH, scanOptions, warningsOf } from '../scan-flags.js';
 
 const REDRAW_MS = 250;
+const GATHER_MS = 1000;
+const KEPT_BYTES = 128 << 20;
 const UNITS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
 
 function durationOf(args: Args, name: string, least: number): number | undefined {
@@ -60,24 +62,24 @@ async function inputOf(path: string, stores: Stores, stop: AbortSignal): Promise
   return { name, source: new ChunkSource(chunks(), found?.file.size === undefined) };
 }
 
-/** Only the first, so that a second ends the process at once. */
-function interruption(): Promise<void> {
-  return new Promise((resolve) => {
-    const signals = ['SIGINT', 'SIGTERM'];
-    const onSignal = (): void => {
-      for (const signal of signals) process.off(signal, onSignal);
-      resolve();
-    };
-    for (const signal of signals) process.on(signal, onSignal);
-  });
+/** Only the first signal is caught, so that a second ends the process at once. */
+function onInterruption(stop: () => void): void {
+  const signals = ['SIGINT', 'SIGTERM', 'SIGHUP'];
+  const onSignal = (): void => {
+    for (const signal of signals) process.off(signal, onSignal);
+    stop();
+  };
+  for (const signal of signals) process.on(signal, onSignal);
 }
 
-function skipsOf({ clock: { dropped, ahead } }: Counting): string[] {
-  const events = (count: number): string => `${count} ${count === 1 ? 'event' : 'events'}`;
-  return [
-    dropped > 0 ? `left out ${events(dropped)} that came after the window had closed; see --lateness` : '',
-    ahead > 0 ? `left out ${events(ahead)} more than a day in the future; see --time-format` : '',
-  ];
+/** Once the output is gone, nothing more is printed, but the open windows can still reach a roll-up. */
+function outputUntilClosed(stop: () => void): Output {
+  let isOpen = true;
+  const write = (text: string | Uint8Array): void => {
+    isOpen &&= tryPrint(text);
+    if (!isOpen) stop();
+  };
+  return { write, isTerminal: isTerminal(1) };
 }
 
 async function run(args: Args, stores: Stores): Promise<void> {
@@ -100,7 +102,14 @@ async function run(args: Args, stores: Stores): Promise<void> {
     top,
     ...{ confidence, withBounds: args.flag('bounds'), withSketches: args.flag('with-sketches') },
   });
-  const live = new LiveLines();
+  let stop: () => void = () => {};
+  let fail: (error: unknown) => void = () => {};
+  const stopped = new Promise<void>((resolve, reject) => {
+    stop = resolve;
+    fail = reject;
+  });
+  const output = outputUntilClosed(stop);
+  const live = new LiveLines(output);
   const warn = (warning: string): void => {
     live.clear();
     warnNow(warning);
@@ -108,36 +117,33 @@ async function run(args: Args, stores: Stores): Promise<void> {
   const writer = into === undefined ? undefined : new RollUpSink(into, timing, settings, warn);
   await writer?.check();
 
-  const skipped = new Set<number>();
   const sink: Sink = {
     bytesAtOnce: writer === undefined ? 0 : FULL_PART_BYTES,
+    gatherMs: GATHER_MS,
+    keptBytes: KEPT_BYTES,
     async take(windows) {
-      // Each kind is told of once now, and in all at the end.
-      for (const [kind, text] of skipsOf(counting).entries())
-        if (text !== '' && !skipped.has(kind) && skipped.add(kind)) warn(text);
       await writer?.write(windows);
       live.clear();
-      for (const window of windows) printer.print(window);
+      for (const window of windows) printer.print(window, output);
     },
   };
-  const counting: Counting = new Counting(timing, settings, sink, warn);
-  let fail: (error: unknown) => void = () => {};
-  const failure = new Promise<never>((_, reject) => (fail = reject));
-  const watch = new Watch(counting, settings, { warn, fail });
-  const stop = new AbortController();
+  const counting = new Counting(timing, settings, sink, fail);
+  const watch = new Watch(counting, settings, warn);
+  const closeInput = new AbortController();
   const redraw = isTerminal(1) ? setInterval(() => live.show(printer.linesOf(counting)), REDRAW_MS) : undefined;
+  onInterruption(stop);
   try {
-    await Promise.race([watch.read(await inputOf(args.files[0] ?? '-', stores, stop.signal)), interruption(), failure]);
+    await Promise.race([watch.read(await inputOf(args.files[0] ?? '-', stores, closeInput.signal)), stopped]);
   } finally {
     clearInterval(redraw);
+    watch.stop();
+    closeInput.abort();
+    await counting.flush();
     live.clear();
-    stop.abort();
   }
-  const totals = watch.end();
+  const totals = watch.summarize();
   refuseUnused([totals]);
-  warnNow(...warningsOf(totals.toResult()), ...skipsOf(counting).filter((text) => text !== ''));
-  counting.windows.flush();
-  await counting.handOver();
+  warnNow(...warningsOf(totals.toResult()), ...watch.describeAhead());
 }
 
 const { 'include GLOB': _, 'exclude GLOB': __, 'threads N': ___, ...READING_FLAGS } = READING.flags;
@@ -145,7 +151,8 @@ const { 'include GLOB': _, 'exclude GLOB': __, 'threads N': ___, ...READING_FLAG
 export const command: Command = {
   usage: 'nuniq watch [FILE] --window 1m',
   summary: 'Count a pipe by windows of time, as each one closes',
-  about: 'With no FILE it reads standard input. The end of the input, or a first Ctrl-C, prints the open windows too.',
+  about:
+    'With no FILE it reads standard input. A late row prints its window again, corrected. The open windows are printed before it exits.',
   groups: [
     {
       title: 'Windows',
@@ -154,7 +161,7 @@ export const command: Command = {
         'window T': "a window's length, as in 30s, 5m, 1h or 1d",
         'step T': 'print a window this often (default: its length)',
         'time NAME': "the column that has each row's time (default: when it arrives)",
-        'lateness T': 'how long after its end a window waits for late rows (default: 0)',
+        'lateness T': 'how long after its end a window waits, so that fewer are printed twice (default: 0)',
         'by NAME': 'count for each value of a column; repeatable',
         'into DIR': 'also write the windows to a roll-up; they must be 1m, 1h or 1d',
       },

@@ -30,16 +30,23 @@ function writeAll(bytes: Uint8Array): void {
   }
 }
 
-export function print(text: string | Uint8Array): void {
+/** Returns false, and sets the exit status, if the output has failed or been closed. */
+export function tryPrint(text: string | Uint8Array): boolean {
   try {
     // A Windows console takes UTF-16.
     if (process.platform === 'win32' && isTerminal(1)) process.stdout.write(text);
     else writeAll(typeof text === 'string' ? Buffer.from(text) : text);
+    return true;
   } catch (error) {
     // A reader such as `head` has seen enough.
     if (codeOf(error) !== 'EPIPE') say(`standard output: ${messageOf(error)}`);
-    process.exit(codeOf(error) === 'EPIPE' ? 0 : 1);
+    process.exitCode = codeOf(error) === 'EPIPE' ? 0 : 1;
+    return false;
   }
+}
+
+export function print(text: string | Uint8Array): void {
+  if (!tryPrint(text)) process.exit();
 }
 
 export const terminalWidth = (): number => process.stdout.columns || Number(process.env.COLUMNS) || 80;

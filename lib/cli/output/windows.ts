@@ -7,7 +7,7 @@ import { showAligned } from './bars.js';
 import { type Listing, resultOf } from './estimates.js';
 import { type Form, writerOf } from './formats.js';
 import type { Cell, Printable, Table } from './result.js';
-import { type Sink, standardOutput } from './streams.js';
+import type { Sink } from './streams.js';
 import { writeAligned, writePiped } from './tables.js';
 
 const LIVE_KEYS = 10;
@@ -39,7 +39,7 @@ export class WindowPrinter {
     return new WindowPrinter(listing, await writerOf(form));
   }
 
-  print({ start, end, groups }: Closed): void {
+  print({ start, end, groups }: Closed, output: Sink): void {
     const { listing } = this;
     const count = listing.keyNames.length > 0 ? groups : groups.toSketch();
     const plain = resultOf({ ...listing, columns: [{ name: listing.name, count }] });
@@ -47,7 +47,7 @@ export class WindowPrinter {
     const table = { ...withTimes(plain.table, times), isContinued: this.hasHeading };
     const show = (sink: Sink): void => (sink.isTerminal ? this.showAligned(table, sink) : writePiped(table, sink));
     const records = withTimes(plain.records ?? plain.table, times);
-    this.writer({ table, records, fields: {}, show }, standardOutput());
+    this.writer({ table, records, fields: {}, show }, output);
     this.hasHeading = true;
   }
 
