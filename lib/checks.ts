@@ -54,6 +54,13 @@ export function checkNoSecond(extra: unknown, cure: string): void {
   if (typeof extra === 'object' && extra !== null) throw coded('ERR_NUNIQ_INVALID_VALUE', cure, TypeError);
 }
 
+/** `add` would ignore its options. What forEach passes after a value, such as an index or a Buffer, is no such thing. */
+export function refuseAddOptions(extra: unknown): void {
+  if (typeof extra !== 'object' || extra === null || !('asText' in extra)) return;
+  const cure = 'add takes no options; give it String(value), or use addAll(values, { asText: true })';
+  throw coded('ERR_NUNIQ_INVALID_OPTION', cure, TypeError);
+}
+
 export function checkIterable<T>(name: string, values: Iterable<T>): Iterable<T> {
   const iterable = typeof values === 'object' && typeof values?.[Symbol.iterator] === 'function';
   // Iterating over characters or bytes is never what the caller meant.

@@ -40,6 +40,7 @@ export type {
   SketchSettings,
   SketchSystem,
   SketchType,
+  StoredBytes,
   StoreOptions,
   TimeBucket,
   Value,

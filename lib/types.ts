@@ -58,3 +58,6 @@ export type ErrorCode =
 
 /** Weeks start on Monday. */
 export type TimeBucket = 'minute' | 'hour' | 'day' | 'week' | 'month' | 'year';
+
+/** What `toBuffer` gave, or what `structuredClone` or `postMessage` made of a sketch, a map or a window. */
+export type StoredBytes = Uint8Array | { readonly bytes: Uint8Array };

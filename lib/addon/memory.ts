@@ -31,6 +31,14 @@ export function allocate(bytes: number): Uint8Array {
   }
 }
 
+let markAsUntransferable: ((buffer: object) => void) | undefined;
+
+/** Keeps `postMessage` from taking memory that a sketch still uses. */
+export function forbidTransfer({ buffer }: Uint8Array): void {
+  markAsUntransferable ??= require('node:worker_threads').markAsUntransferable;
+  markAsUntransferable?.(buffer);
+}
+
 /** V8 ends the process when its heap is full, so a large result is refused before it is built. */
 export function checkHeapRoom(bytes: number, what: string, cure: string): void {
   if (bytes < 4e6) return;

@@ -1,5 +1,5 @@
 // The way into the scanner, which is loaded only when a program scans.
-import { invalidValue, isOurs, withSentence } from '../errors.js';
+import { badInput, invalidValue, isOurs, withSentence } from '../errors.js';
 import { conclude } from '../periods/conclude.js';
 import type { RollUpOptions, RollUpResult } from '../rollup/run/types.js';
 import { updateRollUp } from '../rollup/update.js';
@@ -9,7 +9,6 @@ import type { StoredFile } from '../scan/input/store.js';
 import { StreamSource } from '../scan/input/stream-source.js';
 import { settingsOf } from '../scan/query/settings.js';
 import type { ColumnGroups, ColumnSketch, ScanInput, ScanOptions, ScanResult } from '../scan/query/types.js';
-import { remarkOf } from '../scan/remarks/notices.js';
 import { answer } from './answer.js';
 
 export function itemsOf(input: unknown): (string | StoredFile)[] {
@@ -41,17 +40,14 @@ export async function runScan(
   const source = new StreamSource(name, input, settings.signal);
   try {
     const totals = await answer([{ name, source }], settings);
-    if (source.warning !== undefined) totals.remarks.add({ notices: [remarkOf(source.warning)] });
+    const joined = source.describeJoinedValues();
+    if (joined !== undefined) throw badInput(joined);
     return await conclude(totals);
   } catch (error) {
     // Joined strings are also the likely cause of a missing column or an overlong line.
-    if (
-      error instanceof Error &&
-      isOurs(error) &&
-      source.warning !== undefined &&
-      !error.message.includes(source.warning)
-    )
-      error.message = withSentence(error.message, `Note that ${source.warning}`);
+    const joined = source.describeJoinedValues();
+    if (error instanceof Error && isOurs(error) && joined !== undefined && !error.message.includes(joined))
+      error.message = withSentence(error.message, `Note that ${joined}`);
     throw error;
   } finally {
     source.close();

@@ -2,14 +2,14 @@ import { types } from 'node:util';
 import { openStored } from '../addon/header.js';
 import { native } from '../addon/native.js';
 import { SETTING_NAMES, SketchParameters } from '../addon/parameters.js';
-import { checkNoSecond, checkOptions } from '../checks.js';
+import { checkNoSecond, checkOptions, refuseAddOptions } from '../checks.js';
 import { atIndex, invalidValue } from '../errors.js';
 import { checkSameLength, indexable, spelt, wantsText } from '../ingest/collections.js';
 import { type AnySketch, handleOn } from '../sketch/any-sketch.js';
-import { jsonOf, notableSettings, showAs, wantsCompression } from '../sketch/showing.js';
+import { exposeBytes, jsonOf, notableSettings, showAs, unwrapClone, wantsCompression } from '../sketch/showing.js';
 import { type SketchOrBytes, stateToRead } from '../sketch/sketch.js';
 import { SketchState } from '../sketch/sketch-state.js';
-import type { AddOptions, Key, SketchSettings, StoreOptions, Value } from '../types.js';
+import type { AddOptions, Key, SketchSettings, StoredBytes, StoreOptions, Value } from '../types.js';
 import { checkKey, MapState } from './map-state.js';
 import { checkRoomForKeys, topOf } from './stack.js';
 
@@ -30,6 +30,8 @@ export let handleOnMap: (state: MapState) => SketchMap;
  */
 export class SketchMap implements Iterable<[string, AnySketch]> {
   #state: MapState;
+  /** What `toBuffer` gives. It lets deep equality compare content, and `fromBuffer` open a structured clone. */
+  declare readonly bytes: Buffer;
 
   static {
     stateOfMap = (map) => map.#state.settled();
@@ -48,11 +50,12 @@ export class SketchMap implements Iterable<[string, AnySketch]> {
   constructor(options: SketchSettings = {}) {
     checkOptions(options, SETTING_NAMES);
     this.#state = new MapState(SketchParameters.fromSettings(options));
+    exposeBytes(this);
   }
 
   /** Opens a checkpoint that `toBuffer` gave. */
-  static fromBuffer(bytes: Uint8Array): SketchMap {
-    const { stored, parameters } = openStored(bytes, 'map');
+  static fromBuffer(bytes: StoredBytes): SketchMap {
+    const { stored, parameters } = openStored(unwrapClone(bytes), 'map');
     return new SketchMap(parameters.settings).merge(stored);
   }
 
@@ -67,7 +70,9 @@ export class SketchMap implements Iterable<[string, AnySketch]> {
   }
 
   /** Counts a value under a key. */
-  add(key: Key, value: Value): this {
+  add(key: Key, value: Value): this;
+  add(key: Key, value: Value, extra?: unknown): this {
+    if (extra !== undefined) refuseAddOptions(extra);
     this.#state.add(checkKey(key), value);
     return this;
   }

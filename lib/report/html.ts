@@ -16,9 +16,14 @@ const tag = (name: string, text: string): string => `<${name}>${escaped(text)}</
 // The build puts them there.
 const built = (name: string): string => readFileSync(`${__dirname}/../report/${name}`, 'utf8');
 
+/** A page is passed around, so it gets only what a warning is about. The causes and cures that follow quote cells. */
+const withoutValues = (warning: string): string => warning.split(/; (?!took )|(?<=, the first at \w+ \d+): /)[0];
+
 function warningsOf(warnings: readonly string[]): string {
   if (warnings.length === 0) return '';
-  const items = warnings.slice(0, MOST_WARNINGS).map((warning) => shown(warning, MOST_WARNING_CHARACTERS));
+  const items = warnings
+    .slice(0, MOST_WARNINGS)
+    .map((warning) => shown(withoutValues(warning), MOST_WARNING_CHARACTERS));
   if (warnings.length > items.length) items.push(`and ${warnings.length - items.length} more`);
   const list = items.map((item) => tag('li', item)).join('');
   return `<section class="warnings"><h2>${counted(warnings.length, 'warning')}</h2><ul>${list}</ul></section>`;

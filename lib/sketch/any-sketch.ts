@@ -1,5 +1,7 @@
 import { checkFlag, checkOptions } from '../checks.js';
+import type { StoredBytes } from '../types.js';
 import { HyperLogLog } from './hyperloglog.js';
+import { unwrapClone } from './showing.js';
 import { SketchState } from './sketch-state.js';
 import { UltraLogLog } from './ultraloglog.js';
 
@@ -18,7 +20,7 @@ export function handleOn(state: SketchState): AnySketch {
  * const bytes = new UltraLogLog().add('ann').toBuffer();
  * console.log(fromBuffer(bytes).estimate()); // 1
  */
-export function fromBuffer(bytes: Uint8Array, options: { copy?: boolean | undefined } = {}): AnySketch {
+export function fromBuffer(bytes: StoredBytes, options: { copy?: boolean | undefined } = {}): AnySketch {
   checkOptions(options, ['copy']);
-  return handleOn(SketchState.open(bytes, !checkFlag('copy', options.copy, true)));
+  return handleOn(SketchState.open(unwrapClone(bytes), !checkFlag('copy', options.copy, true)));
 }

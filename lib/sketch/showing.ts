@@ -1,4 +1,4 @@
-// What sketches, maps and windows do alike when they are stored, logged or turned into JSON.
+// What sketches, maps and windows do alike when they are stored, compared, logged or turned into JSON.
 import { constants } from 'node:buffer';
 import { type InspectOptionsStylized, inspect } from 'node:util';
 import type { SketchParameters } from '../addon/parameters.js';
@@ -10,6 +10,24 @@ export function wantsCompression(options: StoreOptions | undefined): boolean {
   if (options === undefined) return false;
   checkOptions(options, ['compress']);
   return checkFlag('compress', options.compress, false);
+}
+
+const BYTES: PropertyDescriptor = {
+  enumerable: true,
+  get(this: { toBuffer(): Buffer }): Buffer {
+    return this.toBuffer();
+  },
+};
+
+/** Gives a handle its `bytes`. Deep equality and `structuredClone` see only own, enumerable properties. */
+export function exposeBytes(handle: { toBuffer(): Buffer }): void {
+  Object.defineProperty(handle, 'bytes', BYTES);
+}
+
+/** Returns the bytes in a structured clone of a sketch, a map or a window, and anything else as it is. */
+export function unwrapClone(given: unknown): unknown {
+  const isClone = typeof given === 'object' && given !== null && Object.hasOwn(given, 'bytes');
+  return isClone ? (given as { bytes: unknown }).bytes : given;
 }
 
 export function jsonOf(stored: Buffer): string {

@@ -1,6 +1,6 @@
 // A sketch as the library sees it. The public classes are opaque handles on one of these.
 
-import { allocate, NativeMemory } from '../addon/memory.js';
+import { allocate, forbidTransfer, NativeMemory } from '../addon/memory.js';
 import { native } from '../addon/native.js';
 import { inbox, SketchParameters } from '../addon/parameters.js';
 import { steadyBytes } from '../checks.js';
@@ -128,6 +128,7 @@ export class SketchState extends NativeMemory implements Stageable {
     const { denseBytes } = this.settled();
     if (denseBytes === undefined) return this.serialize();
     const length = native.lend(this, this.privateBytes, denseBytes);
+    if (!this.lent) forbidTransfer(denseBytes);
     this.lent = true;
     return Buffer.from(denseBytes.buffer, denseBytes.byteOffset, length);
   }

@@ -1,12 +1,12 @@
 import type { Writable } from 'node:stream';
 import { types } from 'node:util';
 import { native } from '../addon/native.js';
-import { checkAttached, checkBytes, checkChoice, checkConfidence, checkNoSecond } from '../checks.js';
+import { checkAttached, checkBytes, checkChoice, checkConfidence, checkNoSecond, refuseAddOptions } from '../checks.js';
 import { atIndex, invalidValue } from '../errors.js';
 import { wantsText } from '../ingest/collections.js';
 import type { AddOptions, Bounds, HashName, SketchType, StoreOptions, Value } from '../types.js';
 import { addAll, checkTakesValues } from './add-all.js';
-import { jsonOf, notableSettings, showAs, wantsCompression } from './showing.js';
+import { exposeBytes, jsonOf, notableSettings, showAs, unwrapClone, wantsCompression } from './showing.js';
 import { SketchState } from './sketch-state.js';
 import { writableOf } from './writable.js';
 
@@ -26,9 +26,11 @@ export let stateOf: (sketch: unknown) => SketchState | undefined;
 
 /** @internal Bytes are read in place, so the result must not outlive the call that was given them. */
 export function stateToRead(name: string, source: unknown): SketchState {
-  const state = stateOf(source) ?? (types.isUint8Array(source) ? SketchState.open(source, true) : undefined);
-  if (state === undefined) throw invalidValue(name, 'a sketch or its bytes', source);
-  return state;
+  const state = stateOf(source);
+  if (state !== undefined) return state;
+  const bytes = unwrapClone(source);
+  if (!types.isUint8Array(bytes)) throw invalidValue(name, 'a sketch or its bytes', source);
+  return SketchState.open(bytes, true);
 }
 
 /** @internal */
@@ -50,6 +52,8 @@ function typedOffsets(offsets: unknown): NodeJS.TypedArray {
 /** What `HyperLogLog` and `UltraLogLog` have in common. */
 export abstract class Sketch<Method extends string = 'ml' | 'martingale'> {
   readonly #state: SketchState;
+  /** What `toBuffer` gives. It lets deep equality compare content, and `fromBuffer` open a structured clone. */
+  declare readonly bytes: Buffer;
 
   static {
     stateOf = (sketch) =>
@@ -64,6 +68,7 @@ export abstract class Sketch<Method extends string = 'ml' | 'martingale'> {
   protected constructor(state: SketchState) {
     if (!(state instanceof SketchState)) throw new TypeError('Sketch is abstract; use UltraLogLog or HyperLogLog');
     this.#state = state;
+    exposeBytes(this);
   }
 
   /** `'ull'` or `'hll'`. */
@@ -96,7 +101,9 @@ export abstract class Sketch<Method extends string = 'ml' | 'martingale'> {
   }
 
   /** Counts one value. A Uint8Array may be reused as soon as this returns. */
-  add(value: Value): this {
+  add(value: Value): this;
+  add(value: Value, extra?: unknown): this {
+    if (extra !== undefined) refuseAddOptions(extra);
     this.#state.add(value);
     return this;
   }
@@ -201,8 +208,7 @@ export abstract class Sketch<Method extends string = 'ml' | 'martingale'> {
 
   /**
    * The stored form, which depends only on the set and the options. A dense sketch hands out its own
-   * memory and copies before its next write, so do not write to the buffer or transfer it while you
-   * still need the sketch.
+   * memory and copies before its next write, so do not write to the buffer. It cannot be transferred.
    */
   toBuffer(options?: StoreOptions): Buffer {
     const state = this.#state;

@@ -1,12 +1,12 @@
 import { types } from 'node:util';
 import { native } from '../addon/native.js';
 import { SETTING_NAMES, SketchParameters } from '../addon/parameters.js';
-import { checkBytes, checkNoSecond, checkOptions } from '../checks.js';
+import { checkBytes, checkNoSecond, checkOptions, refuseAddOptions } from '../checks.js';
 import { invalidValue } from '../errors.js';
 import { type AnySketch, handleOn } from '../sketch/any-sketch.js';
-import { notableSettings, showAs, wantsCompression } from '../sketch/showing.js';
+import { notableSettings, showAs, unwrapClone, wantsCompression } from '../sketch/showing.js';
 import type { SketchState } from '../sketch/sketch-state.js';
-import type { AddOptions, Bounds, SketchSettings, StoreOptions, Value } from '../types.js';
+import type { AddOptions, Bounds, SketchSettings, StoredBytes, StoreOptions, Value } from '../types.js';
 import {
   CLOSING_NAMES,
   type ClosingOptions,
@@ -81,16 +81,18 @@ export class SlidingWindow extends Windowed {
   }
 
   /** Opens a checkpoint that `toBuffer` gave. Options that are given take the place of the stored ones. */
-  static fromBuffer(bytes: Uint8Array, options: ClosingOptions<ClosedWindow> | undefined): SlidingWindow;
-  static fromBuffer(bytes: Uint8Array): SlidingWindow;
-  static fromBuffer(bytes: Uint8Array, options?: ClosingOptions<ClosedWindow>): SlidingWindow {
+  static fromBuffer(bytes: StoredBytes, options: ClosingOptions<ClosedWindow> | undefined): SlidingWindow;
+  static fromBuffer(bytes: StoredBytes): SlidingWindow;
+  static fromBuffer(bytes: StoredBytes, options?: ClosingOptions<ClosedWindow>): SlidingWindow {
     const window = new SlidingWindow({ windowMs: 1 });
-    window.#start(open(bytes), restoringOptions(options));
+    window.#start(open(unwrapClone(bytes)), restoringOptions(options));
     return window;
   }
 
   /** Counts an event, and moves the clock on if it is the latest. `timestamp` is in milliseconds. */
-  add(value: Value, timestamp: number | Date): this {
+  add(value: Value, timestamp: number | Date): this;
+  add(value: Value, timestamp: number | Date, extra?: unknown): this {
+    if (extra !== undefined) refuseAddOptions(extra);
     const timeline = this.#timeline;
     const time = timeOf(timestamp);
     const step = timeline.stepFor(time);

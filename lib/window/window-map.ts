@@ -1,15 +1,15 @@
 import { types } from 'node:util';
 import { SETTING_NAMES, SketchParameters } from '../addon/parameters.js';
-import { checkNoSecond, checkOptions } from '../checks.js';
+import { checkNoSecond, checkOptions, refuseAddOptions } from '../checks.js';
 import { invalidValue } from '../errors.js';
 import { indexable } from '../ingest/collections.js';
 import { checkKey, type MapState } from '../map/map-state.js';
 import { handleOnMap, type SketchMap } from '../map/sketch-map.js';
 import { sizeOf, sketchOf, topOf, unionOf } from '../map/stack.js';
 import { type AnySketch, handleOn } from '../sketch/any-sketch.js';
-import { notableSettings, showAs, wantsCompression } from '../sketch/showing.js';
+import { notableSettings, showAs, unwrapClone, wantsCompression } from '../sketch/showing.js';
 import type { SketchState } from '../sketch/sketch-state.js';
-import type { AddOptions, Key, SketchSettings, StoreOptions, Value } from '../types.js';
+import type { AddOptions, Key, SketchSettings, StoredBytes, StoreOptions, Value } from '../types.js';
 import { CLOSING_NAMES, type ClosingOptions, checkLatenessGiven, newClock, timeOf, type WindowShape } from './clock.js';
 import { mapParts } from './parts.js';
 import { Timeline } from './timeline.js';
@@ -55,11 +55,11 @@ export class WindowMap extends Windowed {
   }
 
   /** Opens a checkpoint that `toBuffer` gave. Options that are given take the place of the stored ones. */
-  static fromBuffer(bytes: Uint8Array, options: ClosingOptions<ClosedGroups> | undefined): WindowMap;
-  static fromBuffer(bytes: Uint8Array): WindowMap;
-  static fromBuffer(bytes: Uint8Array, options?: ClosingOptions<ClosedGroups>): WindowMap {
+  static fromBuffer(bytes: StoredBytes, options: ClosingOptions<ClosedGroups> | undefined): WindowMap;
+  static fromBuffer(bytes: StoredBytes): WindowMap;
+  static fromBuffer(bytes: StoredBytes, options?: ClosingOptions<ClosedGroups>): WindowMap {
     const window = new WindowMap({ windowMs: 1 });
-    window.#start(open(bytes), restoringOptions(options));
+    window.#start(open(unwrapClone(bytes)), restoringOptions(options));
     return window;
   }
 
@@ -74,7 +74,9 @@ export class WindowMap extends Windowed {
   }
 
   /** Counts an event under a key, and moves the clock on if it is the latest. `timestamp` is in milliseconds. */
-  add(key: Key, value: Value, timestamp: number | Date): this {
+  add(key: Key, value: Value, timestamp: number | Date): this;
+  add(key: Key, value: Value, timestamp: number | Date, extra?: unknown): this {
+    if (extra !== undefined) refuseAddOptions(extra);
     const timeline = this.#timeline;
     const text = checkKey(key);
     const time = timeOf(timestamp);

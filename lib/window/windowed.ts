@@ -2,7 +2,7 @@ import { types } from 'node:util';
 import { checkIterable, checkOptions } from '../checks.js';
 import { atIndex } from '../errors.js';
 import { checkSameLength, indexable, spelt, wantsText } from '../ingest/collections.js';
-import { jsonOf } from '../sketch/showing.js';
+import { exposeBytes, jsonOf } from '../sketch/showing.js';
 import type { AddOptions, StoreOptions, Value } from '../types.js';
 import { applyOptions, CLOSING_NAMES, type ClosingOptions, timeOf } from './clock.js';
 import type { Timeline } from './timeline.js';
@@ -15,11 +15,17 @@ export let setTimeline: (window: Windowed, timeline: AnyTimeline) => void;
 /** What `SlidingWindow` and `WindowMap` have in common. */
 export abstract class Windowed {
   #timeline!: AnyTimeline;
+  /** What `toBuffer` gives. It lets deep equality compare content, and `fromBuffer` open a structured clone. */
+  declare readonly bytes: Buffer;
 
   static {
     setTimeline = (window, timeline) => {
       window.#timeline = timeline;
     };
+  }
+
+  constructor() {
+    exposeBytes(this);
   }
 
   /** The window's length. */

@@ -1,4 +1,5 @@
 // What a page says without its script. test/servers/pages.test.ts has what it draws.
+import { readFileSync } from 'node:fs';
 import { parseHTML } from 'linkedom';
 import { HyperLogLog, overlap, overlapMatrix, retention, SketchMap, scan, UltraLogLog, venn } from 'nuniq';
 import { toHtml } from 'nuniq/report';
@@ -54,6 +55,19 @@ test("an overlap's table has the CSV's figures", () => {
   const pairs = `${regions} --pairs --bounds`;
   const expected = rowsOfCsv(pairs).map((row) => row.map((cell, i) => (i < 5 ? cell : Number(cell).toFixed(4))));
   expect(read(pageOf(file, pairs)).rows).toEqual(expected);
+});
+
+test('a warning brings no value of a cell onto a page', () => {
+  const path = file('secrets.csv', 'ts,user,plan\n2026-01-05,ann,secret-plan\nsecret-time,bob,secret-plan\n');
+  for (const [flags, warning] of [
+    ['--skip-bad-rows', /skipped 1 bad row, the first at line 3$/],
+    ['--where plan=free', /no row passed the filters: none has plan=free$/],
+  ]) {
+    const { stderr } = cli([path, '-c', 'user', '--by', 'ts:day', ...flags.split(' '), '-o', file('secrets.html')]);
+    const html = readFileSync(file('secrets.html'), 'utf8');
+    expect([stderr.includes('secret-'), html.includes('secret-')]).toEqual([true, false]);
+    expect(read(html).warnings).toEqual([expect.stringMatching(warning)]);
+  }
 });
 
 test('a page states its question, the rows read and the warnings, as toHtml does', async () => {

@@ -1,6 +1,17 @@
 // What a run makes of files that have expired, moved or changed since they were counted.
 import { hash } from 'node:crypto';
-import { appendFileSync, copyFileSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  appendFileSync,
+  chmodSync,
+  copyFileSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { rollUp, scan } from 'nuniq';
 import { describe, expect, test } from 'vitest';
@@ -28,6 +39,21 @@ async function setUp(files = { '1.csv': csvOf(FIRST), '2.csv': csvOf(SECOND) }, 
   const command = (...flags) => cli(['rollup', events, '--into', into, '--strict', ...flags]);
   return { events, into, put, run, command, counts: (question) => countsOf(into, question) };
 }
+
+test('a part keeps its permissions when it is rewritten', async () => {
+  const { into, put, run } = await setUp();
+  const modes = () =>
+    readdirSync(into)
+      .filter((name) => /^2026|files/.test(name))
+      .map((name) => statSync(`${into}/${name}`).mode & 0o777);
+  await rollUp(Buffer.from(csvOf('5T10:00=live')), { into });
+  for (const name of readdirSync(into)) chmodSync(`${into}/${name}`, 0o600);
+  put('3.csv', csvOf('5T10:00=fay 6T10:00=fay'));
+  expect((await run()).periodsWritten).toHaveLength(2);
+  expect(modes()).toEqual([0o600, 0o600, 0o600, 0o600]);
+  await rollUp(Buffer.from(csvOf('5T10:00=more')), { into });
+  expect(modes()).toEqual([0o600, 0o600, 0o600, 0o600]);
+});
 
 describe('--replace', () => {
   test('refuses to lose the values of a file that has expired, unless it is forced', async () => {

@@ -18,10 +18,22 @@ const USES = [
 ];
 
 describe('a buffer that a sketch shares', () => {
+  test('cannot be transferred if it is its own', () => {
+    const sketch = filled();
+    try {
+      detach(sketch.toBuffer());
+    } catch (error) {
+      // Node 20 copies it, and later versions refuse.
+      expect(error.name).toBe('DataCloneError');
+    }
+    expectSame(sketch, filled());
+  });
+
   test('is transferred', () => {
     for (const use of USES) {
-      const sketch = filled();
-      detach(sketch.toBuffer());
+      const bytes = ownCopy(filled().toBuffer());
+      const sketch = fromBuffer(bytes, { copy: false });
+      detach(bytes);
       expectRefusal(() => use(sketch), 'DETACHED');
       expect(sketch.clear().add(1).estimate()).toBe(1);
     }

@@ -23,17 +23,22 @@ test.each([
   expectSame(columns[0].sketch, new UltraLogLog().addAll(ids(5000)));
 });
 
-test('strings with no line end get a warning, unless they are a byte stream', async () => {
+test('strings with no line end are refused, unless they are a byte stream or JSON', async () => {
   const joined = /3 strings have no line end.*addAll/;
   async function* generated() {
     yield* ids(3);
   }
   for (const stream of [Readable.from(ids(3)), generated()]) {
-    expect((await scan(stream)).warnings).toEqual([expect.stringMatching(joined)]);
+    await expect(scan(stream)).rejects.toEqual(refusal('INPUT', joined));
   }
   await expect(scan(Readable.from(ids(3)), { columns: 'id' })).rejects.toEqual(refusal('INPUT', joined));
   const bytes = Readable.from(ids(3), { objectMode: false }).setEncoding('utf8');
-  for (const stream of [bytes, Readable.from(['one']), Readable.from(['a', 'b\n', 'c'])]) {
+  for (const stream of [
+    bytes,
+    Readable.from(['one']),
+    Readable.from(['a', 'b\n', 'c']),
+    Readable.from(['[{"a":1},', '{"a":2}]']),
+  ]) {
     expect((await scan(stream)).warnings).toEqual([]);
   }
 });

@@ -30,8 +30,8 @@ test.each([
 });
 
 test('logging a broken sketch does not throw', () => {
-  const broken = new UltraLogLog({ precision: 10 }).addAll(ids(5000));
-  const { buffer } = broken.toBuffer();
+  const { buffer } = new Uint8Array(new UltraLogLog({ precision: 10 }).addAll(ids(5000)).toBuffer());
+  const broken = fromBuffer(new Uint8Array(buffer), { copy: false });
   structuredClone(buffer, { transfer: [buffer] });
   expect(inspect(broken)).toBe('UltraLogLog <ERR_NUNIQ_DETACHED>');
 });

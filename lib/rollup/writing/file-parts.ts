@@ -159,7 +159,8 @@ export class FileParts {
       hasVersion1Counts,
       absorbed: absorbed.length > 0 ? absorbed : undefined,
     };
-    const isCreated = await writer.publishFromFiles(period, sequence, rows, stored, snapshot.rules);
+    const replaced = [snapshot.fromFiles.get(period) ?? [], this.version1Of(period)].flat();
+    const isCreated = await writer.publishFromFiles(period, sequence, rows, stored, snapshot.rules, replaced);
     this.hasLost ||= !isCreated;
     if (isCreated) {
       this.expected.set(period, sequence);

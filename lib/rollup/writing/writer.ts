@@ -102,6 +102,7 @@ export class RollUpWriter {
     rows: PeriodRows,
     sources: PeriodSources,
     rules: DropRules,
+    replaced: readonly FoundPart[],
   ): Promise<boolean> {
     this.runtime.signal?.throwIfAborted();
     await this.checkCreate();
@@ -109,7 +110,12 @@ export class RollUpWriter {
     const encoder = await PartWriter.open(this.manifest);
     rules.filter(period, rows);
     encoder.add(period, rows);
-    return this.folder.store.create(this.folder.pathOf(name), encoder.finish(rules.digestFor(period), sources));
+    const bytes = encoder.finish(rules.digestFor(period), sources);
+    return this.folder.store.create(
+      this.folder.pathOf(name),
+      bytes,
+      replaced.map(({ path }) => path),
+    );
   }
 
   /**
@@ -141,7 +147,7 @@ export class RollUpWriter {
         { kind: 'live', period: open.period, last: open.last, sequence, digest: this.digest },
         id,
       );
-      published.push(await this.putLive(name, open.encoder.finish(rulesDigest), rulesDigest));
+      published.push(await this.putLive(name, open.encoder.finish(rulesDigest), rulesDigest, inputs));
       open = undefined;
     }
     return published;
@@ -165,11 +171,20 @@ export class RollUpWriter {
     }
   }
 
-  private async putLive(name: string, bytes: Buffer, rules: string): Promise<PublishedPart> {
+  private async putLive(
+    name: string,
+    bytes: Buffer,
+    rules: string,
+    inputs: readonly SizedPart[],
+  ): Promise<PublishedPart> {
     const { store } = this.folder;
     const path = this.folder.pathOf(name);
     this.runtime.signal?.throwIfAborted();
-    await store.put(path, bytes);
+    await store.put(
+      path,
+      bytes,
+      inputs.map(({ part }) => part.path),
+    );
     return { part: partIn(store, { name, path }) as FoundPart, size: bytes.length, rules };
   }
 

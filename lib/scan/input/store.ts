@@ -63,10 +63,13 @@ export interface Store extends FileStore {
   parentOf(folder: string): string | undefined;
   /** `way` has a slash between its names. */
   join(folder: string, way: string): string;
-  /** Readers see the old file or the new one, whole, even if the machine stops halfway. It makes any folders. */
-  put(path: string, bytes: Uint8Array): Promise<void>;
+  /**
+   * Readers see the old file or the new one, whole, even if the machine stops halfway. It makes any folders. On disk the
+   * file takes the permissions of those that it replaces, which by default is the one at its path.
+   */
+  put(path: string, bytes: Uint8Array, replaced?: readonly string[]): Promise<void>;
   /** The same, but only if nothing has that path. Returns whether this call is known to have created the file. */
-  create(path: string, bytes: Uint8Array): Promise<boolean>;
+  create(path: string, bytes: Uint8Array, replaced?: readonly string[]): Promise<boolean>;
   /** Returns a text that changes whenever the folder gains or loses a name. Only a store that lists in no order has it. */
   changeStampOf?(folder: string): Promise<string | undefined>;
   /** It is no matter if it has gone already. */

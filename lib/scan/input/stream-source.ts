@@ -2,6 +2,9 @@ import { types } from 'node:util';
 import { badInput, invalidValue, messageOf } from '../../errors.js';
 import type { Ranges, Source } from './source.js';
 
+// JSON needs no line end, and is often made piece by piece.
+const JSON_START = /^\s*(\[|\{\s*("|$))/;
+
 /** Chunks of bytes or text, end to end. */
 export class ChunkSource implements Source {
   /** The first half of a surrogate pair that ended the last chunk. */
@@ -75,7 +78,8 @@ export class StreamSource extends ChunkSource {
   // Node has three classes of readline interface, and exports no common base.
   private readonly givesLines: boolean;
   private strings = 0;
-  private hasLineEnd: boolean;
+  /** Set once the chunks are known to be pieces of a text. */
+  private isText: boolean;
 
   constructor(
     private readonly name: string,
@@ -84,13 +88,13 @@ export class StreamSource extends ChunkSource {
   ) {
     super(iteratorOf(stream));
     this.givesLines = typeof stream.prompt === 'function';
-    this.hasLineEnd = this.givesLines || stream.readableObjectMode === false;
+    this.isText = this.givesLines || stream.readableObjectMode === false;
   }
 
-  /** Why the result may not be what the caller meant. */
-  get warning(): string | undefined {
-    if (this.hasLineEnd || this.strings < 2) return undefined;
-    return `${this.name}: its ${this.strings} strings have no line end, so they were joined into one line; if each is a value, use addAll or writable()`;
+  /** Returns the cause and its cure if the chunks seem to be values, which joining would make one line of. */
+  describeJoinedValues(): string | undefined {
+    if (this.isText || this.strings < 2) return undefined;
+    return `${this.name}: its ${this.strings} strings have no line end, so they would be joined into one line; if each is a value, use addAll or writable(), and if they are one line, end it with \\n`;
   }
 
   override close(): void {
@@ -107,9 +111,9 @@ export class StreamSource extends ChunkSource {
         throw this.signal?.aborted ? this.signal.reason : badInput(`${this.name}: ${messageOf(error)}`, error);
       }
     });
-    if (!done && !this.hasLineEnd) {
+    if (!done && !this.isText) {
       this.strings++;
-      this.hasLineEnd = typeof value !== 'string' || /[\r\n]/.test(value);
+      this.isText = typeof value !== 'string' || /[\r\n]/.test(value) || (this.strings === 1 && JSON_START.test(value));
     }
     return { done, value: this.givesLines ? `${value}\n` : value } as IteratorResult<unknown>;
   }

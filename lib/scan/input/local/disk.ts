@@ -19,9 +19,11 @@ export const identityOf = (stats: Stats | undefined): string | undefined =>
 /** Of a file that is being written, or was left by a writer that died. */
 export const isTemporary = (name: string): boolean => /^\.nuniq-.*\.tmp$/.test(name);
 
-async function writeThrough(path: string, flags: string, bytes?: Uint8Array): Promise<void> {
-  const file = await promises.open(path, flags);
+async function writeThrough(path: string, flags: string, bytes?: Uint8Array, mode?: number): Promise<void> {
+  const file = await promises.open(path, flags, mode);
   try {
+    // The umask may have taken bits away.
+    if (mode !== undefined) await file.chmod(mode);
     if (bytes !== undefined) await file.writeFile(bytes);
     await file.sync();
   } finally {
@@ -32,13 +34,26 @@ async function writeThrough(path: string, flags: string, bytes?: Uint8Array): Pr
 // `nuniq drop` removes temporary files, since they may hold dropped rows. Their writers then write them again.
 const MOST_WRITES = 10;
 
+/** Returns the permissions that all of these files grant, or undefined if none of them is there. */
+async function findCommonMode(paths: readonly string[]): Promise<number | undefined> {
+  const all = await Promise.all(paths.map((path) => statAsync(path).catch(() => undefined)));
+  const modes = all.flatMap((stats) => stats?.mode ?? []);
+  return modes.length === 0 ? undefined : modes.reduce((common, mode) => common & mode, 0o777);
+}
+
 /** Writes a temporary file beside the path, and has `publish` give it its name. */
-async function writeBeside<T>(path: string, bytes: Uint8Array, publish: (temporary: string) => Promise<T>): Promise<T> {
+async function writeBeside<T>(
+  path: string,
+  bytes: Uint8Array,
+  replaced: readonly string[],
+  publish: (temporary: string) => Promise<T>,
+): Promise<T> {
+  const mode = await findCommonMode(replaced);
   for (let writes = 1; ; writes++) {
     const temporary = join(dirname(path), `.nuniq-${crypto.randomUUID()}.tmp`);
     try {
       await promises.mkdir(dirname(path), { recursive: true });
-      await writeThrough(temporary, 'wx', bytes);
+      await writeThrough(temporary, 'wx', bytes, mode);
       const result = await publish(temporary);
       // The new name must be durable before any old one is removed. Not every system can sync a folder.
       await writeThrough(dirname(path), 'r').catch(() => {});
@@ -126,12 +141,12 @@ export class Disk implements Store {
     }
   }
 
-  put(path: string, bytes: Uint8Array): Promise<void> {
-    return writeBeside(path, bytes, (temporary) => promises.rename(temporary, path));
+  put(path: string, bytes: Uint8Array, replaced: readonly string[] = [path]): Promise<void> {
+    return writeBeside(path, bytes, replaced, (temporary) => promises.rename(temporary, path));
   }
 
-  create(path: string, bytes: Uint8Array): Promise<boolean> {
-    return writeBeside(path, bytes, (temporary) => linkIfAbsent(temporary, path));
+  create(path: string, bytes: Uint8Array, replaced: readonly string[] = []): Promise<boolean> {
+    return writeBeside(path, bytes, replaced, (temporary) => linkIfAbsent(temporary, path));
   }
 
   async changeStampOf(folder: string): Promise<string | undefined> {
