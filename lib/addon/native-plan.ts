@@ -3,7 +3,6 @@
 /** A mark is one ASCII character, or empty for none. */
 export interface Dialect {
   format: number;
-  encoding: number;
   delimiter: string;
   quote: string;
   escape: string;
@@ -11,6 +10,8 @@ export interface Dialect {
   splitsWords: boolean;
   comment: string;
   trim: boolean;
+  /** Whether the spaces around an unquoted field are no part of it. */
+  isPadded?: boolean;
 }
 
 /** native/scan/question/log_template.h says what these mean. */
@@ -29,6 +30,8 @@ export interface TablePlan extends Dialect {
   /** As it is written, if a row that repeats it is to be noted; or a log's first heading. */
   header: Uint8Array | undefined;
   template?: LogTemplate;
+  /** Whether an unquoted NULL or \N in CSV is an empty value. */
+  hasNullWords?: boolean;
   /** What this input writes for an empty value. */
   unset?: string[];
   /** JSON whose line ends are not its own. */
@@ -72,8 +75,8 @@ export interface PlannedPart {
 }
 
 export interface Question {
-  /** `test` is a position among the query's. */
-  filters: { part: PlannedPart; test: number; onlyMarks: boolean }[];
+  /** `test` is a position among the query's. Any `operands` take the place of its own, for this input. */
+  filters: { part: PlannedPart; test: number; onlyMarks: boolean; operands: string[] | undefined }[];
   key: PlannedPart[];
   compounds: { id: string; parts: PlannedPart[] }[];
   /** The ids that are read only for these. */
@@ -97,6 +100,8 @@ export interface ReadingPlan extends TablePlan, Question {
   watched: ReadColumn[];
   /** How many of its first bytes are sampled, or in Parquet rows. */
   sampled: number;
+  /** Whether whole numbers are written as 1 or as 1.0 is noted past the sample too. */
+  watchesNumbers?: boolean;
   /** Nothing is counted: the reading only shows which of `watched` there are. */
   isProbe?: boolean;
 }

@@ -193,10 +193,9 @@ export type Topic =
   | 'whole'
   | 'pointedWhole'
   | 'fraction'
-  | 'nullMarker'
   | 'text'
   | 'bytes'
-  | 'serial'
+  | 'dateLike'
   | 'bracketed'
   | 'passed'
   | 'failed'
@@ -229,7 +228,6 @@ export interface InputResult {
   /** These two are there only if the query notes periods. */
   periods?: PeriodStatistics[];
   watchedKeys?: KeyRows[];
-  legacyValues: number;
   firstBadRow: Problem | undefined;
   failure: Problem | undefined;
   /** The ids of the NDJSON columns that were met, in that order. */

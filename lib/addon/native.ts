@@ -76,7 +76,6 @@ interface Addon extends ScanCalls, EventCalls {
     'whole' | 'method' | 'target' | 'path' | 'protocol' | 'address' | 'port' | 'beforeSlash' | 'fromSlash' | 'inUtc'
   >;
   escapings: Numbers<'default' | 'json' | 'none'>;
-  encodings: Numbers<string>;
   batchEntries: Numbers<'number' | 'word' | 'hash' | 'bytes'>;
   limits: Numbers<'minPrecision' | 'maxPrecision' | 'keyBytes' | 'recordBytes' | 'columns' | 'sets' | 'zoneYear'>;
   bytesOf: Numbers<'header' | 'parameters' | 'overlap'>;

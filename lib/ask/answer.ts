@@ -7,6 +7,7 @@ import { type Item, type Listing, listInputs } from '../scan/inputs.js';
 import type { Settings } from '../scan/query/settings.js';
 import type { Totals } from '../scan/query/totals.js';
 import { remarkOf } from '../scan/remarks/notices.js';
+import { readWithSoundNames, splitUnion } from '../scan/rescan.js';
 import { scanListed } from '../scan/scan-files.js';
 import { Stores } from '../scan/stores.js';
 
@@ -24,14 +25,21 @@ async function fromRollUp(listing: Listing, settings: Settings, { read, onListed
   return totals;
 }
 
-export async function answer(given: readonly Item[], settings: Settings, manner: Manner = {}): Promise<Totals> {
+/** With `splitsUnion`, sketches of several counted columns give a result for each, and are otherwise refused. */
+export async function answer(
+  given: readonly Item[],
+  settings: Settings,
+  manner: Manner = {},
+  splitsUnion = true,
+): Promise<Totals> {
   const { mayBlock, read = scanListed, onListed } = manner;
   settings.signal?.throwIfAborted();
   const totals = await new Stores(settings, mayBlock).during(async (stores) => {
     const listing = await listInputs(given, settings, stores);
     if (listing.rollUps.length > 0) return fromRollUp(listing, settings, manner);
     onListed?.(listing.items.filter((item) => 'path' in item));
-    return read(listing, settings, stores);
+    const all = await readWithSoundNames(read, listing, settings, stores);
+    return splitsUnion ? splitUnion(all, read, listing, stores) : all;
   });
   totals.inputs = given.map((one) => (typeof one === 'string' ? nameOf(one) : 'path' in one ? one.path : one.name));
   return totals;

@@ -57,7 +57,10 @@ async function work(id: string, data: JobData, store: RunStore, place: Workplace
     }
     totals.addCounted(decodePart(result));
   }
-  const bytes = encodePart(totals.toPart());
+  const part = totals.toPart();
+  // These are values of cells, which only make a warning more helpful.
+  for (const sifting of part.remarks.siftings ?? []) sifting.values = [];
+  const bytes = encodePart(part);
   await store.put(id, bytes).catch((error: unknown) => {
     if (codeOf(refusalOf(place.url, error)) !== 'ERR_NUNIQ_LIMIT') throw error;
     throw resultTooLarge(bytes.length, 'does not fit, because Redis is full; raise its maxmemory');

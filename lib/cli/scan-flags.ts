@@ -12,7 +12,6 @@ import type { Item } from '../scan/inputs.js';
 import { defaultThreads, type Extras } from '../scan/query/settings.js';
 import type { Totals } from '../scan/query/totals.js';
 import type { ColumnGroups, ColumnSketch, ScanOptions, ScanResult } from '../scan/query/types.js';
-import { joinUsage, unusedIn } from '../scan/remarks/unused.js';
 import { type Args, type FlagGroup, namesIn, UsageError } from './args.js';
 import { noteScan } from './output/html.js';
 import { warn } from './output/warnings.js';
@@ -28,6 +27,7 @@ export const READING: FlagGroup = {
   title: 'Reading',
   flags: {
     'unnest PATH': 'each element of this array is a row, in JSON or Parquet',
+    'no-unnest': "a record is a row, and each filter looks at all of an array's elements",
     'format F':
       'lines, csv, tsv, ndjson, json, log or parquet (default: from the file); gzip, zstd and zip are detected',
     'log-format TEXT': "an nginx log_format, as in '$remote_addr [$time_local] $status'",
@@ -40,11 +40,12 @@ export const READING: FlagGroup = {
     'escape C': 'the escape character, or none (default: a backslash, if the file needs it)',
     'comment TEXT': 'skip lines that start with this',
     'extra-fields END': 'first or last: drop these from rows wider than the header',
-    'encoding E': 'default: UTF-8, UTF-16 or Windows-1252, whichever the file uses',
+    'encoding E': 'such as windows-1252 (default: UTF-8, or what a byte-order mark says)',
     trim: 'remove white space around values',
     'ignore-case': 'put values in lower case',
-    'null TEXT': 'this text is an empty value, as in NULL or \\N; repeatable',
+    'null TEXT': "this text is an empty value; repeatable. In CSV so are NULL and \\N, unless you give ''",
     integers: 'count values as whole numbers, so that 7, 7.0 and 7e0 are one',
+    'as-text': 'take 1 and 1.0 for different values',
     'skip-bad-rows': 'go on past malformed rows, and report how many',
     'include GLOB': "of a folder's files, only those that match, as in '*.csv'; repeatable",
     'exclude GLOB': 'leave out the files that match; repeatable',
@@ -99,6 +100,7 @@ export function scanOptions(args: Args, hasKeys = false): ScanOptions {
   const [by, where] = [args.all('by'), args.all('where')];
   const delimiter = args.text('delimiter');
   if (args.flag('no-header')) args.refuse(['header'], 'contradicts --no-header');
+  if (args.flag('no-unnest')) args.refuse(['unnest'], 'contradicts --no-unnest');
   if (by.length === 0 && !hasKeys) args.refuse(['max-groups'], 'needs --by');
   if (args.text('union') !== undefined && by.length + where.length === 0 && !hasKeys)
     args.refuse(['trim', 'ignore-case'], 'cannot change the values inside sketches, and there is no key or filter');
@@ -108,7 +110,7 @@ export function scanOptions(args: Args, hasKeys = false): ScanOptions {
     where: where.length > 0 ? filtersOf(where) : undefined,
     union: args.text('union'),
     from: args.text('from') as ScanOptions['from'],
-    unnest: args.text('unnest'),
+    unnest: args.flag('no-unnest') ? false : args.text('unnest'),
     timeZone: args.text('time-zone'),
     timeFormat: args.text('time-format'),
     format: args.text('format') as ScanOptions['format'],
@@ -125,6 +127,7 @@ export function scanOptions(args: Args, hasKeys = false): ScanOptions {
     ignoreCase: args.flag('ignore-case'),
     nulls: args.all('null'),
     integers: args.flag('integers'),
+    asText: args.flag('as-text'),
     include: args.all('include'),
     exclude: args.all('exclude'),
     skipBadRows: args.flag('skip-bad-rows'),
@@ -190,27 +193,18 @@ export async function scanFiles(
   files: string[],
   options: ScanOptions,
   onListed: Manner['onListed'],
-  { takesLists = false, ...extras }: Extras & { takesLists?: boolean } = {},
+  { takesLists = false, splitsUnion = false, ...extras }: Extras & { takesLists?: boolean; splitsUnion?: boolean } = {},
 ): Promise<Totals> {
   const totals = await reading(args, files, (items, added, manner) =>
-    answer(items, { ...settingsFor({ ...options, ...added }, extras), takesLists }, { ...manner, onListed }),
+    answer(
+      items,
+      { ...settingsFor({ ...options, ...added }, extras), takesLists },
+      { ...manner, onListed },
+      splitsUnion,
+    ),
   );
   noteScan(totals);
   return totals;
-}
-
-/** The library only warns of these, as programs may give one set of options for any file. */
-export function refuseUnused(scans: readonly Totals[]): void {
-  const [flag] = unusedIn(scans.map(({ remarks }) => remarks.usage).reduce(joinUsage, {}));
-  if (flag === undefined) return;
-  const needed = {
-    '--time-format': 'has times as text',
-    '--comment': 'is text',
-    '--encoding': 'is text',
-    '--log-format': 'is text',
-    '--unnest': 'is JSON or Parquet',
-  }[flag];
-  throw new UsageError(`${flag} does not apply, since no input ${needed ?? 'is CSV or other delimited text'}`);
 }
 
 export const warningsOf = ({ warnings, badRows }: Pick<Scanned, 'warnings' | 'badRows'>): string[] =>
@@ -219,7 +213,6 @@ export const warningsOf = ({ warnings, badRows }: Pick<Scanned, 'warnings' | 'ba
 /** Of a command's only scan. */
 export async function conclude(totals: Totals): Promise<Scanned> {
   const scanned = await resultOf(totals);
-  refuseUnused([totals]);
   warn(...warningsOf(scanned));
   return scanned;
 }

@@ -2,6 +2,7 @@
 import { checkHeapRoom } from '../addon/memory.js';
 import { badOption, coded, describe } from '../errors.js';
 import { SketchMap } from '../map/sketch-map.js';
+import { strayIn } from '../period-labels.js';
 import { originOf, origins } from '../scan/query/origin.js';
 import type { Series } from '../scan/query/series.js';
 import type { Settings } from '../scan/query/settings.js';
@@ -9,7 +10,7 @@ import type { Totals } from '../scan/query/totals.js';
 import type { ColumnGroups, ColumnSketch, ScanResult } from '../scan/query/types.js';
 import { checkNoWarning } from '../scan/remarks/remarks.js';
 import { Sieve } from '../scan/remarks/sieve.js';
-import { strayIn } from './labels.js';
+import { refuseUnused } from '../scan/remarks/unused.js';
 import { timelineOf } from './picking.js';
 import { findNew, type Newcomers, roller, tracksOf } from './tracks.js';
 
@@ -100,6 +101,7 @@ async function followPeriods(columns: ColumnGroups[], totals: Totals, series: Se
 }
 
 export async function conclude(totals: Totals): Promise<ScanResult<ColumnSketch | ColumnGroups>> {
+  refuseUnused([totals]);
   const result = totals.toResult();
   origins.set(result.columns, originOf(totals));
   const { series, hasTotals, by, strict } = totals.settings;

@@ -2,12 +2,12 @@
 import { native } from '../addon/native.js';
 import type { Refusal, StoredPeriods } from '../addon/native-scan.js';
 import { badInput } from '../errors.js';
+import { allPeriods } from '../period-labels.js';
 import { partsOf } from '../scan/names/terms.js';
 import type { Series } from '../scan/query/series.js';
 import { queryOf, type Settings } from '../scan/query/settings.js';
 import type { Sifting } from '../scan/remarks/sieve.js';
 import type { TimeBucket } from '../types.js';
-import { allPeriods } from './labels.js';
 
 const MOST_PERIODS = 2_000_000;
 

@@ -1,5 +1,5 @@
 // The report of retention: a triangle for each of the largest keys.
-import type { Cohort } from '../overlap/retention.js';
+import type { Cohort, Dated } from '../overlap/retention.js';
 import { counted, percentOf, separated, shownKey } from '../printing.js';
 import type { Bounds } from '../types.js';
 import type { Triangle as Picture } from './page/model.js';
@@ -12,7 +12,7 @@ const MOST_COHORTS = 60;
 const MOST_TRIANGLES = 12;
 
 /** Of one value of the other keys. */
-export interface Triangle<One = Required<Cohort>> {
+export interface Triangle<One = Dated<Required<Cohort>>> {
   key: string[];
   cohorts: One[];
 }
@@ -26,8 +26,10 @@ function rowOf(name: string, { size, returned, bounds }: Cohort): Picture['cohor
     name,
     size: figureOf({ estimate: size, ...bounds?.size }),
     isRough: bounds !== undefined && isRough(size, bounds.size, size),
-    returned: returned.map((estimate, i) => figureOf({ estimate, ...bounds?.returned[i] })),
-    rough: [...returned.keys()].filter((i) => bounds !== undefined && isRough(returned[i], bounds.returned[i], size)),
+    returned: returned.slice(0, MOST_COHORTS - 1).map((estimate, i) => figureOf({ estimate, ...bounds?.returned[i] })),
+    rough: [...returned.keys()]
+      .slice(0, MOST_COHORTS - 1)
+      .filter((i) => bounds !== undefined && isRough(returned[i], bounds.returned[i], size)),
   };
 }
 
@@ -70,7 +72,7 @@ export function cohortsReport(periods: string[], keyNames: string[], all: Triang
         ...keyNames.map((name) => shown(name)),
         'cohort',
         'size',
-        ...labels.slice(1).map((_, i) => `+${i + 1}`),
+        ...(triangles[0]?.cohorts[0].returned ?? []).map((_, i) => `+${i + 1}`),
       ],
       textColumns: keyNames.length + 1,
       rows,

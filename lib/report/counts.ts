@@ -1,6 +1,6 @@
 // The report of a count: lines if it is by a time bucket, and otherwise bars.
 import { SketchMap } from '../map/sketch-map.js';
-import { bucketOf, follows, isLabel } from '../periods/labels.js';
+import { bucketOf, follows, isLabel } from '../period-labels.js';
 import { counted, separated, shownKey } from '../printing.js';
 import type { Origin } from '../scan/query/origin.js';
 import type { TimeBucket } from '../types.js';

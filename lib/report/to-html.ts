@@ -113,7 +113,14 @@ function ofFigures(result: unknown, options: ReportOptions): Report {
   if (isOverlap(result)) return pairReport(labelsOf(options, ['A', 'B']), result);
   if (!Array.isArray(result)) throw invalidValue('the result', KINDS, result);
   if (result.every((cohort) => has(cohort, 'size') && Array.isArray(cohort.returned)))
-    return cohortsReport(labelsOf(options, numbered('period', result)), [], [{ key: [], cohorts: result }]);
+    return cohortsReport(
+      labelsOf(
+        options,
+        numbered('period', result).map((label, i) => result[i].period ?? label),
+      ),
+      [],
+      [{ key: [], cohorts: result }],
+    );
   const isRow = (row: unknown): boolean => Array.isArray(row) && row.length === result.length && row.every(isOverlap);
   if (result.length < 2 || !result.every(isRow)) throw invalidValue('the result', KINDS, result);
   return pairsReport(labelsOf(options, numbered('set', result)), (a, b) => result[a][b]);

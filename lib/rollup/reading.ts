@@ -1,7 +1,7 @@
 // Puts a question to a roll-up, as a union of only the parts that it needs. What the roll-up cannot answer is refused.
 import { native } from '../addon/native.js';
 import { badInput, describe, messageOf } from '../errors.js';
-import { periodsIn } from '../periods/labels.js';
+import { periodsIn } from '../period-labels.js';
 import { pick, timelineOf, verdictsOn } from '../periods/picking.js';
 import type { FoundPart } from '../scan/input/folders.js';
 import { mapInOrder } from '../scan/input/in-order.js';
@@ -39,7 +39,7 @@ function adapted(settings: Settings, question: Question): Settings {
   const difference = given.length > 0 && differenceOf(question, askedOf(question, settings.options, given), given);
   if (difference) throw new Error(difference);
   const [unused] = Object.keys(givenOf(settings.options, READING_NAMES)).filter(
-    (name) => !/clude$|^skip|^union$/.test(name),
+    (name) => !/clude$|^skip|^union$|^asText$/.test(name),
   );
   if (unused !== undefined) throw new Error(`${unused} is for the files of events`);
   const tests = settings.tests.map((test, i) =>

@@ -1,9 +1,7 @@
 // What came of reading one input: its share of the totals, its warnings, or the error that ends the scan.
-import { native } from '../addon/native.js';
-import type { PlannedPart } from '../addon/native-plan.js';
 import type { Fault, InputResult, Problem } from '../addon/native-scan.js';
 import { badInput, coded, describe, inShell, withGuesses } from '../errors.js';
-import { FORMAT_NAMES, type Layout } from './formats/layout.js';
+import { FORMAT_NAMES, hasTimestamp, type Layout } from './formats/layout.js';
 import { nameOf } from './names/names.js';
 import { termsOf } from './names/reading.js';
 import { arrayOfObjectsIn } from './plan/arrays.js';
@@ -38,15 +36,6 @@ const VALUE_CURES: Partial<Record<Fault, string[]>> = { time: ['--time-format'],
 
 const TIMESTAMP_CURE = 'the column "timestamp" has the date and the time together';
 
-const hasTimestamp = ({ isHeaded, names }: Layout): boolean => isHeaded === true && names.at(-1) === 'timestamp';
-
-function dateWarnings(layout: Layout, { lane }: Plan, { zone }: Settings): string[] {
-  const { none, minute, hour } = native.buckets;
-  const isMisread = ({ name, bucket }: PlannedPart): boolean =>
-    name === 'date' && bucket !== none && (bucket === minute || bucket === hour || Boolean(zone?.changes.length));
-  return hasTimestamp(layout) && lane.key.some(isMisread) ? [`"date" is only a day in UTC; ${TIMESTAMP_CURE}`] : [];
-}
-
 const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
 const placeOf = ({ unit, linesSkipped }: Layout, line: number): string => `${unit} ${linesSkipped + line + 1}`;
@@ -61,8 +50,7 @@ function explain({ line = 0, message, fault, isSkippable }: Problem, layout: Lay
 }
 
 function rowNotices({ file, layout, plan, outcome }: Account, name: string, { extras }: Settings): Notice[] {
-  const { badRows, firstBadRow, ragged, repeatedHeader, swallowedRows, notArray, lacksField, legacyValues, hasGrown } =
-    outcome;
+  const { badRows, firstBadRow, ragged, repeatedHeader, notArray, lacksField, hasGrown } = outcome;
   const some = ([rows, line]: [number, number], noun: string, say: (some: string) => string, reason = ''): Notice =>
     noticeOn(file, say(`${counted(rows, noun)}, the first at ${placeOf(layout, line)}`) + reason, {
       kind: say(noun),
@@ -76,20 +64,7 @@ function rowNotices({ file, layout, plan, outcome }: Account, name: string, { ex
     ragged &&
       !(layout.lane.splitsWords && layout.isHeaderless) &&
       some(ragged, 'row', (rows) => `${rows}, had another number of fields than ${width}; missing ones count as empty`),
-    repeatedHeader &&
-      (layout.lane.width > 1
-        ? some(repeatedHeader, 'repeated header', (rows) => `skipped ${rows}`)
-        : some(
-            repeatedHeader,
-            'row',
-            (rows) => `${rows}, repeated the header; it counts as a value unless it has a byte-order mark`,
-          )),
-    swallowedRows &&
-      some(
-        swallowedRows,
-        'quoted field',
-        (fields) => `${fields}, had lines that look like rows; if quotes are only text here, give --no-quotes`,
-      ),
+    repeatedHeader && some(repeatedHeader, 'repeated header', (rows) => `skipped ${rows}`),
     notArray &&
       some(
         notArray,
@@ -103,8 +78,6 @@ function rowNotices({ file, layout, plan, outcome }: Account, name: string, { ex
         'row',
         (rows) => `${rows}, came under a list of fields that lacks a named column; it is empty there`,
       ),
-    legacyValues > 0 &&
-      noticeOn(file, 'some text is not UTF-8 and was read as Windows-1252; name the encoding if it is another'),
     // A roll-up's next run reads the rest.
     hasGrown &&
       !extras.notesPeriods &&
@@ -123,6 +96,21 @@ export function checkNoFailure(name: string, layout: Layout, { failure }: InputR
   if (failure.code === 'ERR_NUNIQ_INPUT') throw badInput(`${name}: ${failure.message}`, new Error(failure.message));
   if (layout.parquet !== undefined) throw coded(failure.code, `${name}: ${failure.message}`);
   throw coded(failure.code, failure.message);
+}
+
+/** Refuses rows that can be read in two ways. */
+function checkNoAmbiguity(name: string, { layout, outcome }: Account, { isQuoteGiven, quote }: Settings): void {
+  const { swallowedRows, repeatedHeader } = outcome;
+  if (swallowedRows && !isQuoteGiven && !layout.showsQuoting?.())
+    throw badInput(
+      `${name}: ${placeOf(layout, swallowedRows[1])}: a quoted field has lines that look like rows; ` +
+        `give --no-quotes if its quotes are only text, or --quote ${inShell(layout.lane.quote || quote)} if it is one field`,
+    );
+  if (repeatedHeader && layout.hasWordHeader)
+    throw badInput(
+      `${name}: ${placeOf(layout, repeatedHeader[1])}: this could be the header again, or a value; ` +
+        `give --null ${inShell(layout.names[0] ?? '')} to leave it out, --header 1 to count it, or --no-header to count both`,
+    );
 }
 
 function checkNoLateName({ file, outcome }: Account): void {
@@ -157,6 +145,8 @@ function censusOf({ file, start, layout, plan, outcome }: Account, settings: Set
   return {
     found: terms.filter((name) => !unmet.some(({ term }) => term === name)),
     clashing: [],
+    loose: plan.loose,
+    doubled: plan.doubled,
     inputs: [facts],
     unlisted: [],
   };
@@ -167,16 +157,15 @@ export function partOf(account: Account, settings: Settings): Part {
   const name = start && layout.parquet === undefined ? `${file}, from byte ${start}` : file;
   checkNoFailure(name, layout, outcome);
   checkNoLateName(account);
+  checkNoAmbiguity(name, account, settings);
   const { damage, rows } = outcome;
   const usage = usageOf(layout, plan.lane, settings, outcome.lines === 0 && layout.format === 'lines');
   const unused = unusedIn(usage).map((flag) => `it is ${FORMAT_NAMES[layout.format]}, so ${flag} does not apply`);
-  const { styles, warnings } = readSample(file, layout, plan.lane, outcome, settings);
-  const ofStart = start
-    ? []
-    : [...layout.warnings, ...unused, ...plan.warnings, ...dateWarnings(layout, plan, settings)];
+  const styles = readSample(file, layout, plan.lane, outcome.findings, settings);
+  const ofStart = start ? [] : [...layout.warnings, ...unused, ...plan.warnings];
   const notices = [
     ...plan.remarks.map(remarkOf),
-    ...[...ofStart, ...warnings].map((text) => noticeOn(file, text)),
+    ...ofStart.map((text) => noticeOn(file, text)),
     ...rowNotices(account, name, settings),
   ];
   const wrapped =

@@ -73,7 +73,8 @@ export async function checkNames(
   isElsewhere: (term: string) => Promise<boolean>,
 ): Promise<void> {
   for (const need of lackingIn(plan)) {
-    if (await isElsewhere(need.term)) continue;
+    // A file that has lost its header does not lack the column.
+    if (!layout.lacksHeader && (await isElsewhere(need.term))) continue;
     if (settings.format === 'lines') throw linesHaveNoColumns();
     throw unknownColumn(lackOf(file, need, layout, plan, settings));
   }

@@ -10,6 +10,7 @@ import type { Plan } from '../scan/plan/plan.js';
 import { queryOf, type Settings } from '../scan/query/settings.js';
 import type { Part } from '../scan/query/totals.js';
 import { Remarks } from '../scan/remarks/remarks.js';
+import { readSample } from '../scan/remarks/sample.js';
 
 /** With fewer rows, it is early to say that a column is missing, or that no row passes. */
 export const ENOUGH_ROWS = 1000;
@@ -53,11 +54,18 @@ export class Events {
   }
 
   insert(maps: NativeMemory[]): void {
-    native.eventsInsert(this.handle, maps, 0, this.tickets.subarray(0, this.count));
+    native.eventsInsert(this.handle, maps, this.tickets.subarray(0, this.count));
   }
 
   result(): InputResult {
     return native.eventsResult(this.handle);
+  }
+
+  /** Throws if the first times could be read in two ways. Returns the result so far. */
+  checkTimes(): InputResult {
+    const outcome = this.result();
+    readSample(this.name, this.layout, this.plan.lane, outcome.findings, this.settings);
+    return outcome;
   }
 
   /** Whether there are twice as many rows as at the last review. */

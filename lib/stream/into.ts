@@ -1,9 +1,10 @@
 // Writes closed windows to a roll-up, as live parts.
 import { badOption } from '../errors.js';
 import { SketchMap } from '../map/sketch-map.js';
-import { LABEL_LENGTHS } from '../periods/labels.js';
+import { LABEL_LENGTHS } from '../period-labels.js';
 import type { DropRule } from '../rollup/folder/drop-rule.js';
 import { checkFolderOption, type OpenedFolder, RollUpFolder } from '../rollup/folder/folder.js';
+import type { Manifest } from '../rollup/parts/manifest.js';
 import { RowsByPeriod } from '../rollup/parts/period-rows.js';
 import { checkSameQuestion, columnNamesOf, type Question, questionOf } from '../rollup/parts/question.js';
 import { addLiveRows, compactLiveParts } from '../rollup/writing/add-live.js';
@@ -49,9 +50,9 @@ export class RollUpSink {
     this.compactor = new Compactor(true, warn);
   }
 
-  /** Refuses a folder that could not take the windows. */
-  check(): Promise<void> {
-    return this.withFolder(async () => {});
+  /** Refuses a folder that could not take the windows. Returns its manifest, if it is a roll-up already. */
+  check(): Promise<Manifest | undefined> {
+    return this.withFolder(async (_, opened) => opened.manifest);
   }
 
   write(windows: readonly Closed[]): Promise<void> {
@@ -80,7 +81,7 @@ export class RollUpSink {
     return new RowsByPeriod(question).add(new Map([[columnNamesOf(question)[0], all]]));
   }
 
-  private withFolder(work: (folder: RollUpFolder, opened: OpenedFolder) => Promise<void>): Promise<void> {
+  private withFolder<T>(work: (folder: RollUpFolder, opened: OpenedFolder) => Promise<T>): Promise<T> {
     return new Stores(this.settings).during(async (stores) => {
       const folder = RollUpFolder.at(this.path, stores, this.knownRules);
       const opened = await folder.openForWriting();

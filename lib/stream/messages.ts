@@ -1,6 +1,5 @@
 // Reads batches of messages: their offsets, their timestamps, and the JSON in each.
 import { types } from 'node:util';
-import { native } from '../addon/native.js';
 import type { Problem } from '../addon/native-scan.js';
 import { checkBytes } from '../checks.js';
 import { badInput, coded, describe, invalidValue } from '../errors.js';
@@ -85,8 +84,7 @@ export class MessageReader {
   private checked = 0;
 
   constructor(private readonly settings: Settings) {
-    const text = { encoding: native.encodings.either, encodingName: 'UTF-8', warnings: [] };
-    const layout = bareLayout('ndjson', text, settings);
+    const layout = bareLayout('ndjson', { encodingName: 'UTF-8' }, settings);
     layout.unit = 'message';
     layout.lane.isMessages = true;
     // With no names to go by, so that the plan never depends on which message comes first.
@@ -170,7 +168,7 @@ export class MessageReader {
   /** A name that is only spelt otherwise would count nothing, while the offsets moved on. */
   private checkNames(messages: readonly StreamMessage[]): void {
     const { events, settings } = this;
-    const { sighted } = events.result();
+    const { sighted } = events.checkTimes();
     const lacking = events.plan.needs.filter(({ id }) => !sighted.includes(id ?? ''));
     if (lacking.length > 0) {
       const texts = messages.slice(0, SAMPLED_MESSAGES).map(({ value }) => String(Buffer.from(value ?? '')));

@@ -16,7 +16,18 @@ import { MessageReader, Offsets } from './messages.js';
 import { checkPartition } from './partitions.js';
 import type { Closed, ClosedFor, PartitionOffset, StreamCounterOptions, StreamKeys, StreamMessage } from './types.js';
 
-const QUESTION_NAMES = ['by', 'where', 'unnest', 'integers', 'nulls', 'trim', 'ignoreCase', 'timeZone', 'timeFormat'];
+const QUESTION_NAMES = [
+  'by',
+  'where',
+  'unnest',
+  'integers',
+  'asText',
+  'nulls',
+  'trim',
+  'ignoreCase',
+  'timeZone',
+  'timeFormat',
+];
 const SCAN_NAMES = [...QUESTION_NAMES, 'skipBadRows', 's3', ...SETTING_NAMES];
 const MOST_WARNINGS = 100;
 const GATHER_MS = 60_000;

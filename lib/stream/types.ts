@@ -27,7 +27,8 @@ export type StreamKeys = ScanKey | readonly ScanKey[] | undefined;
 /** What `onClose` gets: a map if the counter has keys, and else one sketch. */
 export type ClosedFor<By extends StreamKeys> = By extends undefined ? ClosedWindow : ClosedGroups;
 
-type Shared = 'where' | 'unnest' | 'integers' | 'nulls' | 'trim' | 'ignoreCase' | 'timeZone' | 'timeFormat' | 's3';
+type Shared =
+  'where' | 'unnest' | 'integers' | 'asText' | 'nulls' | 'trim' | 'ignoreCase' | 'timeZone' | 'timeFormat' | 's3';
 
 /** Options for `new StreamCounter`. `column` and `windowMs` are required. */
 export interface StreamCounterOptions<By extends StreamKeys = StreamKeys>

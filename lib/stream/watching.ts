@@ -83,6 +83,7 @@ export class Watch {
       // The wall clock can be set back.
       events.times.fill(Math.max(Date.now(), partition.time), 0, events.count);
     }
+    if (events.hasGrown) events.checkTimes();
     const tooLate = this.findTooLate(events);
     if (tooLate !== undefined) events.count = tooLate;
     const { ahead } = counting.clock;

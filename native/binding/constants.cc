@@ -39,7 +39,6 @@ void defineConstants(Napi::Object exports) {
   exports.Set("overlapMethods", numbersByName(env, kOverlapMethods));
   exports.Set("contents", numbersByName(env, kContents));
   exports.Set("formats", numbersByName(env, kFormats));
-  exports.Set("encodings", numbersByName(env, kEncodings));
   exports.Set("compressions", numbersByName(env, kCompressions));
   exports.Set("surpluses", numbersByName(env, kSurpluses));
   exports.Set("buckets", numbersByName(env, kBuckets));

@@ -30,8 +30,11 @@ Block headOf(const File& file, uint64_t size, const Decoding& decoding) {
   }
 }
 
-// Backslashes may be escapes, and other widths mean a title or names of rows.
+// Backslashes may be escapes, and other widths mean a title or names of rows. Dashes may underline the
+// header, and a space after the first delimiter may be padding.
 bool startsAsTable(std::string_view rows, const ReadingPlan& plan) {
+  const size_t second = rows.find(plan.dialect.delimiter) + 1;
+  if (rows.starts_with('-') || rows.substr(second).starts_with(' ') != plan.dialect.isPadded) return false;
   std::array<RawValue, 1> first;
   for (size_t count = 0, at = 0; count < kRegularRows && at < rows.size(); ++count) {
     const Record record = readRecord(rows, at, plan.dialect, {first});
@@ -71,7 +74,7 @@ std::optional<Model::Match> Model::match(const File& file, uint64_t size) const 
   if (!footer) {
     const Block head = headOf(file, size, decoding);
     const auto has = [&](std::string_view text) { return head.text().find(text) != std::string_view::npos; };
-    // Zero bytes mean another encoding.
+    // Zero bytes mean another encoding, or a hole.
     if (head.ending == Ending::CutOff || !head.text().starts_with(header) || has(std::string(1, '\0')) ||
         std::any_of(absent.begin(), absent.end(), has))
       return std::nullopt;

@@ -14,7 +14,7 @@ const failure = (status, message) => ({ status, stdout: '', stderr: expect.strin
 
 file('in/a.csv', 'ts,user\n2026-01-05,ann\n2026-01-05,bob\n2026-01-12,ann\n');
 file('b.csv', 'user\nann\ncy\n');
-file('dump.tsv', 'ts\tuser\n2026-01-05\t\\N\n');
+file('dump.tsv', 'user\tn\nann\t1\nbob\n');
 file('list.txt', 'ann\n');
 file('e.ndjson', '{"user":"ann"}\n');
 file('t.parquet', fileOfPages([{ count: 1, bytes: plain(['ann']) }]));
@@ -94,10 +94,10 @@ describe('--output', () => {
 });
 
 test.each([
-  ['dump.tsv -c user', /--null/],
+  ['dump.tsv -c user', /another number of fields/],
   ['list.txt --save list.parquet', /bytes of a sketch.*--output/],
   ['merge saved/a.nuniq --save merged.csv', /bytes of a sketch/],
-  ['overlap dump.tsv b.csv -c user', /--null/],
+  ['overlap dump.tsv b.csv -c user', /another number of fields/],
   ['overlap b.csv ./b.csv -c user', /A and B are both .*--by/],
   ['overlap in list.txt in/a.csv -c user', /A and C are both/],
   ['overlap saved/a.nuniq saved/a.nuniq', /one set/],

@@ -153,13 +153,37 @@ describe('retention', () => {
     [['2026-01-01T23:00', '2026-01-02T01:00'], ['2026-01-01T23:00', '2026-01-02T00:00', '2026-01-02T01:00'], /hours/],
     [['2026-01-01T10:01', '2026-01-01T10:02'], ['2026-01-01T10:01', '2026-01-01T10:02'], /^$/],
     [['10', '9', '11'], ['9', '10', '11'], /^$/],
-    [['10', '8'], ['8', '10'], /not time buckets/],
-    [['week 10', 'week 9'], ['week 9', 'week 10'], /not time buckets.*"week 9", "week 10"/],
-    [['2026-02-30', '2026-03-04'], ['2026-02-30', '2026-03-04'], /not time buckets/],
+    [['10', '8'], ['8', '9', '10'], /no values in 1 of the periods, first in 9/],
+    [['week 10', 'week 9'], ['week 9', 'week 10'], /^$/],
+    [['2026-W01', '2026-W03'], ['2026-W01', '2026-W02', '2026-W03'], /first in 2026-W02/],
+    [['-1', '0'], ['-1', '0'], /^$/],
     [['', '2026'], ['2026'], /no period are left out/],
     [[], [], /^$/],
   ])('the periods of the keys %j', (keys, periods, warning) => {
     expect(periodsIn(printed(['retention', mapOf('keys.nuniq', keys), '--json'], warning))).toEqual(periods);
+  });
+
+  test.each(['Jan Feb', '2026-02-30 2026-03-04', '202612 202701', '2026-W52 2027-W01'])(
+    'the keys %s have no order',
+    (keys) => {
+      expectFailure(['retention', mapOf('keys.nuniq', keys.split(' '))], 1, /in an order.*--time-format/);
+    },
+  );
+
+  test.each([
+    ['ts:day', 'ts>=2026-01-06', 'cohort,size,+1\n2026-01-06,1,1\n2026-01-07,0,\n'],
+    ['ts:day', 'ts:day<=2026-01-05', 'cohort,size,+1,+2\n2026-01-05,1,1,0\n'],
+    ['n', 'n=2', 'cohort,size,+1\n2,1,1\n'],
+  ])('by %s, the filter %s picks cohorts, and forgets no history', (by, where, expected) => {
+    const path = file(
+      'history.csv',
+      'ts,n,user\n2026-01-05,1,ann\n2026-01-06,2,ann\n2026-01-06,2,bob\n2026-01-07,3,bob\n',
+    );
+    const flags = ['-c', 'user', '--by', by, '--where', where];
+    printed(['rollup', path, '-c', 'user', '--by', 'ts:day', '--by', 'n', '--into', file('history')]);
+    for (const input of [path, file('history')])
+      expect(printed(['retention', input, ...flags, '--csv']).replace(/'\+/g, '+')).toBe(expected);
+    printed(['retention', path, ...flags, '-o', file('history.html')]);
   });
 
   test('the bucket that was asked for wins over what the labels suggest', () => {

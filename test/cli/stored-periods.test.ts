@@ -1,5 +1,6 @@
 // Rows of sketches say what they are of. A union gives what the events would, or refuses.
 import { readFileSync } from 'node:fs';
+import { parquetMetadata } from 'hyparquet';
 import { scan } from 'nuniq';
 import { describe, expect, test } from 'vitest';
 import { cli, expectSame, Random, refusal, scratch, times } from '../support';
@@ -179,9 +180,15 @@ describe('the fields', () => {
   });
 });
 
-test.each(['ndjson', 'csv'])('uniting the sketches of several columns warns, from %s', async (form) => {
+test.each(['ndjson', 'csv'])('the sketches of several columns are united apart, from %s', async (form) => {
   const path = file(`both.${form}`, printed(events, '-c', 'user', '-c', 'k', '--with-sketches', `--${form}`));
-  expect((await united(path)).warnings).toEqual([expect.stringMatching(/"user", "k".*--by column/)]);
+  expect(await united(path)).toMatchObject({
+    columns: (await scan(events, { columns: ['user', 'k'] })).columns,
+    warnings: [],
+  });
+  expect(printed(path, '--union', 'sketch')).toBe(printed(events, '-c', 'user', '-c', 'k'));
+  const piped = cli(['--union', 'sketch'], { input: readFileSync(path) });
+  expect(piped).toMatchObject({ status: 1, stderr: expect.stringMatching(/"user", "k".*--by column/) });
   for (const options of [{ by: 'column' }, { where: { column: 'k' } }])
     expect((await united(path, options)).warnings).toEqual([]);
 });
@@ -197,4 +204,19 @@ test('a key that a table changes gets a warning, if it is to be read back', () =
     ['a,"b"', '--csv', '--with-sketches'],
   ])
     expect(asked(...args).stderr).toBe('');
+});
+
+test.each(['--csv', '--ndjson'])('a table of sketches as %s remembers its bucket and zone', (form) => {
+  const input = printed(events, '-c', 'user', '--by', 'ts:week', '--time-zone', 'Asia/Tokyo', '--with-sketches', form);
+  expect(cli(['--union', 'sketch', '--by', 'ts:day'], { input }).stderr).toMatch(/weeks in Asia.Tokyo/);
+});
+
+test.each(['ts,user\n', ''])('the result of the file %j has the names and types of a full one', (text) => {
+  const written = (input, name) => {
+    printed(input, '-c', 'user', '--by', 'ts:day', '--with-sketches', '-o', file(name));
+    return readFileSync(file(name));
+  };
+  const schemaOf = (input) => parquetMetadata(new Uint8Array(written(input, 'night.parquet')).buffer).schema;
+  const headerOf = (input) => String(written(input, 'night.csv')).split('\n')[0];
+  for (const read of [schemaOf, headerOf]) expect(read(file('quiet.csv', text))).toEqual(read(events));
 });

@@ -64,11 +64,11 @@ describe('W3C', () => {
     );
   });
 
-  test('a date or a time alone points to the timestamp', async () => {
+  test('a time alone points to the timestamp, and a date is bucketed with its time', async () => {
     const path = file('times.log', '#Fields: date time a\n2026-01-05 23:30:00 1\n');
     await expect(scan(path, { columns: 'a', by: 'time:hour' })).rejects.toEqual(refusal('INPUT', /"timestamp" has/));
-    const { warnings } = await scan(path, { columns: 'a', by: 'date:day', timeZone: 'Europe/Paris' });
-    expect(warnings).toEqual([expect.stringMatching(/only a day in UTC; the column "timestamp"/)]);
+    const { columns, warnings } = await scan(path, { columns: 'a', by: 'date:day', timeZone: 'Europe/Paris' });
+    expect([[...columns[0].groups.keys()], warnings]).toEqual([['2026-01-06'], []]);
   });
 
   test('all of its fields are columns', async () => {
@@ -121,18 +121,18 @@ describe('delimiters', () => {
 
   test('but not where the whole header is the name, or the rows do not fit', async () => {
     expect(await valuesOf(file('a.csv', 'full name\nann lee\n'), 'full name')).toEqual(['ann lee']);
-    expect(await valuesOf(file('a.csv', 'full name\nann lee\n'), '1')).toEqual(['ann lee']);
+    expect(await valuesOf(file('a.csv', 'full name\nann lee\n'), '1', { header: 1 })).toEqual(['ann lee']);
     await expect(scan(file('a.csv', 'user id\n1\n2\n'), { columns: 'id' })).rejects.toEqual(
       refusal('INPUT', /"user id"/),
     );
   });
 
-  test('byte 1, if nothing else gives the column, and else a warning', async () => {
+  test('byte 1, if every row has it', async () => {
     const path = file('000000_0', HIVE);
     expect(await valuesOf(path, '3', { header: false, strict: true })).toEqual(['1', '2']);
     expect(await valuesOf(file('named', `k\x01v\x01n\n${HIVE}`), 'v', { strict: true })).toEqual(['x,y', 'z']);
-    expect((await scan(path, { columns: '1', header: false })).warnings).toContainEqual(
-      expect.stringContaining("Hive's delimiter"),
+    expect(await valuesOf(path, '1', { header: false, strict: true })).toEqual(
+      await valuesOf(path, '1', { header: false, delimiter: '\x01' }),
     );
   });
 

@@ -90,10 +90,12 @@ describe.each(INPUTS)('in %s', (_, path) => {
     });
   });
 
-  test('a filter beside a value of the same array passes whole rows, with a warning', async () => {
-    const { rows, warnings } = await scan(path, { columns: 'items[].sku', where: { 'items[].kind': 'toy' } });
+  test('a filter beside a value of the same array passes whole rows, if that is said', async () => {
+    const options = { columns: 'items[].sku', where: { 'items[].kind': 'toy' } };
+    await expect(scan(path, options)).rejects.toEqual(refusal('INPUT', /--unnest items.*--no-unnest/));
+    const { rows, warnings } = await scan(path, { ...options, unnest: false });
     expect(rows).toBe(ORDERS.filter(({ items }) => items?.some(({ kind }) => kind === 'toy')).length);
-    expect(warnings).toEqual([expect.stringMatching(/any one element.*--unnest items/)]);
+    expect(warnings).toEqual([]);
     expect((await scan(path, { columns: 'shop', where: { 'items[].kind': 'toy' } })).warnings).toEqual([]);
   });
 

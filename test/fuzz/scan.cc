@@ -29,7 +29,6 @@ std::pair<Query, ReadingPlan> planOf(uint8_t kind, uint8_t flags, uint8_t asked)
               .isGrouped = has(6) && format != Format::Lines,
               .skipBadRows = !has(3)};
   ReadingPlan plan{.dialect = {format, has(0) ? '\t' : ',', has(1) ? '\0' : '"', has(2)},
-                   .encoding = static_cast<Encoding>(kind / 4 % 3),
                    .width = format == Format::Log ? size_t{10} : 3};
   const int variant = kind / 12;
   plan.dialect.escape = variant % 3 == 0 ? '\0' : '\\';
@@ -39,6 +38,8 @@ std::pair<Query, ReadingPlan> planOf(uint8_t kind, uint8_t flags, uint8_t asked)
   plan.surplus = static_cast<Surplus>(variant / 3 % 4);
   plan.usualSurplus = variant / 3 % 4 == 0 ? 0 : 1;
   plan.header = "k,a,b";
+  plan.hasNullWords = kind / 4 % 3 != 0;
+  plan.dialect.isPadded = kind / 4 % 3 == 2;
   if (has(4)) query.lowerCase = {{0xc9, "\u00e9"}};
 
   plan.columns = {

@@ -125,9 +125,9 @@ describe("a file of ids beside a warehouse's sketch", () => {
     ['ids.txt bigquery-ints.csv --from bigquery --hash bigquery --integers', 50, /^$/],
     ['trino-ints.csv orders.csv -c user --from trino --integers --where day=2026-01-05', 50, /^$/],
     ['ids.txt text.csv --from bigquery --where day=2026-01-05', 50, /ids.txt: --where did not filter/],
-    ['ids.txt bigquery-ints.csv --from bigquery', 0, /counted integers, and ids.txt was read as text.*give --integers/],
-    ['ids.txt text.csv --from bigquery --integers', 0, /counted text.*leave out --integers/],
-    ['bigquery-ints.csv text.csv --from bigquery', 0, /counted integers, and text.csv counted text/],
+    ['ids.txt bigquery-ints.csv --from bigquery', 50, /^$/],
+    ['ids.txt text.csv --from bigquery --integers', NaN, /counted text.*leave out --integers/],
+    ['bigquery-ints.csv text.csv --from bigquery', NaN, /counted integers, and text.csv counted text/],
     ['ids.txt trino-ints.csv --from trino', 0, /if it counted integers, give --integers/],
   ])('%s', (args, shared, warning) => {
     expect(compare(`${args} --union sketch`)).toEqual([shared, expect.stringMatching(warning)]);
@@ -138,14 +138,22 @@ describe("a file of ids beside a warehouse's sketch", () => {
     ['of-sketches orders.csv -c user --integers', 50, /^$/],
     ['ids.txt of-sketches', 0, /if it counted integers, give --integers/],
     ['ids.txt of-integers --integers', 100, /^$/],
-    ['ids.txt of-integers', 0, /of-integers counted integers, and ids.txt was read as text.*give --integers/],
+    ['ids.txt of-integers', 100, /^$/],
   ])('and beside a roll-up: %s', (args, shared, warning) => {
     run('rollup bigquery-ints.csv --union sketch --from bigquery --by day:day --into of-sketches');
     run('rollup orders.csv -c user --integers --seed 7 --by day:day --into of-integers');
     expect(compare(args)).toEqual([shared, expect.stringMatching(warning)]);
   });
 
-  test('one union of both types is a warning', () => {
+  test('a file is trimmed and folded as the roll-up beside it was', () => {
+    file('people.csv', 'day,user\n2026-01-05,Ann\n2026-01-05,bob\n');
+    file('shouted.txt', ' ANN \nBOB\nNA\n');
+    run('rollup people.csv -c user --trim --ignore-case --null NA --by day:day --into folded');
+    const { intersection, onlyA } = JSON.parse(run('overlap shouted.txt folded --json --strict').stdout);
+    expect([intersection, onlyA]).toEqual([2, 0]);
+  });
+
+  test('one union of both types is refused', () => {
     expect(run('bigquery-ints.csv text.csv --union sketch --from bigquery').stderr).toMatch(
       /counted integers and some text/,
     );

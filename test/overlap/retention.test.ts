@@ -50,13 +50,22 @@ test('the async form agrees, on the sketches as they were at the call, and can b
   await stopped;
 });
 
+test('a map by period has its gaps filled', async () => {
+  const map = new SketchMap().add('2026-01-05', 'ann').add('2026-01-06', 'bob').add('2026-01-08', 'ann').add('', 'cy');
+  for (const cohorts of [retention(map), await retentionAsync(map)]) {
+    expect(cohorts.map(({ period }) => period.slice(-1))).toEqual(['5', '6', '7', '8']);
+    expect(cohorts[0].returned.map(Math.round)).toEqual([0, 0, 1]);
+  }
+});
+
 test('what it cannot take is refused', async () => {
   const one = new UltraLogLog().addAll(ids(3));
   function* endless() {
     while (true) yield one;
   }
   expectRefusal(() => retention(endless()), 'LIMIT', /10000 periods/);
-  expectRefusal(() => retention(new SketchMap().add('2026', 'ann')), 'INVALID_VALUE', /values\(\)/);
+  expectRefusal(() => retention(new SketchMap().add('2026', 'ann').entries()), 'INVALID_VALUE', /SketchMap itself/);
+  expectRefusal(() => retention(new SketchMap().add('Jan', 'ann').add('Feb', 'ann')), 'INPUT', /order/);
   expectRefusal(() => retention([one, undefined]), 'INVALID_VALUE', /index 1/);
   expectRefusal(() => retention(one, one), 'INVALID_VALUE', /one array/);
   expectRefusal(() => retention([one, new UltraLogLog({ seed: 1 })]), 'INCOMPATIBLE');

@@ -1,6 +1,9 @@
 // Every kind of source gives what the same file gives on disk: counts, warnings and errors.
+
 import { File } from 'node:buffer';
+import { once } from 'node:events';
 import { mkdirSync, openAsBlob, readdirSync, readFileSync } from 'node:fs';
+import { createServer } from 'node:http';
 import { pathToFileURL } from 'node:url';
 import { brotliCompressSync, constants, deflateSync, gzipSync } from 'node:zlib';
 import { scan } from 'nuniq';
@@ -107,13 +110,33 @@ test('a file:// URL may be a string, and an s3:// URL an object', async (context
   await expect(scan('gs://lake/a?key=SECRET')).rejects.toThrow(refusal('INPUT', /^gs:..lake.a: .*AWS_ENDPOINT_URL$/));
 });
 
+test('keys with . and .. between their slashes are read', async (context) => {
+  const objects = ['a', './b', '../c', 'x/../d', '.hidden/e'].map((key) => [
+    `lake/dots/${key}.csv`,
+    `id\n${key.at(-1)}\n`,
+  ]);
+  const { s3 } = await serve(context, Object.fromEntries(objects));
+  expect(countsOf(await scan('s3://lake/dots/', { s3, columns: 'id' }))).toEqual({ id: 4 });
+});
+
+test('a 416 is an empty file only if the server does not say otherwise', async (context) => {
+  const server = createServer(({ url }, response) =>
+    response.writeHead(416, { 'content-range': `bytes *${url}` }).end(),
+  );
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  context.onTestFinished(() => server.close());
+  const url = `http://127.0.0.1:${server.address().port}`;
+  expect((await scan(`${url}/0`)).rows).toBe(0);
+  await expect(scan(`${url}/12`)).rejects.toThrow(refusal('INPUT', /416/));
+});
+
 test('progress reaches the size of what is stored', async (context) => {
   const { s3 } = await serve(context, lake);
   const names = ['long.txt', 't.parquet', 't.csv.gz'];
   const seen = [];
   await scan(
     names.map((name) => `s3://lake/${name}`),
-    { s3, onProgress: (progress) => seen.push(progress) },
+    { s3, asText: true, onProgress: (progress) => seen.push(progress) },
   );
   const totalBytes = names.reduce((sum, name) => sum + lake[`lake/${name}`].length, 0);
   expect(seen.at(-1)).toMatchObject({ bytes: totalBytes, totalBytes });

@@ -114,6 +114,20 @@ describe('a table with partitions', () => {
       expect(await valuesOf(path + ending, 'id', { ...options, ...access })).toEqual([...expected]);
   });
 
+  test("a partition's folder stands for the log's value, wherever its files lie", async (context) => {
+    const moved = new DeltaTable(file, 'lake/moved');
+    moved.commit(
+      protocol(),
+      metadata({ day: 'integer' }),
+      moved.data('day=1/a.parquet', ['a'], { day: '1' }),
+      moved.data('Xy/b.parquet', ['b'], { day: '1' }),
+      moved.data('day=1/c.parquet', ['c'], { day: '2' }),
+    );
+    for (const [path, access] of await placesOf(context, moved))
+      for (const ending of ['/day=1', '/day=1/*.parquet', '/day=[01]'])
+        expect(await valuesOf(path + ending, 'id', access)).toEqual(['a', 'b']);
+  });
+
   test('has the columns of its schema, and one text for each time', async () => {
     const result = await scan(table.path);
     expect([countsOf(result), result.warnings]).toEqual([{ id: 3, day: 3, at: 2 }, []]);

@@ -40,6 +40,20 @@ test.for(['with', 'without'])('version 1 is read and updated, %s the files besid
   expect(rows.getRows()).toEqual([[2n]]);
 });
 
+test("version 1's query goes on keeping null words and padding, in this run and in later ones", async () => {
+  const into = unpack(golden.files);
+  const line = more.split('\n')[0].split(',');
+  const place = HEADER.trim().split(',').indexOf('user');
+  const rows = ['NULL', '\\N', 'x'].map((user) => line.with(place, user).join(','));
+  const padded = `${HEADER.trim().replaceAll(',', ', ')}\n${line.with(place, ' x').join(',')}\n`;
+  await rollUp(file('words.csv', `${HEADER + rows.join('\n')}\n`), { into, ...golden.options });
+  rmSync(`${into}/_nuniq-question.json`);
+  await rollUp(file('padded.csv', padded), { into, nulls: ['NULL', ''] });
+  const all = `${golden.events + rows.join('\n')}\n${padded.split('\n')[1]}\n`;
+  const literal = await scan(Buffer.from(HEADER + all), { ...golden.options, nulls: ['NULL', ''], delimiter: ',' });
+  expect((await scan(into, { by: golden.options.by })).columns).toEqual(literal.columns);
+});
+
 test('in a bucket too, where it still skips the objects that it had read', async (context) => {
   const server = await serve(context, objectsOf(unpack(golden.files), 'lake/daily/'));
   const [[path, { stamp }]] = JSON.parse(server.objects.get('lake/daily/_nuniq-files.json').bytes).files;

@@ -69,7 +69,7 @@ describe('when no row passes', async () => {
     [{ ts: '2026-01' }, /give --where ts:month=2026-01$/],
     [{ ts: { lte: '2026-01-30' } }, /midnight.*'ts:day<=2026-01-30'$/],
     [{ 'ts:week': '2026-01-30' }, /"2026-01-26"; a week goes by its start/],
-    [{ n: 1 }, /give --where n=1.0$/],
+    [{ n: '01' }, /give --where n=1.0$/],
     [{ city: 'Rome' }, /give --trim$/],
     [{ tags: 'a' }, /give --where 'tags\[\]=a'$/],
     [{ country: 'US', n: { gt: 5 } }, /none that the others left has n>5; "n" has the value "1.0"$/],

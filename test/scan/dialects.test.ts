@@ -53,10 +53,12 @@ describe('the header', () => {
   });
 
   test.each(['u1,2026-01-05\nu2,2026-01-06\nu3,2026-01-07\n', 'a@b.c,7\nd@e.f,8\n', '10\n20\n30\n'])(
-    '%j looks like data',
+    '%j is all data',
     async (text) => {
       for (const columns of ['1', undefined]) {
-        expect((await scan(file('a.csv', text), { columns })).warnings).toEqual([expect.stringMatching(/--no-header/)]);
+        expect(await scan(file('a.csv', text), { columns })).toEqual(
+          await scan(file('a.csv'), { columns, header: false }),
+        );
       }
     },
   );
@@ -99,7 +101,11 @@ describe('dialects', () => {
     for (let i = 0; i < 100; i++) {
       const text = `n,user,k\n${times(8, (row) => `${row},${cell()},${cell()}\n`).join('')}`;
       const values = parse(text, { escape: '\\', columns: true }).map(({ user }) => user);
-      const { columns } = await scanInBlocks(text, { escape: '\\', columns: 'user', threads: 2 }, 1 + random.below(99));
+      const { columns } = await scanInBlocks(
+        text,
+        { escape: '\\', quote: '"', columns: 'user', threads: 2 },
+        1 + random.below(99),
+      );
       expectSame(columns[0].sketch, of(values));
     }
   });

@@ -92,13 +92,13 @@ test('CSV is read as csv-parse reads it', async () => {
     const delimiter = random.pick([',', ';', '\t', '|']);
     const text = csvOf(random, 1 + random.below(12), delimiter);
     const rows = parse(text, { delimiter, columns: true }).filter((row) => row.x + row.y + row.z !== '');
-    const { columns, rows: count } = await scan(Readable.from([text]), { format: 'csv' });
+    const { columns, rows: count } = await scan(Readable.from([text]), { format: 'csv', quote: '"' });
     expect([columns.map(({ name }) => name), count], text).toEqual([['x', 'y', 'z'], rows.length]);
     for (const { name, sketch } of columns) expectSame(sketch, sketchOf(rows.map((row) => row[name])));
 
     const groups = new SketchMap();
     for (const { x, z } of rows) groups.addSketch(x, sketchOf([z]));
-    expectSame((await scan(Readable.from([text]), { columns: 'z', by: 'x' })).columns[0].groups, groups);
+    expectSame((await scan(Readable.from([text]), { columns: 'z', by: 'x', quote: '"' })).columns[0].groups, groups);
     await expectSameAtEveryCut(text, { format: 'csv' }, random);
   }
 });

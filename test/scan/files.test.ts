@@ -23,8 +23,8 @@ const ENCODINGS = {
   'blank lines': (text) => `\n${text}\n\n`,
   'UTF-16LE': (text) => Buffer.from(`\ufeff${text}`, 'utf16le'),
   'UTF-16BE': (text) => Buffer.from(`\ufeff${text}`, 'utf16le').swap16(),
-  'UTF-16 with no mark': (text) => Buffer.from(text, 'utf16le'),
-  'Windows-1252': (text) => Buffer.from(text.replaceAll('€', '\x80'), 'latin1'),
+  'a hole at its start': (text) => '\0'.repeat(3 << 20) + text,
+  'a hole before its last line, and one after': (text) => text.replace(/.*\n$/, `${'\0'.repeat(999)}$&\0\0\0`),
   gzip: (text) => gzipSync(text),
   'gzip in two members': (text) => Buffer.concat([gzipSync(text.slice(0, 9)), gzipSync(text.slice(9))]),
 };
@@ -41,6 +41,21 @@ describe('files as people save them give the sketch of the clean file', () => {
       const result = await scan(file(name, saved(text)), { columns });
       expectSame(result.columns[0].sketch, of(NAMES));
       expect(result.rows).toBe(NAMES.length);
+    }
+  });
+
+  test.each([
+    ['utf-16le', (text) => Buffer.from(text, 'utf16le')],
+    ['utf-16be', (text) => Buffer.from(text, 'utf16le').swap16()],
+    ['windows-1252', (text) => Buffer.from(text.replaceAll('€', '\x80'), 'latin1')],
+  ])('%s with no mark, once it is named', async (encoding, saved) => {
+    for (const [name, text, columns] of [
+      ['list.txt', `${NAMES.join('\n')}\n`],
+      ['table.csv', table(',', ['id', 'größe', 'n']), 'größe'],
+      ['events.ndjson', ndjson, 'user.name'],
+    ]) {
+      await expect(scan(file(name, saved(text)), { columns })).rejects.toEqual(refusal('INPUT', /--encoding/));
+      expectSame((await scan(file(name), { columns, encoding })).columns[0].sketch, of(NAMES));
     }
   });
 
@@ -66,13 +81,10 @@ describe('files as people save them give the sketch of the clean file', () => {
   });
 });
 
-test('a header of two rows, and spaces after delimiters', async () => {
+test('a header of two rows', async () => {
   const twoRows = file('two-rows.csv', 'Person,,,Order\nid,name,city,total\n1,a,b,2\n2,a,c,3\n');
   expect(counts(await scan(twoRows, { columns: 'name' }))).toEqual({ name: 1 });
   expect((await scan(twoRows)).warnings).toEqual([expect.stringMatching(/took line 2 as the header/)]);
-  const spaced = file('spaced.csv', 'id, name\n1, a\n');
-  expect((await scan(spaced)).warnings).toEqual([expect.stringMatching(/--trim/)]);
-  expect((await scan(spaced, { trim: true })).warnings).toEqual([]);
 });
 
 test('values are trimmed or folded only on request', async () => {

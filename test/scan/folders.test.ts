@@ -19,6 +19,8 @@ const NAMES = [
 ];
 for (const name of NAMES) file(`in/${name}`, `name\n${/(\w)[^/]*$/.exec(name.replace('_', ''))[1]}\n`);
 
+file('in/_SUCCESS', '{}');
+
 async function read(input, options) {
   const { columns, warnings } = await scan(input, { columns: 'name', by: 'name', ...options });
   return [[...columns[0].groups.keys()].join(''), ...warnings];
@@ -26,15 +28,15 @@ async function read(input, options) {
 
 test.each([
   ['', {}, 'abcdefg'],
-  ['', { include: '*.csv' }, 'abdef'],
+  ['', { include: '*.csv' }, 'abdefi'],
   ['', { include: ['*.tsv', 'b (1).*'] }, 'bcg'],
-  ['', { include: '*.{csv,tsv}', exclude: 'old' }, 'abceg'],
+  ['', { include: '*.{csv,tsv}', exclude: 'old' }, 'abcegi'],
   ['', { exclude: '/old/' }, 'abcefg'],
   ['', { exclude: 'y=*/**' }, 'abcd'],
   ['', { include: 'y=1/*.csv' }, 'e'],
   ['', { include: 'old' }, 'df'],
-  ['/*.csv', {}, 'ab'],
-  ['/**/*.csv', {}, 'abdef'],
+  ['/*.csv', {}, 'abi'],
+  ['/**/*.csv', {}, 'abdefi'],
   ['/**', { exclude: '*.csv' }, 'cg'],
   ['/*/?.[ct]sv', {}, 'deg'],
   ['/y=*', {}, 'efg'],

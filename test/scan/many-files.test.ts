@@ -54,7 +54,7 @@ test.each([
   ['a name in another case', 'ndjson', '{"User":"a"}\n'],
   ['the name only further down', 'ndjson.gz', gzipSync('{"User":"a"}\n{"user":"b"}\n')],
   ['an array', 'ndjson', '[{"user":"a"}]'],
-  ['UTF-16', 'ndjson', Buffer.from('{"user":"a"}\n', 'utf16le')],
+  ['UTF-16', 'ndjson', Buffer.from('\ufeff{"user":"a"}\n', 'utf16le')],
   ['another schema', 'parquet', parquetOf({ note: ['x'], user: ['a'] })],
 ])('one file with %s', async (_, extension, odd) => {
   const { root, paths } = folderOf([...USUAL[extension], odd, ...USUAL[extension].slice(0, 3)], extension);

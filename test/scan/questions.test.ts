@@ -146,7 +146,8 @@ describe('filters', () => {
   });
 
   test('equality is of text, as the scan edits it', async () => {
-    expect(await passing(['1', '1.0'], 1)).toEqual(['1']);
+    expect(await passing(['1', '1.0'], 1, { asText: true })).toEqual(['1']);
+    expect(await passing(['1', '1.0', '1.00', '01', '1.1', '1.10'], [1, '1.1'])).toEqual(['1', '1.0', '1.00', '1.1']);
     expect(await passing([' ÉΣ', 'b'], ['éσ ', 'c'], { ignoreCase: true, trim: true })).toEqual(['éσ']);
   });
 

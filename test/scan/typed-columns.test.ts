@@ -37,7 +37,7 @@ const rows = (
 
 function filterOf(random) {
   const name = random.pick([...names, 'stretch', 'ts:day']);
-  const listed = [random.pick(rows)[name], random.pick(rows)[name], '00'];
+  const listed = [random.pick(rows)[name], random.pick(rows)[name], '0x'];
   const operand = COLUMNS[name]?.[1];
   const isAbove = (text) => (typeof operand === 'number' ? Number(text) : text) > operand;
   const filters = [

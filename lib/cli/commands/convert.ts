@@ -2,14 +2,13 @@ import { isUtf8 } from 'node:buffer';
 import { native } from '../../addon/native.js';
 import { SYSTEMS, TYPES } from '../../addon/parameters.js';
 import { checkChoice } from '../../checks.js';
-import { about } from '../../errors.js';
+import { about, badInput } from '../../errors.js';
 import { openForeign } from '../../interop/codec.js';
 import * as interop from '../../interop/index.js';
 import type { StoredFile } from '../../scan/input/store.js';
 import type { Stores } from '../../scan/stores.js';
 import type { AnySketch } from '../../sketch/any-sketch.js';
 import { type Args, type Command, type FlagGroup, namesIn, SAVE_FLAGS, UsageError } from '../args.js';
-import { warn } from '../output/warnings.js';
 import { STRICT_FLAG } from '../output-flags.js';
 import { bytesOf, contentOf, type Named, namedFiles, pathOfNamed, readStored, sketchIn } from '../read-sketches.js';
 import { prepareSave } from '../save-flag.js';
@@ -128,7 +127,9 @@ async function run(args: Args, stores: Stores): Promise<void> {
   const { sketch, valueType } = await read(files[0], from, args);
   const bytes = write(sketch, to, args);
   if (to === 'bigquery' && valueType && valueType !== (args.text('type') === 'int64' ? 'integers' : 'text'))
-    warn(`${pathOfNamed(files[0])}: it counted ${valueType}, and is written as --type ${args.text('type')}`);
+    throw badInput(
+      `${pathOfNamed(files[0])}: it counted ${valueType}, so it cannot be written as --type ${args.text('type')}`,
+    );
   await save(bytes);
 }
 

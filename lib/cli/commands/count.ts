@@ -83,10 +83,16 @@ async function run(args: Args, stores: Stores): Promise<void> {
   if (output.form === 'html') args.refuse(['with-sketches'], 'is for a table to read again, and not for a page');
   const options = { ...scanOptions(args), ...seriesOptions(args, output.confidence) };
   const saver = args.saves ? await saverFor(args, stores) : undefined;
-  const totals = await scanFiles(args, args.files, options, (files) => {
-    output.checkInputs(files);
-    saver?.checkInputs(files);
-  });
+  const totals = await scanFiles(
+    args,
+    args.files,
+    options,
+    (files) => {
+      output.checkInputs(files);
+      saver?.checkInputs(files);
+    },
+    { splitsUnion: true },
+  );
   const scanned = await conclude(totals);
   const { rows, badRows } = scanned;
   const valueCounts = totals.valueCounts();

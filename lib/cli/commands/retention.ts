@@ -3,13 +3,16 @@ import { SketchMap, unitedMaps } from '../../map/sketch-map.js';
 import { retentionAsync } from '../../overlap/retention.js';
 import { type Track, tracksOf } from '../../periods/tracks.js';
 import type { Triangle } from '../../report/cohorts.js';
+import { timeKeyOf } from '../../scan/query/series.js';
 import type { ColumnGroups } from '../../scan/query/types.js';
 import type { Stores } from '../../scan/stores.js';
 import type { AnySketch } from '../../sketch/any-sketch.js';
+import { union } from '../../sketch/union.js';
 import type { TimeBucket } from '../../types.js';
 import { type Args, type Command, type FlagGroup, namesIn, UsageError } from '../args.js';
 import type { InputCheck } from '../destination.js';
 import { prepareOutput, RESULT_FLAGS } from '../output-flags.js';
+import { settingsFor } from '../places.js';
 import {
   contentOf,
   isSaved,
@@ -32,7 +35,7 @@ import {
   UNION_FLAGS,
 } from '../scan-flags.js';
 import { cohortsResult } from '../sets/cohorts.js';
-import { periodsOf } from '../sets/periods.js';
+import { periodsOf, pickCohorts, splitFilters } from '../sets/periods.js';
 
 const PERIODS: FlagGroup = {
   title: 'Periods',
@@ -46,6 +49,8 @@ const FOR_DATA = [PERIODS, FILTERS, READING, SKETCH];
 
 interface Periods {
   labels: string[];
+  /** For each label, whether its cohort is printed. By default all are. */
+  picked?: boolean[];
   keyNames: string[];
   /** For each value of the other keys. */
   series: { key: string[]; sketches: Iterable<AnySketch> }[];
@@ -69,19 +74,34 @@ async function fromData(args: Args, check: InputCheck): Promise<Periods> {
   if (by.length === 0) throw new UsageError('retention needs --by for data files, as in --by ts:week');
   if (new Set(by).size < by.length) throw new UsageError('--by has the same column twice');
   if (args.all('column').length > 1) throw new UsageError('retention takes one --column');
-  const totals = await scanFiles(args, args.files, scanOptions(args), check);
+  const options = scanOptions(args);
+  const { scan, picks } = splitFilters(options, by[timeKeyOf(settingsFor(options).by)]);
+  const totals = await scanFiles(args, args.files, scan, check);
   const scanned = await conclude(totals);
   needOneColumn('retention', scanned);
   const timeKey = Math.max(
     0,
     by.findIndex((key) => totals.bucketOf(key) !== undefined),
   );
-  return fromMap(
-    (scanned.columns[0] as ColumnGroups | undefined)?.groups ?? new SketchMap(),
-    by,
-    timeKey,
-    totals.bucketOf(by[timeKey]),
-  );
+  const bucket = totals.bucketOf(by[timeKey]);
+  const groups = (scanned.columns[0] as ColumnGroups | undefined)?.groups ?? new SketchMap();
+  const periods = fromMap(groups, by, timeKey, bucket);
+  return { ...periods, picked: pickCohorts(periods.labels, { bucket, zone: totals.zone ?? '' }, picks) };
+}
+
+/** The periods before the first that is picked are one, since they only say who is not new. */
+async function cohortsOf(
+  sketches: AnySketch[],
+  { labels, picked }: Periods,
+  confidence: number,
+): Promise<Triangle['cohorts']> {
+  const first = picked?.indexOf(true) ?? 0;
+  if (first < 0) return [];
+  const history = first === 0 ? [] : [union(sketches.slice(0, first))];
+  const cohorts = await retentionAsync([...history, ...sketches.slice(first)], { confidence });
+  return cohorts
+    .slice(history.length)
+    .flatMap((cohort, i) => (picked?.[first + i] === false ? [] : { ...cohort, period: labels[first + i] }));
 }
 
 async function fromSaved(files: Named[], stores: Stores): Promise<Periods> {
@@ -108,13 +128,14 @@ async function run(args: Args, stores: Stores): Promise<void> {
   const { confidence, checkInputs, write } = await prepareOutput(args, stores, ['csv', 'tsv', 'parquet']);
   const hasSaved = (await Promise.all(args.files.map((path) => isSaved(path, stores)))).includes(true);
   if (hasSaved) args.refuse(FOR_DATA.flatMap(namesIn), 'is for data files, and not for saved sketches');
-  const { labels, keyNames, series } = hasSaved
+  const periods = hasSaved
     ? await fromSaved(await namedFiles(args, stores, checkInputs), stores)
     : await fromData(args, checkInputs);
   const triangles: Triangle[] = [];
-  for (const { key, sketches } of series)
-    triangles.push({ key, cohorts: await retentionAsync(sketches, { confidence }) });
-  await write(cohortsResult(labels, keyNames, triangles, confidence));
+  for (const { key, sketches } of periods.series)
+    triangles.push({ key, cohorts: await cohortsOf([...sketches], periods, confidence) });
+  const shown = periods.labels.slice(Math.max(0, periods.picked?.indexOf(true) ?? 0));
+  await write(cohortsResult(shown, periods.keyNames, triangles, confidence));
 }
 
 export const command: Command = {

@@ -5,6 +5,7 @@ import { FULL_PART_BYTES } from '../../rollup/parts/part-writer.js';
 import { chunksOf, fileError, STANDARD_INPUT } from '../../scan/input/source.js';
 import { ChunkSource } from '../../scan/input/stream-source.js';
 import type { Input } from '../../scan/inputs.js';
+import { refuseUnused } from '../../scan/remarks/unused.js';
 import type { Stores } from '../../scan/stores.js';
 import { Counting, type Sink } from '../../stream/counting.js';
 import { RollUpSink } from '../../stream/into.js';
@@ -17,7 +18,7 @@ import { warn as warnNow } from '../output/warnings.js';
 import { WindowPrinter } from '../output/windows.js';
 import { BOUNDS_FLAG, checkTop, prepareOutput, RESULT_FLAGS, STRICT_FLAG } from '../output-flags.js';
 import { settingsFor } from '../places.js';
-import { FILTERS, READING, refuseUnused, SKETCH, scanOptions, warningsOf } from '../scan-flags.js';
+import { FILTERS, READING, SKETCH, scanOptions, warningsOf } from '../scan-flags.js';
 
 const REDRAW_MS = 250;
 const GATHER_MS = 1000;
@@ -115,7 +116,7 @@ async function run(args: Args, stores: Stores): Promise<void> {
     warnNow(warning);
   };
   const writer = into === undefined ? undefined : new RollUpSink(into, timing, settings, warn);
-  await writer?.check();
+  const { hasVersion1Defaults } = (await writer?.check()) ?? {};
 
   const sink: Sink = {
     bytesAtOnce: writer === undefined ? 0 : FULL_PART_BYTES,
@@ -128,7 +129,7 @@ async function run(args: Args, stores: Stores): Promise<void> {
     },
   };
   const counting = new Counting(timing, settings, sink, fail);
-  const watch = new Watch(counting, settings, warn);
+  const watch = new Watch(counting, settingsFor(settings.options, { stream: { time }, hasVersion1Defaults }), warn);
   const closeInput = new AbortController();
   const redraw = isTerminal(1) ? setInterval(() => live.show(printer.linesOf(counting)), REDRAW_MS) : undefined;
   onInterruption(stop);

@@ -128,6 +128,7 @@ export function alteredKey(listing: Listing, form: Form): string | undefined {
 function tableFor(listing: Listing): Table {
   const { columns, keyNames, withSketches, withBounds } = listing;
   const showsColumns = columns.length > 1;
+  const added = periodColumns(listing);
   return {
     heading: [
       ...(showsColumns ? ['column'] : []),
@@ -135,6 +136,7 @@ function tableFor(listing: Listing): Table {
       'distinct',
       ...(withBounds ? ['lower', 'upper'] : []),
       ...(withSketches ? ['sketch'] : []),
+      ...added.map(([name]) => name),
     ],
     ...rowsOf(
       withBounds ? listing : { ...listing, confidence: undefined },
@@ -143,6 +145,7 @@ function tableFor(listing: Listing): Table {
         row.push(estimate);
         if (withBounds) row.push(lower, upper);
         if (sketch !== undefined) row.push(sketch);
+        for (const [, value] of added) row.push(value);
         return row;
       },
     ),
@@ -155,24 +158,22 @@ function periodFields({ periods }: Listing, shape: (buckets: (TimeBucket | undef
   return { [STORED_FIELDS.buckets]: shape(periods.buckets), [STORED_FIELDS.zone]: periods.zone };
 }
 
-/** With each sketch's own bytes, and columns that say what its period is. */
-function storedFor({ heading, pages }: Table, { keyNames, periods }: Listing): Table {
+/** Returns the columns that say what a sketch's period is, each with its one value. */
+function periodColumns({ keyNames, periods }: Listing): string[][] {
   const buckets = keyNames.flatMap((name, i) =>
     periods?.buckets[i] ? [[`${STORED_FIELDS.buckets}.${name}`, periods.buckets[i]]] : [],
   );
-  const added = [
-    ...buckets,
-    ...(buckets.length > 0 && periods?.zone ? [[STORED_FIELDS.zone, periods.zone]] : []),
-  ].filter(([name]) => !keyNames.includes(name));
+  const zone = buckets.length > 0 && periods?.zone ? [[STORED_FIELDS.zone, periods.zone]] : [];
+  return [...buckets, ...zone].filter(([name]) => !keyNames.includes(name));
+}
+
+/** With each sketch's own bytes. */
+function storedFor({ heading, pages }: Table): Table {
+  const place = heading.lastIndexOf('sketch');
   function* all(): Iterable<Cell[][]> {
-    for (const page of pages())
-      yield page.map((row) => [
-        ...row.slice(0, -1),
-        Buffer.from(row.at(-1) as string, 'base64'),
-        ...added.map(([, value]) => value),
-      ]);
+    for (const page of pages()) yield page.map((row) => row.with(place, Buffer.from(row[place] as string, 'base64')));
   }
-  return { heading: [...heading, ...added.map(([name]) => name)], pages: all };
+  return { heading, pages: all };
 }
 
 function recordsFor(listing: Listing): Table {
@@ -203,7 +204,7 @@ export function resultOf(listing: Listing): Printable {
   const added = periodFields(listing, (buckets) => ({ key: buckets.length > 1 ? buckets : buckets[0] }));
   return {
     table,
-    stored: listing.withSketches ? storedFor(table, listing) : table,
+    stored: listing.withSketches ? storedFor(table) : table,
     records: recordsFor(listing),
     fields: listing.summary ?? {},
     list: { name: 'results', pages: pagesOf(listing, (estimate) => Object.assign(estimate, added)) },

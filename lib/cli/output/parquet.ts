@@ -21,6 +21,7 @@ type Kind = keyof typeof TYPES;
 const KINDS_BY_NAME: [RegExp, Kind][] = [
   [/^(distinct|estimate|lower|upper|size|intersection|\+\d+)$/, 'whole'],
   [/^(jaccard|shareOf[AB])$/, 'fraction'],
+  [/^sketch$/, 'bytes'],
 ];
 
 function kindOf(cell: Cell, before: Kind | undefined): Kind | undefined {

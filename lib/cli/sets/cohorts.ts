@@ -1,5 +1,5 @@
 // What `nuniq retention` prints: percentages for a person, and counts for a program.
-import type { Cohort } from '../../overlap/retention.js';
+import type { Cohort, Dated } from '../../overlap/retention.js';
 import { percentOf, separated } from '../../printing.js';
 import { cohortsReport, isRough, ROUGH, type Triangle } from '../../report/cohorts.js';
 import { roundedBounds } from '../../report/figures.js';
@@ -12,7 +12,7 @@ import { tableCell, wrapped } from '../output/text.js';
 // On a terminal, a longer run of empty cohorts takes one line.
 const MOST_EMPTY = 3;
 
-type Full = Required<Cohort>;
+type Full = Dated<Required<Cohort>>;
 
 const recordOf = (period: string, { size, returned, bounds }: Full): Record<string, Cell> => ({
   period,
@@ -35,7 +35,8 @@ function rowsForPerson(periods: string[], cohorts: Full[], width: number): strin
   for (let i = 0; i < cohorts.length; ) {
     const next = cohorts.findIndex(({ size }, k) => k >= i && size > 0);
     const empty = (next < 0 ? cohorts.length : next) - i;
-    const label = periods[i].length > room ? `…${periods[i].slice(1 - room)}` : periods[i];
+    const { period } = cohorts[i];
+    const label = period.length > room ? `…${period.slice(1 - room)}` : period;
     const cohort = { ...cohorts[i], returned: cohorts[i].returned.slice(0, width) };
     rows.push(empty > MOST_EMPTY ? [`(${separated(empty)} more)`, '0'] : [label, ...sharesOf(cohort)]);
     i += empty > MOST_EMPTY ? empty : 1;
@@ -63,8 +64,7 @@ function showTriangle(periods: string[], cohorts: Full[], confidence: number, si
 
 export function cohortsResult(periods: string[], names: string[], triangles: Triangle[], confidence: number): Result {
   function* each<T>(convert: (key: string[], period: string, cohort: Full) => T): Iterable<T[]> {
-    for (const { key, cohorts } of triangles)
-      for (const [i, cohort] of cohorts.entries()) yield [convert(key, periods[i], cohort)];
+    for (const { key, cohorts } of triangles) for (const cohort of cohorts) yield [convert(key, cohort.period, cohort)];
   }
   const countsOf = (key: string[], period: string, { size, returned }: Full): Cell[] => [
     ...key,
@@ -91,7 +91,7 @@ export function cohortsResult(periods: string[], names: string[], triangles: Tri
     },
     fields: {},
     list: { name: 'cohorts', pages: each((key, period, cohort) => ({ ...keyed(key), ...recordOf(period, cohort) })) },
-    report: () => cohortsReport(periods, names, triangles),
+    report: () => cohortsReport(triangles[0]?.cohorts.map(({ period }) => period) ?? [], names, triangles),
     show: (sink) => (sink.isTerminal ? showAll(sink) : writePiped(table, sink)),
   };
 }

@@ -1,4 +1,5 @@
 // A comparison of a table of sketches with a file of plain values.
+import { badInput } from '../../errors.js';
 import { overlap } from '../../overlap/overlap.js';
 import { type FileItem, listInputs } from '../../scan/inputs.js';
 import { partsOf } from '../../scan/names/terms.js';
@@ -49,10 +50,10 @@ interface Compared {
   totals?: Totals;
 }
 
-const isOfValues = ({ totals }: Compared): boolean =>
+export const isOfValues = ({ totals }: Compared): boolean =>
   totals?.settings.isUnion === false && totals.settings.stored === undefined;
 
-function typeOf(side: Compared): string | undefined {
+export function typeOf(side: Compared): string | undefined {
   if (isOfValues(side)) return side.totals?.settings.integers ? 'integers' : 'text';
   return [...(side.totals?.remarks.provenance.valueTypes ?? [])][0];
 }
@@ -65,22 +66,28 @@ function doubtAbout(sketches: Compared, values: Compared, name: string): string 
   const [a, b, totals] = [sketches.sketch, values.sketch, values.totals];
   if (!a || !b || totals === undefined || !/^(bigquery|trino)$/.test(a.hash) || a.hash !== b.hash) return undefined;
   const { integers } = totals.settings;
-  const looksWhole = totals.remarks.spellings.toData().some(({ isCounted, plain }) => isCounted && plain !== undefined);
+  const looksWhole = totals.remarks.spellings.toData().some(({ isCounted, hasPlain }) => isCounted && hasPlain);
   if (!(integers || looksWhole) || overlap(a, b, { confidence: 0.999 }).bounds.intersection.lower > 0) return undefined;
   const other = integers ? 'text' : 'integers';
   return `${name} may share nothing only because of its type: if it counted ${other}, ${cureFor(other)}`;
 }
 
-/** An integer and its text are different values, and so two sides that differ in that share none. */
 export function typeWarnings(sides: readonly Compared[], names: readonly string[]): string[] {
   return sides.flatMap((side, i) =>
-    sides.flatMap((other, j) => {
-      if (isOfValues(side) || (j <= i && !isOfValues(other))) return [];
-      const [own, theirs] = [typeOf(side), typeOf(other)];
-      if (own === undefined) return (isOfValues(other) && doubtAbout(side, other, names[i])) || [];
-      if (theirs === undefined || own === theirs) return [];
-      const cure = isOfValues(other) ? `; ${cureFor(own)}` : '';
-      return `${names[i]} counted ${own}, and ${names[j]} ${isOfValues(other) ? 'was read as' : 'counted'} ${theirs}, so no value can be in both${cure}`;
-    }),
+    typeOf(side) === undefined
+      ? sides.filter(isOfValues).flatMap((other) => doubtAbout(side, other, names[i]) ?? [])
+      : [],
+  );
+}
+
+/** An integer and its text are different values, and so two sides that differ in that would share none. */
+export function checkSameTypes(sides: readonly Compared[], names: readonly string[]): void {
+  const i = sides.findIndex((side) => !isOfValues(side) && typeOf(side) !== undefined);
+  const own = i < 0 ? undefined : typeOf(sides[i]);
+  const j = sides.findIndex((other) => (typeOf(other) ?? own) !== own);
+  if (own === undefined || j < 0) return;
+  const isRead = isOfValues(sides[j]);
+  throw badInput(
+    `${names[i]} counted ${own}, and ${names[j]} ${isRead ? 'was read as' : 'counted'} ${typeOf(sides[j])}, so no value can be in both; ${cureFor(isRead ? own : undefined)}`,
   );
 }

@@ -1,13 +1,16 @@
 // The files that `nuniq overlap` compares, as a sketch each.
 
 import { findManifest, type Manifest } from '../../rollup/parts/manifest.js';
+import { givenOf } from '../../rollup/parts/question.js';
 import { parsePartName } from '../../scan/input/part-names.js';
 import { nameOf } from '../../scan/input/remote/urls.js';
 import { type FileItem, listInputs } from '../../scan/inputs.js';
 import { searchIn } from '../../scan/peek.js';
+import type { Extras } from '../../scan/query/settings.js';
 import type { Totals } from '../../scan/query/totals.js';
 import type { ColumnSketch, ScanOptions } from '../../scan/query/types.js';
-import { differenceBetween, type Style } from '../../scan/remarks/spellings.js';
+import { checkSameSpelling } from '../../scan/remarks/spellings.js';
+import { refuseUnused } from '../../scan/remarks/unused.js';
 import type { Stores } from '../../scan/stores.js';
 import type { AnySketch } from '../../sketch/any-sketch.js';
 import { UltraLogLog } from '../../sketch/ultraloglog.js';
@@ -21,13 +24,21 @@ import {
   FILTERS,
   needOneColumn,
   READING,
-  refuseUnused,
   SKETCH,
   scanFiles,
   scanOptions,
   warningsOf,
 } from '../scan-flags.js';
-import { OF_VALUES, optionsFor, type Role, rolesOf, typeWarnings } from './mixed.js';
+import {
+  checkSameTypes,
+  isOfValues,
+  OF_VALUES,
+  optionsFor,
+  type Role,
+  rolesOf,
+  typeOf,
+  typeWarnings,
+} from './mixed.js';
 import { letterOf } from './rule.js';
 
 export interface Side<Sketch = AnySketch> {
@@ -47,7 +58,7 @@ async function readData(
   args: Args,
   path: string,
   options: ScanOptions,
-  takesLists: boolean,
+  extras: Extras & { takesLists: boolean },
   check: InputCheck,
 ): Promise<Read> {
   let identities = '';
@@ -55,7 +66,7 @@ async function readData(
     check(files);
     identities = files.map(({ identity }) => identity).join();
   };
-  const totals = await scanFiles(args, [path], options, onListed, { takesLists });
+  const totals = await scanFiles(args, [path], options, onListed, extras);
   const scanned = totals.toResult();
   needOneColumn(`${nameOf(path)}: overlap`, scanned);
   const column = scanned.columns[0] as ColumnSketch | undefined;
@@ -69,12 +80,24 @@ async function readData(
   };
 }
 
-function pairWarnings(sides: Read[], files: string[]): string[] {
-  const stylesOf = ({ totals }: Read): Style[] =>
-    totals?.remarks.spellings.toData().filter(({ isCounted }) => isCounted) ?? [];
+function checkSpellings(sides: Read[]): void {
+  const styles = sides.map(
+    ({ totals }) => totals?.remarks.spellings.toData().filter(({ isCounted }) => isCounted) ?? [],
+  );
+  for (const [i, own] of styles.entries()) checkSameSpelling(styles.slice(0, i).flat(), own);
+}
+
+/** Returns the options with which a file's values are the same as those that a roll-up counted. */
+function valueOptionsOf({ question, reading }: Manifest, given: ScanOptions): ScanOptions {
+  if (reading.union !== undefined) return {};
+  const { trim, ignoreCase, integers, nulls } = question;
+  return { trim, ignoreCase, integers, nulls, ...givenOf(given, ['trim', 'ignoreCase', 'integers', 'nulls']) };
+}
+
+function twinWarnings(sides: Read[], files: string[]): string[] {
   return sides.flatMap((side, i) => {
     const twin = sides.findIndex(({ origin }) => origin !== undefined && origin === side.origin);
-    if (twin < 0 || twin === i) return differenceBetween(sides.slice(0, i).flatMap(stylesOf), stylesOf(side)) ?? [];
+    if (twin < 0 || twin === i) return [];
     const same = `${letterOf(twin)} and ${letterOf(i)} are both ${files[i]}`;
     if (side.totals === undefined) return `${same}, so they are one set`;
     const cure = 'to compare two parts of it, give it once, with --by KEY or with --set NAME:COND for each';
@@ -145,8 +168,13 @@ export async function readSides(args: Args, stores: Stores, check: InputCheck): 
   for (const i of [...files.keys()].sort((a, b) => Number(hasSketches(b)) - Number(hasSketches(a)))) {
     if (sides[i].sketch !== undefined) continue;
     const [role, model] = [roleAt(i), adapts && !hasSketches(i) ? anySketch() : undefined];
+    const isPlain = adapts && !hasSketches(i);
+    const counted = isPlain ? [...rollUps.values()][0] : undefined;
+    const countedIntegers = isPlain && sides.some((side) => typeOf(side) === 'integers' && !isOfValues(side));
     const options = {
       ...given,
+      ...(counted && valueOptionsOf(counted, given)),
+      ...(countedIntegers && { integers: true }),
       // One side's folder is reason enough for these.
       ...(isFolder.includes(true) && !isFolder[i] && { include: [], exclude: [] }),
       columns: columns[i] ?? columns,
@@ -156,10 +184,18 @@ export async function readSides(args: Args, stores: Stores, check: InputCheck): 
       precision: given.precision ?? model?.precision,
     };
     if (role === 'unfiltered values') warn(`${names[i]}: --where did not filter it, since it lacks that column`);
-    sides[i] = await readData(args, files[i], role ? optionsFor(role, options) : options, takesLists, check);
+    sides[i] = await readData(
+      args,
+      files[i],
+      role ? optionsFor(role, options) : options,
+      { takesLists, hasVersion1Defaults: counted?.hasVersion1Defaults },
+      check,
+    );
   }
   refuseUnused(sides.flatMap(({ totals }) => totals ?? []));
-  warn(...sides.flatMap(({ warnings }) => warnings), ...pairWarnings(sides, names), ...typeWarnings(sides, names));
+  checkSpellings(sides);
+  checkSameTypes(sides, names);
+  warn(...sides.flatMap(({ warnings }) => warnings), ...twinWarnings(sides, names), ...typeWarnings(sides, names));
   // A table with no header has no sketch.
   return sides.map(({ sketch, values }) => ({
     sketch: sketch ?? anySketch()?.clone().clear() ?? new UltraLogLog(),

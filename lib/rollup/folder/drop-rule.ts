@@ -3,7 +3,7 @@
 // A rule binds, for good, every period that had begun at that time, and the rows with no time. It binds a later period
 // only until that begins. So a tenant can come back, and rows from a bad clock do not block their day when it comes.
 import { badOption, corrupt, messageOf } from '../../errors.js';
-import { LABEL_EXAMPLES } from '../../periods/labels.js';
+import { LABEL_EXAMPLES } from '../../period-labels.js';
 import { dayOf, formatRuleName, isSpanning, type PartName, parseRuleName } from '../../scan/input/part-names.js';
 import { settingsOf } from '../../scan/query/settings.js';
 import type { ScanOptions } from '../../scan/query/types.js';

@@ -2,7 +2,7 @@
 import { namesOf, native } from '../../addon/native.js';
 import type { Query, Test } from '../../addon/native-scan.js';
 import { badOption, describe, inShell } from '../../errors.js';
-import { LABEL_EXAMPLES, startsPeriod } from '../../periods/labels.js';
+import { LABEL_EXAMPLES, startsPeriod } from '../../period-labels.js';
 import { isOrder } from '../../scan/names/reading.js';
 import { partsOf, type Term } from '../../scan/names/terms.js';
 import { queryOf, settingsOf } from '../../scan/query/settings.js';

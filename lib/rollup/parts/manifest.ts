@@ -28,6 +28,8 @@ export interface Manifest {
   /** The options about the files, such as their delimiter. */
   reading: ScanOptions;
   onRewrite?: RewritePolicy | undefined;
+  /** Set if the roll-up began in version 1, whose queries kept null words and padding, and compared plain text. */
+  hasVersion1Defaults?: true | undefined;
 }
 
 /** Returns the digest that the names of a question's parts have. */
@@ -42,7 +44,7 @@ export function parseManifest(path: string, text: string): Manifest {
         `${path}: is of version ${describe(manifest.version)} of the roll-up format, and this nuniq reads up to ${VERSION}`,
       );
     questionOf(settingsOf(optionsToRead(manifest.question, manifest.reading)));
-    return manifest;
+    return manifest.version === 1 ? { ...manifest, hasVersion1Defaults: true } : manifest;
   } catch (error) {
     if (codeOf(error) === 'ERR_NUNIQ_UNSUPPORTED_VERSION') throw error;
     throw badInput(`${path}: the roll-up's question is damaged: ${messageOf(error)}`);

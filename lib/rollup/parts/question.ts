@@ -40,7 +40,7 @@ export interface Question extends Omit<SketchSettings, 'seed'> {
 /** These may differ from run to run, as the files do. A run that gives no question takes the last ones that came with it. */
 export const READING_NAMES = [
   ...(['format', 'logFormat', 'delimiter', 'header', 'quotes', 'quote', 'escape', 'comment', 'extraFields'] as const),
-  ...(['encoding', 'skipBadRows', 'include', 'exclude', 'union', 'from'] as const),
+  ...(['encoding', 'asText', 'skipBadRows', 'include', 'exclude', 'union', 'from'] as const),
 ];
 export const VALUE_NAMES = ['trim', 'ignoreCase', 'integers', 'nulls', 'timeFormat', 'unnest'] as const;
 const QUESTION_NAMES = ['columns', 'by', 'where', 'timeZone', ...VALUE_NAMES, ...SETTING_NAMES] as (keyof Question)[];

@@ -6,10 +6,13 @@ import { type Settings, settingsOf } from '../../scan/query/settings.js';
 import { Totals } from '../../scan/query/totals.js';
 import type { ColumnGroups, ScanOptions } from '../../scan/query/types.js';
 import type { RemarksData } from '../../scan/remarks/remarks.js';
+import { Spellings, type Style } from '../../scan/remarks/spellings.js';
+import { readWithSoundNames } from '../../scan/rescan.js';
 import type { Reader } from '../../scan/scan-files.js';
 import type { Stores } from '../../scan/stores.js';
 import { columnNamesOf, givenOf, optionsToRead, type Question } from '../parts/question.js';
 import type { ScannedEvents } from '../sources/event-reader.js';
+import { wholePath } from '../sources/source.js';
 import type { RunReport } from './report.js';
 
 export interface ScanContext {
@@ -24,6 +27,9 @@ export class EventScanner {
   keyWatches: KeyWatch[] = [];
   /** Set if the roll-up has rows already. */
   hasProvenFilters = false;
+  hasVersion1Defaults = false;
+  /** How the files of this run and of earlier ones write their values. */
+  styles: Style[] = [];
   /** What the listing said. It goes with the first scan, so that its warnings come in their usual order. */
   private listingRemarks: RemarksData = {};
 
@@ -37,9 +43,22 @@ export class EventScanner {
   settingsFor(reading: ScanOptions, isRereading = false): Settings {
     const { options, account } = this.context;
     const { headers, s3, signal, threads, onProgress, maxGroups } = options;
-    const all = { ...optionsToRead(this.question, reading), headers, s3, signal, threads, onProgress, maxGroups };
-    const { keyWatches, hasProvenFilters } = this;
-    const settings = { ...settingsOf(all, { notesPeriods: true, keyWatches, isRereading, hasProvenFilters }), account };
+    const { keyWatches, hasProvenFilters, hasVersion1Defaults } = this;
+    // A query that has been run without `unnest` has settled what its filters on arrays mean.
+    const unnest: ScanOptions['unnest'] =
+      this.question.unnest ?? (hasProvenFilters || options.unnest === false ? false : undefined);
+    const all: ScanOptions = {
+      ...optionsToRead(this.question, reading),
+      unnest,
+      headers,
+      s3,
+      signal,
+      threads,
+      onProgress,
+      maxGroups,
+    };
+    const extras = { notesPeriods: true, keyWatches, isRereading, hasProvenFilters, hasVersion1Defaults };
+    const settings = { ...settingsOf(all, extras), account };
     if (this.takesSettings) settings.named = givenOf(options, SETTING_NAMES);
     return settings;
   }
@@ -51,7 +70,8 @@ export class EventScanner {
   async scan(items: Listing['items'], reading: ScanOptions, isRereading: boolean): Promise<ScannedEvents> {
     const { read, stores, report } = this.context;
     const remarks = isRereading ? {} : this.takeListingRemarks();
-    const totals = await read({ items, remarks }, this.settingsFor(reading, isRereading), stores);
+    const totals = await readWithSoundNames(read, { items, remarks }, this.settingsFor(reading, isRereading), stores);
+    if (!isRereading && !reading.asText) this.compareStyles(totals, items);
     const result = totals.toResult();
     report.addScan(result);
     const groups = (result.columns as ColumnGroups[]).map((column) => column.groups);
@@ -71,6 +91,21 @@ export class EventScanner {
     const totals = new Totals(this.settingsFor(reading));
     totals.remarks.add({ notices });
     this.context.report.addScan(totals.toResult());
+  }
+
+  /** Throws if these files write a value in another way than earlier ones did. A file that is read again starts afresh. */
+  private compareStyles({ remarks: { spellings } }: Totals, items: Listing['items']): void {
+    const paths = new Set(items.flatMap((item) => ('path' in item ? wholePath(item.path) : [])));
+    const all = new Spellings();
+    all.add(this.styles.filter(({ file }) => !paths.has(file)));
+    all.add(
+      spellings
+        .toData()
+        .map((style) => ({ ...style, file: paths.has(wholePath(style.file)) ? wholePath(style.file) : style.file })),
+    );
+    // A roll-up that has counted text cannot start to count integers.
+    if (this.hasProvenFilters) all.check(false);
+    this.styles = all.toData();
   }
 
   private takeListingRemarks(): RemarksData {

@@ -35,12 +35,16 @@ export function chooseManifest(
     held === undefined || hasQuestion
       ? questionOf(settingsOf({ ...options, ...inherited, ...givenOf(options, SETTING_NAMES) }))
       : askedOf(held.question, options);
+  // Such a roll-up keeps null words, whether or not that is said.
+  if (held?.hasVersion1Defaults && !held.question.nulls.includes(''))
+    asked.nulls = asked.nulls.filter((text) => text !== '');
   if (held !== undefined) checkSameQuestion(folder, held.question, asked, '; give no question, or another folder');
   return {
     version: VERSION,
     question: held?.question ?? asked,
     reading: held === undefined || hasQuestion ? givenOf(options, READING_NAMES) : held.reading,
     onRewrite: onRewrite ?? held?.onRewrite,
+    hasVersion1Defaults: held?.hasVersion1Defaults,
   };
 }
 

@@ -1,7 +1,7 @@
 // The periods that `replace` names, and the flags that would name some.
 import { checkTexts } from '../../checks.js';
 import { invalidOption } from '../../errors.js';
-import { isLabel, LABEL_EXAMPLES, LABEL_LENGTHS, startsPeriod } from '../../periods/labels.js';
+import { isLabel, LABEL_EXAMPLES, LABEL_LENGTHS, startsPeriod } from '../../period-labels.js';
 import { UNDATED } from '../../scan/input/part-names.js';
 import type { TimeBucket } from '../../types.js';
 

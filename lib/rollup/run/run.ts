@@ -3,7 +3,7 @@
 // An attempt first notes the parts, and only then lists and reads the events. So what it writes on top of a part is never
 // older than what that part was made from, and a recount's result cannot be undone by rows that were read before it.
 import { badOption } from '../../errors.js';
-import { periodsIn } from '../../periods/labels.js';
+import { periodsIn } from '../../period-labels.js';
 import { dayOf, UNDATED } from '../../scan/input/part-names.js';
 import type { Item } from '../../scan/inputs.js';
 import type { Settings } from '../../scan/query/settings.js';
@@ -121,6 +121,8 @@ export class Run {
       report,
     });
     const { scanner } = this;
+    scanner.hasVersion1Defaults = manifest.hasVersion1Defaults === true;
+    if (scanner.styles.length === 0) scanner.styles = index.styles;
     scanner.keyWatches = snapshot.rules.keyWatches();
     scanner.hasProvenFilters = snapshot.current().length > 0;
     const context = { stores, folder, settingsFor: (reading: ScanOptions) => scanner.settingsFor(reading) };
@@ -164,6 +166,7 @@ export class Run {
     if (!isConfirmed || hasNewVerdicts) return undefined;
 
     this.updateIndex(plan, outcomes, attempt);
+    index.setStyles(scanner.styles);
     await index.save(this.folder, writer.question);
     await compactLiveParts(writer, after, this.compactor, (warning) => this.report.warnings.add(warning));
     this.checkAfterWriting(outcomes, attempt);

@@ -5,6 +5,7 @@
 // was deleted by hand, and of the files that a roll-up of version 1 had read.
 import { mapInOrder } from '../../scan/input/in-order.js';
 import { INDEX_FILE } from '../../scan/input/part-names.js';
+import { Spellings, type Style } from '../../scan/remarks/spellings.js';
 import { REQUESTS_AT_ONCE, type RollUpFolder } from '../folder/folder.js';
 import type { Snapshot } from '../folder/snapshot.js';
 import { digestQuestion, VERSION } from '../parts/manifest.js';
@@ -27,6 +28,7 @@ interface StoredIndex {
   thinned: string[];
   deleted: string[];
   inputs: string[];
+  styles?: Style[];
   files: IndexEntry[];
 }
 
@@ -60,6 +62,8 @@ export class SourceIndex {
   readonly deleted = new Set<string>();
   /** The latest inputs that had files. It is no mistake if one of them is now empty. */
   readonly inputs = new Set<string>();
+  /** How the sources write their values, so that a later file cannot count one twice. */
+  styles: Style[] = [];
   private readonly byPath = new Map<string, IndexEntry[]>();
   /** The same entries. It is built when it is first needed, since a run with nothing new does not need it. */
   private byPeriod: Map<string, Set<IndexEntry>> | undefined = undefined;
@@ -89,6 +93,9 @@ export class SourceIndex {
     for (const period of stored.thinned) index.thinned.add(period);
     for (const period of stored.deleted) index.deleted.add(period);
     for (const input of stored.inputs) index.inputs.add(input);
+    const spellings = new Spellings();
+    spellings.add(stored.styles ?? []);
+    index.styles = spellings.toData();
     for (const entry of stored.files) {
       if (!Array.isArray(entry.periods)) throw new Error('a file has no periods');
       index.add(entry);
@@ -105,6 +112,7 @@ export class SourceIndex {
       thinned: [...this.thinned],
       deleted: [...this.deleted],
       inputs: [...this.inputs].slice(-MOST_INPUTS),
+      styles: this.styles,
       files: this.entries(),
     };
     await folder.store.put(folder.pathOf(INDEX_FILE), Buffer.from(`${JSON.stringify(stored)}\n`));
@@ -171,6 +179,11 @@ export class SourceIndex {
     if (hasUnnamedSources || named.size < sources.length) this.thinned.add(period);
     else this.thinned.delete(period);
     this.hasChanged = true;
+  }
+
+  setStyles(styles: Style[]): void {
+    this.hasChanged ||= JSON.stringify(styles) !== JSON.stringify(this.styles);
+    this.styles = styles;
   }
 
   markDeleted(period: string): void {

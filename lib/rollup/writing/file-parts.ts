@@ -7,7 +7,7 @@
 // Replacing a period also takes in any parts of version 1 that hold rows of it. Those count until they are deleted, which
 // is once every one of their periods has its successor.
 import { groupBy } from '../../group-by.js';
-import { periodsIn } from '../../periods/labels.js';
+import { periodsIn } from '../../period-labels.js';
 import type { FoundPart } from '../../scan/input/folders.js';
 import { mapInOrder } from '../../scan/input/in-order.js';
 import { dayOf, isSpanning } from '../../scan/input/part-names.js';

@@ -190,7 +190,7 @@ export class RollUpWriter {
 
   /** The guard has a name of version 1 and says version 2, so that a reader of version 1 refuses the folder. */
   private async writeGuard(): Promise<void> {
-    const bytes = (await PartWriter.open({ version: VERSION, question: this.question, reading: {} })).finish('');
+    const bytes = (await PartWriter.open({ ...this.manifest, reading: {}, onRewrite: undefined })).finish('');
     await this.folder.store.put(this.folder.pathOf(formatGuardName(this.digest, crc32(bytes))), bytes);
   }
 

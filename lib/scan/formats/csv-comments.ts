@@ -67,3 +67,16 @@ export function tableStart(
     role === 'data' && (rows[last].cells.length > 1 || !/\s/.test(rows[last].cells[0].slice(marker.length).trim()));
   return isNamesOfData || !isProse(rows[last]) ? examined[last] : after;
 }
+
+/** Where the rows start, in a table that has no header. Lines that have the shape of its rows are rows. */
+export function dataStart(
+  text: Buffer,
+  { marker, examined, after }: Comments,
+  table: Candidate,
+  isNamed: boolean,
+): Place {
+  const [row] = previewOf(text.subarray(examined[0].start, examined[0].end), { ...table.dialect, comment: '' }, 1);
+  const isProse = /^[\s#]/.test(row.cells[0]?.slice(marker.length) ?? '');
+  const isComment = isNamed || isProse || row.cells.length !== widthOf(table) || roleOf(row, table.rows) === 'header';
+  return isComment ? after : examined[0];
+}

@@ -114,13 +114,13 @@ export function chooseDelimiter(file: string, all: Candidate[], clues: Clues, wa
     );
   }
   if (best === undefined) return named[0] ?? candidates[0];
+  // A tab is seldom part of a value, so rows that all have many are split by them, even if their ends were trimmed.
+  const tabbed = tables.find(({ dialect, hasNames }) => dialect.delimiter === '\t' && (hasNames || !best.hasNames));
+  if (tabbed?.rows.every(({ cells }) => cells.length > widthOf(best))) return tabbed;
   if (next === undefined || next.fit !== best.fit || next.at !== best.at || best.dialect.delimiter === '\t')
     return best;
   const both = `${describe(best.dialect.delimiter)} or ${describe(next.dialect.delimiter)}`;
-  if (widthOf(next) === widthOf(best))
-    throw badInput(`${file}: the delimiter is ambiguous: it could be ${both}; name it with --delimiter`);
-  warnings.push(`the delimiter could be ${both}; took the first; see --delimiter`);
-  return best;
+  throw badInput(`${file}: the delimiter is ambiguous: it could be ${both}; name it with --delimiter`);
 }
 
 /**

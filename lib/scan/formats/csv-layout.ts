@@ -1,11 +1,11 @@
-// Puts together what the start of delimited text says, and warns of whatever was a guess.
+// Puts together what the start of delimited text says, and refuses what it leaves open.
 import { native } from '../../addon/native.js';
 import { about, badInput, describe, withGuesses } from '../../errors.js';
 import type { Text } from '../input/decoding/decode.js';
 import type { Head } from '../input/decoding/head.js';
 import { isPosition } from '../names/names.js';
 import { describesCsv, namesLacking, namesWanted, type Reading } from '../names/reading.js';
-import { findComments, type Place, tableStart } from './csv-comments.js';
+import { dataStart, findComments, type Place, tableStart } from './csv-comments.js';
 import {
   type Candidate,
   type Clues,
@@ -16,10 +16,11 @@ import {
   widthOf,
 } from './csv-dialect.js';
 import { isFlowLog, rescueOf } from './csv-rescue.js';
-import { isAllNumbers, median, previewOf, roleOf } from './csv-rows.js';
+import { isUnderline, median, previewOf, type Row, roleOf, showsQuoting } from './csv-rows.js';
 import { bareLayout, extensionOf, type Layout, SAMPLE_BYTES, wholeLines } from './layout.js';
 
 const SAMPLED_VALUES = 200;
+const PADDED_ROWS = 8;
 
 interface Table extends Candidate {
   /** Where its rows' offsets and lines count from. */
@@ -50,7 +51,7 @@ async function findTable(file: string, head: Head, { lane }: Layout, clues: Clue
   for (;;) {
     const all = await wholeLines(head, lane);
     if (!all.includes('\n') && !all.includes('\r')) about(file, () => native.checkRecordSize(all.length));
-    let comments = reading.header === undefined ? findComments(all, reading.comment) : undefined;
+    let comments = typeof reading.header === 'number' ? undefined : findComments(all, reading.comment);
     if (comments?.after.start === all.length && (await head.readMore())) continue;
     if (comments?.after.start === all.length && reading.comment === undefined) comments = undefined;
     let place = comments?.after ?? { start: 0, lines: 0 };
@@ -60,11 +61,15 @@ async function findTable(file: string, head: Head, { lane }: Layout, clues: Clue
     const rescue = rescueOf(all.subarray(place.start), dialect, candidates, clues, reading, warnings);
     let chosen = rescue ?? chooseDelimiter(file, candidates, clues, warnings);
     if (comments !== undefined && chosen.rows.length > 0) {
-      place = tableStart(all, comments, chosen, clues.hasNames, reading.comment !== undefined);
+      const isNamed = reading.comment !== undefined;
+      place =
+        reading.header === false
+          ? dataStart(all, comments, chosen, isNamed)
+          : tableStart(all, comments, chosen, clues.hasNames, isNamed);
     }
     const text = all.subarray(place.start);
     const isInComments = comments !== undefined && place !== comments.after;
-    const placed = isInComments ? { ...clues, headerLine: 1 } : clues;
+    const placed = isInComments && reading.header !== false ? { ...clues, headerLine: 1 } : clues;
     if (isInComments) chosen = candidateOf(text, { ...chosen.dialect, comment: '' }, placed);
     const escaped = reading.escape === false ? chosen.dialect : chooseEscapes(text, chosen, reading.escape);
     if (escaped !== chosen.dialect) chosen = candidateOf(text, escaped, placed);
@@ -72,52 +77,70 @@ async function findTable(file: string, head: Head, { lane }: Layout, clues: Clue
   }
 }
 
-// Its copies further down do not make it data.
-function looksLikeData({ rows, at, hasNames }: Table, reading: Reading): boolean {
-  if (hasNames && !namesWanted(reading).every(isPosition)) return false;
+/** Whether a wanted name can only be one in this row. A number is more likely a position, or a value that equals one. */
+function namesColumn({ rows, at, hasNames }: Table, reading: Reading): boolean {
+  const { cells } = rows[at];
+  const wanted = namesWanted(reading);
+  const isFromDataFrame = cells.length > 1 && cells.every((cell, i) => cell === String(i));
+  return hasNames && wanted.some((name) => !isPosition(name) || Number(name) > cells.length || isFromDataFrame);
+}
+
+/** Says what the row that would be the header is. Its copies further down do not make it data. */
+function roleOfFirstRow({ rows, at }: Table): 'header' | 'data' | undefined {
   const own = String(rows[at].cells);
-  return (
-    roleOf(
-      rows[at],
-      rows.slice(at + 1).filter(({ cells }) => cells.length === 1 || String(cells).replace(/^\ufeff/, '') !== own),
-    ) === 'data'
+  const others = rows.slice(at + 1).filter(({ cells }) => String(cells).replace(/^\ufeff/, '') !== own);
+  return roleOf(rows[at], others);
+}
+
+/** Throws if nothing tells whether a query for a position is to count the first row. */
+function hasHeader(file: string, table: Table, line: number, reading: Reading): boolean {
+  if (reading.header !== undefined) return reading.header !== false;
+  if (table.hasRowNames || namesColumn(table, reading)) return true;
+  const wanted = namesWanted(reading);
+  const role = roleOfFirstRow(table);
+  if (!wanted.every(isPosition)) return true;
+  if (role === undefined && wanted.length > 0)
+    throw badInput(`${file}: line ${line} could be a header or data; give --header ${line} or --no-header`);
+  return role !== 'data';
+}
+
+function checkOneHeaderRow(file: string, { rows, at }: Table, line: number): void {
+  const [row, next] = rows.slice(at);
+  if (row.filled < 2 || !(2 * row.filled <= next?.filled) || roleOf(next, rows.slice(at + 2)) !== 'header') return;
+  const second = line + next.line - row.line;
+  throw badInput(
+    `${file}: the header could be line ${line} or line ${second}; give --header ${line} or --header ${second}`,
   );
 }
 
-function headerWarnings(table: Table, line: number, reading: Reading): string[] {
-  const { rows, at, place, hasRowNames } = table;
-  const [row, next] = [rows[at], rows[at + 1]];
-  const warnings: string[] = [];
-  if (hasRowNames)
-    warnings.push(
+function headerWarnings({ at, place, hasRowNames }: Table, line: number, reading: Reading): string[] {
+  const isBelowText = at > 0 || (place.start > 0 && reading.comment === undefined);
+  return [
+    hasRowNames &&
       'each row has one field more than the header; took the first for row names, as R writes them; see --extra-fields',
-    );
-  if (
-    !reading.trim &&
-    row.cells.length > 1 &&
-    [row, next ?? row].every(({ cells }) => cells.slice(1).every((cell) => cell.startsWith(' ')))
-  ) {
-    warnings.push('a space follows each delimiter, and counts as part of the value; see --trim');
-  }
-  if (row.cells.every((cell) => /^'.*'$/.test(cell)))
-    warnings.push(`its single quotes count as part of the values; see --quote`);
-  if (reading.header !== undefined) return warnings;
-  if (at > 0 || (place.start > 0 && reading.comment === undefined)) {
-    warnings.push(
+    isBelowText &&
+      reading.header === undefined &&
       `took line ${line} as the header, and skipped the ${at > 0 ? 'title' : 'comments'} above it; see --header`,
-    );
-  }
-  const wanted = namesWanted(reading);
-  if (hasRowNames || !wanted.every(isPosition) || (wanted.length > 0 && table.hasNames && !isAllNumbers(row)))
-    return warnings;
-  if (looksLikeData(table, reading))
-    warnings.push(`took line ${line} as the header, though it looks like data; see --no-header`);
-  else if (wanted.length > 0 && roleOf(row, rows.slice(at + 1)) !== 'header')
-    warnings.push(`took line ${line} as the header; if it is data, give --no-header`);
-  if (wanted.length === 0 && 2 * row.filled <= next?.filled && row.filled > 1) {
-    warnings.push('the header names few of the columns; if it has two rows, give the line of the second with --header');
-  }
-  return warnings;
+  ].filter((warning) => warning !== false);
+}
+
+/** Whether a space follows every delimiter of the first row, or of all the next few. */
+function isPadded({ rows, at, text, dialect }: Table): boolean {
+  const padsAll = ({ start, end }: Row): boolean => {
+    const pieces =
+      dialect.quote === ''
+        ? [text.toString('latin1', start, end)]
+        : text.toString('latin1', start, end).split(dialect.quote);
+    const unquoted = pieces.filter((_, i) => i % 2 === 0).join('x');
+    const fields = unquoted
+      .replace(/[\r\n]+$/, '')
+      .split(dialect.delimiter)
+      .slice(1)
+      .filter((field) => field !== '');
+    return fields.length > 0 && fields.every((field) => field.startsWith(' '));
+  };
+  const [first, ...next] = rows.slice(at, at + PADDED_ROWS);
+  return padsAll(first) || (next.length > 1 && next.every(padsAll));
 }
 
 function isList(file: string, table: Table, reading: Reading): boolean {
@@ -127,10 +150,12 @@ function isList(file: string, table: Table, reading: Reading): boolean {
   return !isNamedTable || (widthOf(table) === 1 && roleOf(table.rows[0], table.rows.slice(1)) === 'data');
 }
 
-function listLayout(text: Text, { rows }: Table, reading: Reading): Layout {
+function listLayout(text: Text, { rows, place }: Table, reading: Reading): Layout {
   const layout = bareLayout('lines', text, reading);
-  if (roleOf(rows[0], rows.slice(1)) === 'header')
-    layout.warnings.push('read it as a list, though its first line may be a header');
+  if (roleOf(rows[0], rows.slice(1)) !== 'header') return layout;
+  layout.linesSkipped = place.lines + rows[0].lines;
+  layout.warnings.push(`read it as a list, and took line ${layout.linesSkipped} as its header`);
+  text.head.skip(place.start + rows[0].end);
   return layout;
 }
 
@@ -140,9 +165,10 @@ function setSurplus({ lane }: Layout, { rows, at }: Table, { extraFields }: Read
     lane.usualSurplus = Math.max(0, median(rows.slice(at + 1).map(({ cells }) => cells.length)) - lane.width);
 }
 
-function withoutHeader(layout: Layout, table: Table, reading: Reading): void {
+/** Returns where the rows start. */
+function withoutHeader(layout: Layout, table: Table, reading: Reading): number {
   const { lane } = layout;
-  const widths = table.rows.map(({ cells }) => cells.length);
+  const widths = table.rows.slice(table.at).map(({ cells }) => cells.length);
   // A line of words may be longer further down.
   const wanted = lane.splitsWords ? namesWanted(reading).filter(isPosition).map(Number) : [];
   lane.width = reading.extraFields === undefined ? Math.max(1, ...widths, ...wanted) : Math.max(1, median(widths));
@@ -152,25 +178,22 @@ function withoutHeader(layout: Layout, table: Table, reading: Reading): void {
   });
   layout.isHeaderless = true;
   layout.guesses.push('no header');
-  if (
-    reading.comment === undefined &&
-    table.rows[0].cells[0]?.startsWith('#') &&
-    !table.rows.at(-1)?.cells[0]?.startsWith('#')
-  ) {
-    layout.warnings.push('rows that start with # count as data; see --comment');
-  }
+  const { start, line } = table.rows[table.at];
+  layout.linesSkipped += table.place.lines + line - 1;
+  return table.place.start + start;
 }
 
-function withHeader(file: string, layout: Layout, table: Table, reading: Reading): number {
+/** Returns where the rows start. */
+function withHeader(file: string, layout: Layout, table: Table, line: number, reading: Reading): number {
   const { lane } = layout;
   const row = table.rows[table.at];
-  if (row === undefined) throw badInput(`${file}: there is no header at line ${reading.header}; see --header`);
-  const line = layout.linesSkipped + table.place.lines + row.line;
   layout.guesses.push(`the header on line ${line}`);
   if (row.cells.length === 0) {
     const cause = `${file}: line ${line}: a quote in the header is not closed`;
     throw badInput(withGuesses(cause, layout.guesses.join(', '), ['--no-quotes', '--header']));
   }
+  if (reading.header === undefined && !table.hasRowNames && namesWanted(reading).length === 0)
+    checkOneHeaderRow(file, table, line);
   layout.warnings.push(...headerWarnings(table, line, reading));
   layout.names = row.cells.map((cell) => (cell.trim() === '' ? undefined : cell));
   layout.firstField = Number(table.hasRowNames);
@@ -178,9 +201,19 @@ function withHeader(file: string, layout: Layout, table: Table, reading: Reading
   lane.width = widthOf(table);
   setSurplus(layout, table, reading);
   const written = table.text.toString('latin1', row.start, row.end).replace(/\r?\n?$/, '');
-  // A first row that is really data may well come again.
-  if (!looksLikeData(table, reading)) lane.header = Buffer.from(written, 'latin1');
-  return table.place.start + row.end;
+  const role = roleOfFirstRow(table);
+  layout.lacksHeader = role === 'data' && !table.hasNames && reading.header === undefined;
+  const isWord = lane.width === 1 && role !== 'header';
+  const isSettled =
+    reading.header !== undefined ||
+    reading.nulls.includes(reading.ignoreCase ? row.cells[0].toLowerCase() : row.cells[0]);
+  layout.hasWordHeader = isWord && !isSettled;
+  if (!isWord || !isSettled) lane.header = Buffer.from(written, 'latin1');
+  const [next] = previewOf(table.text.subarray(row.end), lane, 1);
+  if (next === undefined || !isUnderline(next)) return table.place.start + row.end;
+  lane.isPadded = !reading.keepsPadding;
+  layout.linesSkipped += next.lines;
+  return table.place.start + row.end + next.end;
 }
 
 function guessesOf({ lane }: Layout): string[] {
@@ -198,13 +231,15 @@ export async function findCsvLayout(file: string, text: Text, layout: Layout, re
   layout.linesSkipped = declared === null ? 0 : 1;
   const { lane } = layout;
   lane.splitsWords = reading.delimiter === 'whitespace';
-  const table = await findTable(
-    file,
-    head,
-    layout,
-    cluesOf(file, declared?.[1], layout.linesSkipped, reading),
-    reading,
-  );
+  lane.hasNullWords = !reading.keepsNullWords;
+  const clues = cluesOf(file, declared?.[1], layout.linesSkipped, reading);
+  let table = await findTable(file, head, layout, clues, reading);
+  const first = table.rows[table.at]?.cells ?? [];
+  const hasSingleQuotes = first.length > 0 && first.every((cell) => /^ ?'.*'$/.test(cell));
+  if (hasSingleQuotes && lane.quote === '"' && !reading.isQuoteGiven) {
+    lane.quote = "'";
+    table = await findTable(file, head, layout, clues, reading);
+  }
   Object.assign(lane, table.dialect, { comment: lane.comment });
   if (table.rows.length === 0) return layout;
   if (isList(file, table, reading)) return listLayout(text, table, reading);
@@ -213,11 +248,16 @@ export async function findCsvLayout(file: string, text: Text, layout: Layout, re
   layout.warnings.push(...table.warnings);
   if (lane.escape !== '' && reading.escape === undefined)
     layout.warnings.push('read backslashes as escapes; see --escape');
-  if (reading.header === false) withoutHeader(layout, table, reading);
-  else head.skip(withHeader(file, layout, table, reading));
+  const row = table.rows[table.at];
+  if (row === undefined) throw badInput(`${file}: there is no header at line ${reading.header}; see --header`);
+  const line = layout.linesSkipped + table.place.lines + row.line;
+  lane.isPadded = !reading.keepsPadding && isPadded(table);
+  const isHeaded = (row.cells.length === 0 && reading.header !== false) || hasHeader(file, table, line, reading);
+  head.skip(isHeaded ? withHeader(file, layout, table, line, reading) : withoutHeader(layout, table, reading));
   about(file, () => native.checkColumnCount(lane.width));
   const rows = head.bytes;
   layout.valuesOf = (field) => previewOf(rows, lane, SAMPLED_VALUES).map(({ cells }) => cells[field] ?? '');
+  layout.showsQuoting = () => showsQuoting(rows, lane);
   if (layout.isHeaderless) layout.names = Array.from({ length: lane.width }, () => undefined);
   return layout;
 }

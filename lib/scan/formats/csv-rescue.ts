@@ -31,10 +31,9 @@ export function rescueOf(
     return table && widthOf(table) > 1 && table.fit >= 0.5 ? table : undefined;
   };
   const hive = tableBy(HIVE);
-  if (usual.some((table) => serves(table, reading))) {
-    if (hive !== undefined) warnings.push("its rows have byte 1, which is Hive's delimiter; see --delimiter '\\x01'");
-    return undefined;
-  }
+  // No text has byte 1 in every row, unless that is its delimiter.
+  if (hive !== undefined && usual.every((table) => widthOf(table) === 1 || table.fit < hive.fit)) return hive;
+  if (usual.some((table) => serves(table, reading))) return undefined;
   if (hive !== undefined) return hive;
   const spaced = reading.header === false ? undefined : tableBy(' ');
   const header = spaced?.rows[spaced.at];

@@ -4,6 +4,7 @@ import type { Dialect } from '../../addon/native-plan.js';
 import type { PreviewRow } from '../../addon/native-scan.js';
 
 const COMPARED_ROWS = 20;
+const QUOTING_ROWS = 1000;
 
 export interface Row extends PreviewRow {
   /** Cells that are not blank, and the position after the last of them. */
@@ -15,10 +16,19 @@ export interface Row extends PreviewRow {
 export const previewOf = (text: Buffer, dialect: Dialect, count: number): PreviewRow[] =>
   JSON.parse(native.previewCsv(text, dialect, count));
 
+const ROW_COUNT = /^\(\d+ row(s|\(s\))?( affected)?\) *$/;
+
+/** psql and sqlcmd underline their header with dashes. */
+export const isUnderline = ({ cells }: PreviewRow): boolean =>
+  cells.every((cell) => /^[-+ ]*$/.test(cell)) && cells.some((cell) => cell.includes('--'));
+
+/** Also leaves out what a database's client prints around its rows. */
 export function nonBlankRows(preview: PreviewRow[]): Row[] {
   const rows: Row[] = [];
   let followsBlank = false;
-  for (const { cells, start, end, line, lines } of preview) {
+  for (const row of preview) {
+    const { cells, start, end, line, lines } = row;
+    if ((cells.length === 1 && ROW_COUNT.test(cells[0])) || (rows.length === 1 && isUnderline(row))) continue;
     let [filled, reach] = [0, 0];
     for (let i = 0; i < cells.length; i++) {
       if (cells[i].trim() === '') continue;
@@ -30,6 +40,16 @@ export function nonBlankRows(preview: PreviewRow[]): Row[] {
     followsBlank = isBlank;
   }
   return rows;
+}
+
+/** Only a writer that quotes puts a delimiter inside a quoted field of one line, or doubles a quote there. */
+export function showsQuoting(text: Buffer, dialect: Dialect): boolean {
+  const { delimiter, quote } = dialect;
+  return previewOf(text, dialect, QUOTING_ROWS).some(({ cells, start, end }) => {
+    const written = text.toString('utf8', start, end);
+    const isEscaped = (cell: string): boolean => cell.includes(quote) && !written.includes(cell);
+    return cells.some((cell) => !/[\r\n]/.test(cell) && (cell.includes(delimiter) || isEscaped(cell)));
+  });
 }
 
 export const median = (numbers: number[]): number => numbers.sort((a, b) => a - b)[numbers.length >> 1] ?? 0;

@@ -28,6 +28,10 @@ export interface Layout {
   firstField: number;
   /** Whether the names are only numbers. */
   isHeaderless: boolean;
+  /** Set if names were asked of a table whose first row is data. */
+  lacksHeader?: boolean;
+  /** Set if the header is one word, which could as well be one of its column's values. */
+  hasWordHeader?: boolean;
   linesSkipped: number;
   /** What lines are called in messages. */
   unit: 'line' | 'element' | 'object' | 'row' | 'message';
@@ -42,6 +46,8 @@ export interface Layout {
   isLong?: boolean;
   /** Of the first rows of JSON. */
   inside?(): Inside;
+  /** Whether a table's first rows show that their writer quotes fields, and does not only pass on the quotes in its text. */
+  showsQuoting?(): boolean;
   /** Some of a field's first values, in a table. */
   valuesOf?(field: number): string[];
   /** Its origin is a path if lanes can open it. */
@@ -54,20 +60,23 @@ export const shownNames = ({ names }: Layout): string[] => names.map((name, posi
 export const hasPlainNames = ({ names }: Layout): boolean =>
   names.length > 1 && names.every((name) => /^\s*[\p{L}_@$][^,;|\t]*$/u.test(name ?? ''));
 
+/** Whether it is a W3C log, whose date and time have been joined in a last column. */
+export const hasTimestamp = ({ isHeaded, names }: Layout): boolean => isHeaded === true && names.at(-1) === 'timestamp';
+
 export const extensionOf = (file: string): string =>
   /\.(\w+)$/.exec(file.replace(/\.(gz|gzip|zst|zstd)$/i, ''))?.[1].toLowerCase() ?? '';
 
 export function bareLayout(
   format: Format,
-  text: Pick<Text, 'encoding' | 'encodingName' | 'warnings'>,
+  text: Pick<Text, 'encodingName'>,
   { quote, trim, comment = '' }: Reading,
 ): Layout {
   const marks = { delimiter: ',', quote, escape: '', escapesOutsideQuotes: false, splitsWords: false, comment, trim };
   const table = { width: 0, surplus: native.surpluses.refused, usualSurplus: 0, header: undefined };
   return {
-    ...{ format, lane: { format: native.formats[format], encoding: text.encoding, ...marks, ...table } },
+    ...{ format, lane: { format: native.formats[format], ...marks, ...table } },
     ...{ names: [], firstField: 0, isHeaderless: false, linesSkipped: 0, unit: 'line' },
-    ...{ guesses: [`${FORMAT_NAMES[format]} in ${text.encodingName}`], warnings: [...text.warnings] },
+    ...{ guesses: [`${FORMAT_NAMES[format]} in ${text.encodingName}`], warnings: [] },
   };
 }
 

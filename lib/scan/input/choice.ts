@@ -7,8 +7,15 @@ const SYSTEM_FOLDER = /^(?:lost\+found|System Volume Information|\$RECYCLE\.BIN|
 const FILE_MANAGERS = /^(?:thumbs\.db|desktop\.ini)$/i;
 const FOLDER_MARKER = /_\$folder\$$/;
 
+// What Hadoop, Spark, Delta and nuniq itself write beside data.
+const JOB_MARKER = /^_(?:SUCCESS|(?:common_)?metadata$|committed|started|last_checkpoint$|nuniq-)/;
+
+/** Whether a pattern that matches a file of this hidden name may be taken to mean it. */
+export const mayBeData = (name: string): boolean => name.startsWith('_') && !JOB_MARKER.test(name);
+
+/** In a bucket, . and .. are names like any other. */
 export const isHidden = (name: string): boolean =>
-  name.startsWith('.') || (name.startsWith('_') && !name.includes('=')) || SYSTEM_FOLDER.test(name);
+  /^\.(?!\.?$)/.test(name) || (name.startsWith('_') && !name.includes('=')) || SYSTEM_FOLDER.test(name);
 
 /** Whether a system or a tool leaves such a file in any folder that it sees, as NFS does with .nfs0001. */
 export const isSystemFile = (name: string): boolean =>

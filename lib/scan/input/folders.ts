@@ -1,7 +1,7 @@
 // The files under a folder or a pattern, in any store.
 import { join } from 'node:path';
 import { badInput } from '../../errors.js';
-import { type Choice, chooser, isHidden, noFiles, type Skipped, whyNotData } from './choice.js';
+import { type Choice, chooser, isHidden, mayBeData, noFiles, type Skipped, whyNotData } from './choice.js';
 import { inOrder } from './in-order.js';
 import { type PartName, parsePartName, QUESTION_FILE } from './part-names.js';
 import { columnsOf, type Partition } from './partitions.js';
@@ -215,7 +215,9 @@ class Walker {
   /** Undefined if it is not wanted, and can hold nothing that is. */
   private childOf({ way, hasMatched }: Folder, real: string, entry: Entry): Child | undefined {
     const { name, path, kind } = entry;
-    if (isHidden(name) && (hasMatched || !this.pattern?.asksFor(name))) return undefined;
+    const isMatchedItself = kind === 'file' && (!hasMatched || this.how.include.length > 0);
+    const isAskedFor = (isMatchedItself && mayBeData(name)) || (!hasMatched && this.pattern?.asksFor(name));
+    if (isHidden(name) && !isAskedFor) return undefined;
     const inner = way + name;
     const matches = hasMatched || this.pattern?.matches(inner) === true;
     const isWanted = matches && this.isChosen(inner);

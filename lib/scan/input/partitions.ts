@@ -21,6 +21,9 @@ function unescaped(text: string): string {
   }
 }
 
+export const folderFor = (name: string, value: string): string =>
+  `${name}=${value === '' ? NULLS[0] : value.replace(/[%/:=]/g, encodeURIComponent)}`;
+
 /** From folders named as in date=2026-01-05. */
 export function columnsOf(folder: string): Record<string, string> {
   const pairs = folder

@@ -59,7 +59,9 @@ export function unknownColumn({ file, wanted, flag, names, guesses, arrays = [] 
   const has = (part: string): boolean => matchesOf(part.replace(/:\w+$|\[\]$/, ''), names).length > 0;
   const isSeveral = parts.length > 1 && parts.every(has) && (flag === '-c' || flag === '--by');
   const near = isSeveral ? undefined : nearestTo(wanted, names);
-  const offer = near === undefined ? '' : `; did you mean ${describe(near)}?`;
+  const isGarbled = names.some((name) => name.includes('\ufffd'));
+  const suggestion = near === undefined ? '' : `; did you mean ${describe(near)}?`;
+  const offer = isGarbled ? '; its header is not UTF-8, so name its encoding with --encoding' : suggestion;
   const facts = `${file}: there is no column ${describe(wanted)}; the columns are ${listed(names) || 'none'}${offer}`;
   if (isSeveral)
     return badInput(`${facts}; for each of several, give ${parts.map((part) => `${flag} ${part}`).join(' ')}`);
@@ -67,7 +69,7 @@ export function unknownColumn({ file, wanted, flag, names, guesses, arrays = [] 
     '--format',
     '--delimiter',
     '--header',
-    ...(names.some((name) => /\d \S+ /.test(name)) ? ['--log-format'] : []),
+    ...(names.some((name) => /\dZ? \S+ /.test(name)) ? ['--log-format'] : []),
   ];
   return badInput(guesses === undefined ? facts : withGuesses(facts, guesses, flags));
 }

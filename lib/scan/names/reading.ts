@@ -1,5 +1,5 @@
 import { native } from '../../addon/native.js';
-import type { Test } from '../../addon/native-scan.js';
+import type { Test, Zone } from '../../addon/native-scan.js';
 import type { Partition } from '../input/partitions.js';
 import type { LogForm } from '../logs/template.js';
 import { matchesOf } from './names.js';
@@ -20,11 +20,15 @@ export interface Reading {
   isUnion: boolean;
   /** The path of the array whose elements are the rows. */
   unnest: string | undefined;
+  /** Set if a record is a row even where two filters look into one array of it. */
+  keepsArrays: boolean;
   logForm: LogForm | undefined;
   delimiter: string | undefined;
   header: number | false | undefined;
   /** Empty for none. */
   quote: string;
+  /** Set if a quote was named, so that a quoted field is one whatever its lines look like. */
+  isQuoteGiven: boolean;
   escape: string | false | undefined;
   comment: string | undefined;
   extraFields: 'first' | 'last' | undefined;
@@ -34,7 +38,20 @@ export interface Reading {
   integers: boolean;
   /** As values are once they are trimmed and folded. */
   nulls: string[];
+  /** Set if NULL and \N in CSV are values. */
+  keepsNullWords: boolean;
+  /** Set if the space after a delimiter is part of the value. */
+  keepsPadding: boolean;
+  /** Set if 1 and 1.0 are different values, as they are texts. */
+  asText: boolean;
+  /** Set if a filter for equality compares only the text as it is given. */
+  comparesText: boolean;
+  /** The names for which no similar one may stand. */
+  exactNames: readonly string[];
   timeFormat: string | undefined;
+  ignoreCase: boolean;
+  /** Undefined unless one was named. */
+  zone: Zone | undefined;
   /** Not an option: whether a list, which lacks the named columns, is read as its lines. */
   takesLists?: boolean;
   /** Nor this: what the names of this input's folders say. */

@@ -1,6 +1,6 @@
 // What a question may have meant, where an input has arrays of objects.
 import type { PlannedPart, ReadingPlan } from '../../addon/native-plan.js';
-import { describe, inShell } from '../../errors.js';
+import { badInput, describe, inShell } from '../../errors.js';
 import type { Layout } from '../formats/layout.js';
 import { columnsLacking, type Reading } from '../names/reading.js';
 import { Catalog } from './catalog.js';
@@ -39,16 +39,15 @@ export const arrayOfObjectsIn = ({ inside }: Layout): string | undefined =>
 export const takenArray = (name: string, array: string): string =>
   `only the elements of ${describe(array)} have ${describe(name)}, so each was taken as a row; give --unnest ${inShell(array)} to say so`;
 
-/** Each filter looks at all of an array's elements by itself, which is seldom what was meant. */
-export function sharedArrayWarnings({ filters, key, compounds }: ReadingPlan): string[] {
+/** A filter on an array's elements, beside another use of them, may be meant for each element or for the whole record. */
+export function checkNoSharedArray(file: string, { filters, key, compounds }: ReadingPlan): void {
   const arrayOf = ({ name, isList }: PlannedPart): string | undefined =>
     isList && name.includes('[].') ? name.slice(0, name.indexOf('[].')) : undefined;
   const parts = [...filters.map(({ part }) => part), ...key, ...compounds.flatMap((one) => one.parts)].map(arrayOf);
-  const shared = parts
-    .slice(0, filters.length)
-    .filter((array, i) => array !== undefined && parts.includes(array, i + 1));
-  return [...new Set(shared as string[])].map(
-    (array) =>
-      `a row passes a filter on ${describe(array)} if any one element does, and then all of its elements count; to filter each element by itself, give --unnest ${inShell(array)}`,
+  const shared = parts.slice(0, filters.length).find((array, i) => array !== undefined && parts.includes(array, i + 1));
+  if (shared === undefined) return;
+  throw badInput(
+    `${file}: a filter on the elements of ${describe(shared)} could be meant in two ways; give --unnest ${inShell(shared)} ` +
+      'to filter each element by itself, or --no-unnest to take all of a record in which any element passes',
   );
 }

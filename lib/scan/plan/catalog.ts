@@ -106,6 +106,8 @@ export class Catalog {
 
   private entryFor(wanted: string): Entry | undefined {
     const found = findColumn(this.file, wanted, this.names);
+    const isLoose = found !== undefined && this.names[found].trim().toLowerCase() !== wanted.trim().toLowerCase();
+    if (isLoose && this.reading.exactNames.includes(wanted)) return undefined;
     if (found !== undefined || this.isJson || !isPosition(wanted)) return this.entries[found ?? -1];
     return this.entries.find(({ position }) => position === Number(wanted) - 1);
   }

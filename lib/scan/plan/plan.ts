@@ -31,6 +31,9 @@ export interface Plan {
   /** Arrays that have what is lacking, if there are several. */
   arrays: string[];
   needs: Need[];
+  /** Wanted names for which it has only a similar one, and those that it has beside a similar one. */
+  loose: string[];
+  doubled: string[];
   warnings: string[];
   /** Warnings that are about no one file. */
   remarks: string[];
@@ -42,7 +45,7 @@ export const WATCHED = '\nwatched ';
 /** The term that needs the array whose elements are the rows. */
 export const UNNESTED = '\nunnested';
 
-// How much of an input's start is looked at for values that deserve a warning.
+// How much of an input's start is looked at for the ways in which it writes its values.
 const SAMPLED_BYTES = 16 << 10;
 const SAMPLED_ROWS = 256;
 
@@ -52,6 +55,7 @@ export const STORED_FIELDS = { name: 'column', buckets: 'sketchBuckets', zone: '
 // A header of several plain names, on the first line, is surely one.
 const mayBeMisread = (layout: Layout): boolean =>
   layout.format === 'lines' ||
+  layout.lacksHeader === true ||
   (layout.format === 'csv' && (layout.isHeaderless || layout.warnings.length > 0 || !hasPlainNames(layout)));
 
 export function lackOf(

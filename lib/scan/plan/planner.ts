@@ -1,15 +1,18 @@
 // Makes the plan for one input, from its layout and the question.
 import { native } from '../../addon/native.js';
 import type { PlannedPart } from '../../addon/native-plan.js';
+import type { ColumnType } from '../../addon/native-scan.js';
 import { badInput, badOption, describe } from '../../errors.js';
-import type { Layout } from '../formats/layout.js';
+import { hasTimestamp, type Layout } from '../formats/layout.js';
 import { idOf, matchesOf } from '../names/names.js';
+import { fold } from '../names/nearest.js';
 import { type Reading, termsOf } from '../names/reading.js';
 import { literalsOf, partsOf, type Term } from '../names/terms.js';
-import { arraysMeant, lackingIn, sharedArrayWarnings, takenArray } from './arrays.js';
+import { arraysMeant, checkNoSharedArray, lackingIn, takenArray } from './arrays.js';
 import { Catalog, type Location } from './catalog.js';
-import { emptyPlan, type Plan, STORED_FIELDS, UNNESTED, WATCHED } from './plan.js';
+import { emptyPlan, goesIntoText, type Plan, STORED_FIELDS, UNNESTED, WATCHED } from './plan.js';
 import { aMap } from './properties.js';
+import { findTypedOperands } from './typed-operands.js';
 import { arraysIn, type Unnesting } from './unnesting.js';
 
 type Origin = Location | { constant: string };
@@ -31,7 +34,16 @@ class Planner {
   ) {
     const offered = catalog.entries.filter(({ isAlias }) => !isAlias).map(({ name }) => name);
     const names = { names: catalog.columnNames, offered, arrays: [] };
-    this.plan = { lane: emptyPlan(layout), columns: [], ...names, needs: [], warnings: [], remarks: [] };
+    this.plan = {
+      lane: emptyPlan(layout),
+      columns: [],
+      ...names,
+      needs: [],
+      loose: [],
+      doubled: [],
+      warnings: [],
+      remarks: [],
+    };
   }
 
   addRows({ typed, path, levels, entries }: Unnesting): void {
@@ -66,11 +78,12 @@ class Planner {
     const { by, filtered, tests, time } = this.reading;
     lane.key = by.flatMap((term) => this.fieldsOf(term, true));
     if (lane.key.filter(({ isList }) => isList).length > 1) throw twoLists();
-    lane.filters = filtered.map((term, test) => ({
-      part: this.fieldsOf(term, false)[0],
-      test,
-      onlyMarks: tests[test].set !== undefined,
-    }));
+    lane.filters = filtered.map((term, test) => {
+      const [part] = this.fieldsOf(term, false);
+      const type = this.reading.comparesText ? undefined : this.parquetTypeOf(part);
+      const operands = type && findTypedOperands(tests[test], type, this.reading);
+      return { part, test, onlyMarks: tests[test].set !== undefined, operands };
+    });
     lane.time = time && this.fieldsOf(time, false)[0];
     if (lane.time?.isList) throw badOption(`the time ${describe(lane.time.name)} is a list; see --unnest`);
     if (!this.reading.isUnion) return;
@@ -120,6 +133,12 @@ class Planner {
     if (!this.plan.warnings.includes(warning)) this.plan.warnings.push(warning);
   }
 
+  private parquetTypeOf({ id, bucket }: PlannedPart): ColumnType | undefined {
+    const { lane } = this.plan;
+    if (bucket !== native.buckets.none || goesIntoText(lane, id)) return undefined;
+    return this.layout.parquet?.leaves[Number(lane.columns.find((column) => column.id === id)?.source)];
+  }
+
   private addAllFields(folders: object): void {
     const { catalog, layout, plan } = this;
     const keys = plan.lane.columns.filter(({ isKey }) => isKey).map(({ source }) => source);
@@ -164,7 +183,13 @@ class Planner {
     const { has, names } = this.catalog;
     // The reader itself prefers a real name to the elements of elements.
     for (const literal of literalsOf(term, has)) if (!/\[\][^+]*\[\]$/.test(literal)) this.watch(literal);
-    return partsOf(term, has).map(({ column, bucket, isList: splits = false }) => {
+    return partsOf(term, has).map(({ column: named, bucket, isList: splits = false }) => {
+      // A W3C log's date is a day in UTC, so an hour, or another zone's day, needs its time too.
+      const isFinerThanDate =
+        bucket === 'minute' ||
+        bucket === 'hour' ||
+        (bucket !== undefined && Boolean(this.reading.zone?.changes.length));
+      const column = isFinerThanDate && fold(named) === 'date' && hasTimestamp(this.layout) ? 'timestamp' : named;
       const origin = this.originOf(column, splits);
       const isList = splits || ('isList' in origin && origin.isList);
       if (isList && bucket !== undefined)
@@ -268,6 +293,9 @@ class Planner {
     if (spelt(origin.name) !== spelt(catalog.rooted(wanted))) {
       this.warn(`there is no column ${describe(wanted)}; took ${describe(origin.name)} for it`);
       this.watch(wanted);
+      plan.loose.push(wanted);
+    } else if (catalog.names.filter((name) => fold(name) === fold(origin.name)).length > 1) {
+      plan.doubled.push(wanted);
     }
     if (catalog.isJson || this.layout.isHeaded || origin.inward !== undefined) plan.needs.push({ term, wanted, id });
   }
@@ -296,6 +324,7 @@ export function planFor(file: string, layout: Layout, reading: Reading, exact: r
   const { plan } = planner;
   // With no rows there is no header either.
   if (layout.format === 'csv' && layout.lane.width === 0) return plan;
+  plan.lane.watchesNumbers = layout.parquet === undefined && !(reading.asText || reading.integers || reading.isUnion);
   if (arrays.length === 1) planner.warn(takenArray(lackingIn(asked, reading)[0], arrays[0]));
   else plan.arrays = arrays;
   if (layout.format === 'lines') {
@@ -311,6 +340,6 @@ export function planFor(file: string, layout: Layout, reading: Reading, exact: r
   for (const term of reading.columns) planner.addColumn(term);
   if (reading.columns.length === 0) planner.addAllColumns();
   if (catalog.unnesting) planner.endRows(catalog.unnesting);
-  for (const warning of sharedArrayWarnings(plan.lane)) planner.warn(warning);
+  if (!reading.keepsArrays) checkNoSharedArray(file, plan.lane);
   return plan;
 }

@@ -25,7 +25,7 @@ export interface Series {
 }
 
 /** The first that has a bucket. Failing that the first of all, whose labels may be those of stored periods. */
-const timeKeyOf = (by: readonly Term[]): number =>
+export const timeKeyOf = (by: readonly Term[]): number =>
   Math.max(
     0,
     by.findIndex((term) => partsOf(term)[0]?.bucket !== undefined),

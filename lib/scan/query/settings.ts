@@ -1,6 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { native } from '../../addon/native.js';
-import type { KeyWatch, Query, Zone } from '../../addon/native-scan.js';
+import type { KeyWatch, Query, Test } from '../../addon/native-scan.js';
 import { SETTING_NAMES, SketchParameters, SYSTEMS } from '../../addon/parameters.js';
 import { checkChoice, checkFlag, checkInteger, checkOptions, checkSignal, checkTexts } from '../../checks.js';
 import { badOption, invalidOption } from '../../errors.js';
@@ -10,7 +10,7 @@ import { checkEncoding } from '../input/decoding/code-pages.js';
 import { checkHeaders, checkS3, REMOTE_NAMES } from '../input/remote/access.js';
 import { S3Account } from '../input/remote/s3/account.js';
 import { nginxForm } from '../logs/nginx.js';
-import { describesCsv, FORMATS, type Reading, wantsTable } from '../names/reading.js';
+import { describesCsv, FORMATS, isOrder, type Reading, wantsTable } from '../names/reading.js';
 import { lowerCaseTable } from './lower-case.js';
 import { editingOf, type Question, questionOf, readsTimes, timeTerm } from './question.js';
 import { SERIES_NAMES, type Series, seriesOf } from './series.js';
@@ -29,6 +29,10 @@ export interface Extras {
   isRereading?: boolean | undefined;
   /** Set if the filters have passed rows before, so that it is no sign of a mistake if they now pass none. */
   hasProvenFilters?: boolean | undefined;
+  /** Set for a roll-up that began in layout version 1. Its query kept null words and padding, and compared plain text. */
+  hasVersion1Defaults?: boolean | undefined;
+  /** The names for which no similar one may stand. */
+  exactNames?: string[] | undefined;
   /** Of a stream: the column that has its rows' times, if any does. */
   stream?: { time: string | undefined };
 }
@@ -44,9 +48,6 @@ export interface Settings extends Reading, Question, Pick<ScanOptions, 'signal' 
   /** Those of them that were given. A union takes the rest from its sketches. */
   named: SketchSettings;
   from: SketchSystem | undefined;
-  /** Undefined unless one was named. */
-  zone: Zone | undefined;
-  ignoreCase: boolean;
   skipBadRows: boolean;
   strict: boolean;
   include: string[];
@@ -70,6 +71,7 @@ const READING_NAMES = [
   'encoding',
   'trim',
   'ignoreCase',
+  'asText',
 ];
 /** The options that decide the result, and so can be sent to another machine. */
 export const SHAREABLE_NAMES = [
@@ -161,7 +163,14 @@ export function settingsOf(options: ScanOptions, extras: Extras = {}): Settings 
     ),
     format: given(options.format, (format) => checkChoice('format', format, FORMATS)),
     logForm: given(options.logFormat, nginxForm),
-    unnest: given(options.unnest, checkUnnest),
+    unnest: options.unnest === false ? undefined : given(options.unnest, checkUnnest),
+    keepsArrays: options.unnest === false,
+    isQuoteGiven: options.quote !== undefined,
+    keepsNullWords: editing.nulls.includes('') || extras.hasVersion1Defaults === true,
+    keepsPadding: options.delimiter !== undefined || extras.hasVersion1Defaults === true,
+    asText: checkFlag('asText', options.asText, false),
+    comparesText: options.asText === true || extras.hasVersion1Defaults === true,
+    exactNames: extras.exactNames ?? [],
     ...seriesOf(options, question),
     ...editing,
     time: given(extras.stream?.time, timeTerm),
@@ -206,8 +215,18 @@ export function settingsOf(options: ScanOptions, extras: Extras = {}): Settings 
   return settings;
 }
 
+/** A whole number is equal to itself as a data frame or a database writes it. */
+function withPointedOperands(test: Test): Test {
+  const formsOf = (operand: string): string[] => {
+    const whole = /^(-?(?:0|[1-9]\d*))(\.0+)?$/.exec(operand)?.[1];
+    return whole === undefined ? [operand] : [operand, whole, `${whole}.0`, `${whole}.00`];
+  };
+  return isOrder(test) ? test : { ...test, operands: [...new Set(test.operands.flatMap(formsOf))] };
+}
+
 export function queryOf(settings: Settings): Query {
-  const { parameters, by, isUnion, skipBadRows, ignoreCase, maxGroups, timeFormat, zone, tests } = settings;
+  const { parameters, by, isUnion, skipBadRows, ignoreCase, maxGroups, timeFormat, zone } = settings;
+  const tests = settings.comparesText ? settings.tests : settings.tests.map(withPointedOperands);
   const lowerCase = ignoreCase ? lowerCaseTable() : [];
   return {
     parameters: parameters.packed,

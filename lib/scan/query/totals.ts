@@ -9,6 +9,7 @@ import { SketchState } from '../../sketch/sketch-state.js';
 import { union } from '../../sketch/union.js';
 import type { TimeBucket } from '../../types.js';
 import { idOf } from '../names/names.js';
+import { partsOf } from '../names/terms.js';
 import type { PlannedColumn } from '../plan/plan.js';
 import { checkNoWarning, Remarks, type RemarksData } from '../remarks/remarks.js';
 import type { Settings } from './settings.js';
@@ -129,6 +130,7 @@ export class Totals {
     const warnings = isRereading ? [] : remarks.warnings(settings, this.rows === 0 && !hasProvenFilters);
     remarks.provenance.check(settings.zone?.name, (zone) => findZone(zone, 0, 0)?.id);
     if (settings.strict) checkNoWarning(warnings);
+    if (this.rows === 0) this.assumeBuckets();
     if (this.settings.columns.length === 0) this.joinSpellings();
     if (this.settings.isUnion) this.foldAsNamed();
     const columns = this.reported().map(({ name, count }) =>
@@ -155,6 +157,11 @@ export class Totals {
   /** For each column of the result, how many values were read. */
   valueCounts(): number[] {
     return this.reported().map(({ values }) => values);
+  }
+
+  /** With no input to say otherwise, `ts:day` is a time and its bucket, so that an empty result has the usual names. */
+  private assumeBuckets(): void {
+    for (const term of this.settings.by) if (partsOf(term)[0]?.bucket !== undefined) this.bucketed.add(term.name);
   }
 
   private reported(): Column[] {

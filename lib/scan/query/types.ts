@@ -46,13 +46,15 @@ export interface ScanOptions extends SketchSettings, RemoteOptions {
   /** Adds `totals` to each column. */
   totals?: boolean | undefined;
   /** In JSON or Parquet, makes a row of each element of this array. A name is looked up in the element, and then in the record around it. */
-  unnest?: string | undefined;
+  unnest?: string | false | undefined;
   /** In place of `columns`: merges the stored sketches that this column holds. */
   union?: string | undefined;
   /** The system that made `union`'s sketches, if not nuniq. A cell may be their bytes, base64 or hex. */
   from?: SketchSystem | undefined;
   /** Counts values as 64-bit whole numbers, so that `7`, `7.0` and `7e0` are all `add(7)`. Anything else is a bad row. */
   integers?: boolean | undefined;
+  /** Says that `1` and `1.0` are different values. By default a column that has both is an error, and a filter takes either. */
+  asText?: boolean | undefined;
   /** Texts that are an empty value, such as `'NULL'`, in counts, keys and filters. */
   nulls?: string | readonly string[] | undefined;
   /** Of a folder's files, reads only those that match one of these patterns. One with no `/` matches a name at any depth. */

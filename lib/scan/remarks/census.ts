@@ -19,6 +19,9 @@ export interface CensusData {
   found: string[];
   /** Folded names that one input spells in two ways, and so has two columns of. */
   clashing: string[];
+  /** Wanted names for which some input had only a similar one, and those that some input had beside a similar one. */
+  loose: string[];
+  doubled: string[];
   inputs: Facts[];
   /** For each name, how many more files lack it. */
   unlisted: [wanted: string, files: number][];
@@ -35,12 +38,16 @@ const increase = (counts: Map<string, number>, key: string, by: number): unknown
 export class Census {
   private readonly found = new Set<string>();
   private readonly clashing = new Set<string>();
+  private readonly loose = new Set<string>();
+  private readonly doubled = new Set<string>();
   private readonly inputs: Facts[] = [];
   /** How many of `inputs` lack each name of each term. */
   private readonly listed = new Map<string, number>();
   private readonly unlisted = new Map<string, number>();
 
-  add({ found, clashing, inputs, unlisted }: CensusData): void {
+  add({ found, clashing, loose, doubled, inputs, unlisted }: CensusData): void {
+    for (const name of loose) this.loose.add(name);
+    for (const name of doubled) this.doubled.add(name);
     for (const [wanted, files] of unlisted) increase(this.unlisted, wanted, files);
     for (const name of found) this.found.add(name);
     for (const name of clashing) this.clashing.add(name);
@@ -48,7 +55,19 @@ export class Census {
   }
 
   toData(): CensusData {
-    return { found: [...this.found], clashing: [...this.clashing], inputs: this.inputs, unlisted: [...this.unlisted] };
+    return {
+      found: [...this.found],
+      clashing: [...this.clashing],
+      loose: [...this.loose],
+      doubled: [...this.doubled],
+      inputs: this.inputs,
+      unlisted: [...this.unlisted],
+    };
+  }
+
+  /** Returns the names for which one input's stand-in is a column of its own in another. */
+  findMistakenNames(): string[] {
+    return [...this.loose].filter((name) => this.doubled.has(name));
   }
 
   /** Columns of one identity are one column, whatever each input calls it. */

@@ -21,7 +21,7 @@ export function provenanceIn(findings: readonly Finding[], { key }: ReadingPlan)
   const textsOf = (wanted: Finding['topic'], id?: string): string[] =>
     findings.flatMap(({ topic, subject, texts }) => (topic === wanted && (id ?? subject) === subject ? texts : []));
   return {
-    names: textsOf('counted').filter((name) => name !== ''),
+    names: textsOf('counted'),
     valueTypes: textsOf('valueType').filter((type) => type !== ''),
     zones: textsOf('storedZone'),
     buckets: key.flatMap(({ id, name }) =>
@@ -73,20 +73,22 @@ export class Provenance {
     throw badInput(`a key is of periods in ${other}, and not in ${named}; give its bucket, as in --by ts:day`);
   }
 
-  warnings(): string[] {
-    const types = [...this.valueTypes].join(' and some ');
-    const mixed =
-      this.valueTypes.size > 1
-        ? [`some of the sketches counted ${types}, so a value that is in both counts twice`]
-        : [];
-    return [...mixed, ...this.nameWarnings()];
+  /** Returns the names of the counted columns, if every sketch has one and all are known. */
+  listSeparableNames(): string[] {
+    return this.names.has('') || this.names.size === KEPT_NAMES ? [] : [...this.names];
   }
 
-  private nameWarnings(): string[] {
-    if (this.names.size <= 1) return [];
-    const [first] = this.names;
-    const names = [...this.names].slice(0, 5).map(describe).join(', ');
-    const cure = `keep them apart with --by column, or choose one, as in --where column=${first}`;
-    return [`the sketches are of several columns (${names}), and their values were counted together; ${cure}`];
+  /** Refuses sketches whose union would count nothing in particular, or count a value twice. */
+  checkAlike(asText: boolean): void {
+    const names = [...this.names].filter((name) => name !== '');
+    if (names.length > 1) {
+      const cure = `keep them apart with --by column, or choose one, as in --where column=${names[0]}`;
+      throw badInput(`the sketches are of several columns (${names.slice(0, 5).map(describe).join(', ')}); ${cure}`);
+    }
+    if (this.valueTypes.size < 2 || asText) return;
+    const types = [...this.valueTypes].join(' and some ');
+    throw badInput(
+      `some of the sketches counted ${types}, so a value that is in both would count twice; if none is, give --as-text`,
+    );
   }
 }

@@ -60,14 +60,12 @@ export class Remarks {
     };
   }
 
-  /** Throws if no input had a wanted name. With `doubtsFilters`, a warning says why no row passed them. */
+  /** Throws if no input had a wanted name, or if they write one value in two ways. With `doubtsFilters`, a warning says why no row passed them. */
   warnings(reading: Reading, doubtsFilters: boolean): string[] {
     const lacks = this.census.notices();
-    const ofAll = [
-      ...(doubtsFilters && this.sieve.hasFiltered ? [this.sieve.explain(reading)] : []),
-      ...this.provenance.warnings(),
-      ...this.spellings.warnings(),
-    ];
+    this.provenance.checkAlike(reading.asText);
+    this.spellings.check();
+    const ofAll = doubtsFilters && this.sieve.hasFiltered ? [this.sieve.explain(reading)] : [];
     return new Notices().add(ofAll.map(remarkOf)).add(lacks).add(this.notices.toData()).warnings();
   }
 }

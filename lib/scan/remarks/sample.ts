@@ -1,15 +1,18 @@
 // What an input's first values say of its columns.
 import { native } from '../../addon/native.js';
 import type { PlannedPart, ReadingPlan } from '../../addon/native-plan.js';
-import type { Finding, InputResult, Topic } from '../../addon/native-scan.js';
-import { describe } from '../../errors.js';
+import type { Finding, Topic } from '../../addon/native-scan.js';
+import { badInput, describe } from '../../errors.js';
 import type { Layout } from '../formats/layout.js';
 import { nameOf } from '../names/names.js';
 import { isOrder, type Reading } from '../names/reading.js';
 import { goesIntoText } from '../plan/plan.js';
-import type { Style } from './spellings.js';
+import { maskValue, type Style } from './spellings.js';
 
-const KINDS: Topic[] = ['whole', 'pointedWhole', 'fraction', 'text', 'bytes', 'nullMarker'];
+const KINDS: Topic[] = ['whole', 'pointedWhole', 'fraction', 'text', 'bytes'];
+
+/** By the number of digits, what else a number may be than a count of seconds. */
+const DATE_FORMATS: Record<number, string> = { 5: 'excel', 6: '%Y%m or %y%m%d', 7: '%Y%j', 10: '%Y%m%d%H' };
 
 type Sample = Partial<Record<Topic, Finding>>;
 
@@ -17,12 +20,13 @@ interface Use {
   id: string;
   /** Undefined for a list of lines. */
   name: string | undefined;
-  role: 'counted' | 'text' | 'time';
+  role: 'counted' | 'key' | 'time';
 }
 
 function usesOf(lane: ReadingPlan, sampled: Iterable<string>, reading: Reading): Use[] {
   const useOf = ({ id, name, bucket }: PlannedPart, role: Use['role']): Use => ({
-    ...{ id, name },
+    id,
+    name,
     role: bucket === native.buckets.none ? role : 'time',
   });
   const counted = reading.isUnion ? [] : [...new Set([...lane.columns.map(({ id }) => id), ...sampled])];
@@ -32,38 +36,33 @@ function usesOf(lane: ReadingPlan, sampled: Iterable<string>, reading: Reading):
       .map((id): Use => ({ id, name: id === '\n' ? undefined : nameOf(id), role: 'counted' })),
     ...lane.compounds.flatMap(({ parts }) => parts.map((part) => useOf(part, 'counted'))),
     ...(lane.time ? [useOf(lane.time, 'time')] : []),
-    ...lane.key.map((part) => useOf(part, 'text')),
+    ...lane.key.map((part) => useOf(part, 'key')),
     ...lane.filters.flatMap(({ part, test }) => {
-      const { operands } = reading.tests[test];
-      if (!isOrder(reading.tests[test])) return useOf(part, 'text');
-      return part.bucket !== native.buckets.none || /^\d{4}-\d/.test(operands[0]) ? useOf(part, 'time') : [];
+      const comparesTimes = isOrder(reading.tests[test]) && /^\d{4}-\d/.test(reading.tests[test].operands[0]);
+      return part.bucket !== native.buckets.none || comparesTimes ? useOf(part, 'time') : [];
     }),
   ];
 }
 
-function serialWarning(name: string, sample: Sample): string[] {
+function checkNotDates(file: string, name: string | undefined, sample: Sample): void {
   const values = KINDS.reduce((sum, topic) => sum + (sample[topic]?.count ?? 0), 0);
-  if (2 * (sample.serial?.count ?? 0) <= values) return [];
-  const cure = 'give --time-format excel, or %s if they are seconds';
-  return [
-    `the times in ${name} look like a spreadsheet's serial numbers, and were read as seconds since 1970; ${cure}`,
-  ];
+  const { count = 0, texts = [] } = sample.dateLike ?? {};
+  if (2 * count <= values) return;
+  const format = DATE_FORMATS[String(Math.trunc(Number(texts[0]))).length];
+  throw badInput(
+    `${file}: the times in ${describe(name)}, such as ${texts[0]}, could be dates or seconds since 1970; ` +
+      `give --time-format ${format} if they are dates, or --time-format %s if they are seconds`,
+  );
 }
 
-function markerWarnings(name: string, { nullMarker }: Sample): string[] {
-  return (nullMarker?.texts ?? []).map((text) => {
-    const marker = text.toUpperCase();
-    return `${name} holds ${marker}, which counts as a value; if it means that there is none, give --null '${marker}'`;
-  });
-}
-
+/** Returns how the input writes its values. Throws if its times could be read in two ways. */
 export function readSample(
   file: string,
   layout: Layout,
   lane: ReadingPlan,
-  { findings, legacyValues }: InputResult,
+  findings: readonly Finding[],
   reading: Reading,
-): { styles: Style[]; warnings: string[] } {
+): Style[] {
   const samples = new Map<string, Sample>();
   for (const finding of findings) {
     const { subject, topic } = finding;
@@ -72,27 +71,27 @@ export function readSample(
   const sources = new Map(
     lane.columns.filter(({ id }) => !goesIntoText(lane, id)).map(({ id, source }) => [id, Number(source)]),
   );
-  const [styles, warnings] = [[] as Style[], new Set<string>()];
-  for (const { id, name, role } of lane.sampled === 0 ? [] : usesOf(lane, samples.keys(), reading)) {
+  const styles: Style[] = [];
+  for (const { id, name, role } of usesOf(lane, samples.keys(), reading)) {
     const sample = samples.get(id) ?? {};
-    const shown = name === undefined ? 'the list' : `the column ${describe(name)}`;
-    if (role === 'time' && reading.timeFormat === undefined)
-      for (const warning of serialWarning(shown, sample)) warnings.add(warning);
-    // An empty marker says that there is no other.
-    if (role === 'counted' && !reading.nulls.includes(''))
-      for (const warning of markerWarnings(shown, sample)) warnings.add(warning);
-    if (role === 'time' || (role === 'counted' && reading.integers)) continue;
+    if (role === 'time' && reading.timeFormat === undefined) checkNotDates(file, name, sample);
+    if (role === 'time' || reading.asText || (role === 'counted' && reading.integers)) continue;
     const type = layout.parquet?.leaves[sources.get(id) ?? -1];
     const example = KINDS.map((topic) => sample[topic]?.texts[0]).find((text) => text !== undefined);
     if (type === undefined && example === undefined) continue;
-    const isOdd = legacyValues > 0 || [...(example ?? '')].some((letter) => letter < '\t');
+    const hasControlBytes = [...(example ?? '')].some((letter) => letter < '\t');
+    const pointed = sample.text === undefined ? sample.pointedWhole?.texts[0] : undefined;
     styles.push({
-      ...{ file, column: name ?? '(lines)', isCounted: role === 'counted', type, example },
-      isRaw: sample.bytes !== undefined || (type?.kind === 'bytes' && isOdd),
-      plain: sample.whole?.texts[0],
-      pointed: sample.text === undefined ? sample.pointedWhole?.texts[0] : undefined,
+      file,
+      column: name ?? '(lines)',
+      isCounted: role === 'counted',
+      type,
+      shape: example && maskValue(example),
+      isRaw: sample.bytes !== undefined || (type?.kind === 'bytes' && hasControlBytes),
+      hasPlain: sample.whole !== undefined,
+      pointed: pointed && (/e/i.test(pointed) ? '1.0e0' : `1.${'0'.repeat(pointed.split('.')[1].length)}`),
       hasFractions: sample.fraction !== undefined,
     });
   }
-  return { styles, warnings: [...warnings] };
+  return styles;
 }

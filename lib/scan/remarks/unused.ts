@@ -1,6 +1,7 @@
 // The options that only some kinds of input have a use for.
 import { native } from '../../addon/native.js';
 import type { ReadingPlan } from '../../addon/native-plan.js';
+import { badOption } from '../../errors.js';
 import type { Layout } from '../formats/layout.js';
 import { isOrder, type Reading } from '../names/reading.js';
 
@@ -43,3 +44,18 @@ export const joinUsage = (a: Usage, b: Usage): Usage =>
   Object.fromEntries(Object.keys({ ...a, ...b }).map((flag) => [flag, a[flag] || b[flag] || false]));
 
 export const unusedIn = (usage: Usage): string[] => Object.keys(usage).filter((flag) => !usage[flag]);
+
+const NEEDS: Record<string, string> = {
+  '--time-format': 'has times as text',
+  '--comment': 'is text',
+  '--encoding': 'is text',
+  '--log-format': 'is text',
+  '--unnest': 'is JSON or Parquet',
+};
+
+/** Refuses an option that applied to no input of any of these scans. */
+export function refuseUnused(scans: readonly { remarks: { usage: Usage } }[]): void {
+  const [flag] = unusedIn(scans.map(({ remarks }) => remarks.usage).reduce(joinUsage, {}));
+  if (flag !== undefined)
+    throw badOption(`${flag} does not apply, since no input ${NEEDS[flag] ?? 'is CSV or other delimited text'}`);
+}

@@ -56,11 +56,10 @@ void describeEvents(Call call) {
 
 void insertEvents(Call call) {
   const auto maps = call[1].As<Napi::Array>();
-  const size_t count = numbersOf(call[3]).length;
+  const size_t count = numbersOf(call[2]).length;
   const Napi::String field = Napi::String::New(call.Env(), "privateBytes");
   eventReaderOf(call).events().insert(
-      numberOf<size_t>(call[2]),
-      {static_cast<int32_t*>(elementsOf(call[3], NumberType::Int32, count)), count}, maps.Length(),
+      {static_cast<int32_t*>(elementsOf(call[2], NumberType::Int32, count)), count}, maps.Length(),
       [&](uint32_t target, const auto& change) { changeMap(maps.Get(target), field, change); });
 }
 

@@ -64,7 +64,10 @@ Question questionOf(Napi::Object object, const Query& query, ColumnIds& ids) {
                     .countedName = indexIfAny(object.Get("countedName"))};
   question.filters = listOf(object.Get("filters"), [&](Napi::Object filter) {
     const auto number = numberOf<uint32_t>(filter.Get("test"));
-    return Filter{partOf(filter.Get("part").As<Napi::Object>()), query.tests.at(number), number,
+    const Napi::Value operands = filter.Get("operands");
+    const Test& test = query.tests.at(number);
+    return Filter{partOf(filter.Get("part").As<Napi::Object>()),
+                  operands.IsArray() ? Test(test.relation(), textsOf(operands), query.clock) : test, number,
                   filter.Get("onlyMarks").ToBoolean()};
   });
   if (const Napi::Value time = object.Get("time"); time.IsObject())
@@ -152,8 +155,9 @@ ReadingPlan dialectPlanOf(Napi::Object object) {
                         markOf("escape"),
                         object.Get("escapesOutsideQuotes").ToBoolean(),
                         object.Get("splitsWords").ToBoolean(),
-                        object.Get("comment").As<Napi::String>()};
-  return {dialect, enumOf(object.Get("encoding"), kEncodings)};
+                        object.Get("comment").As<Napi::String>(),
+                        object.Get("isPadded").ToBoolean()};
+  return {dialect};
 }
 
 ReadingPlan readingPlanOf(Napi::Object object, const Query& query, ColumnIds& ids) {
@@ -161,6 +165,8 @@ ReadingPlan readingPlanOf(Napi::Object object, const Query& query, ColumnIds& id
   plan.isProbe = object.Get("isProbe").ToBoolean();
   plan.isSplit = object.Get("isSplit").ToBoolean();
   plan.isMessages = object.Get("isMessages").ToBoolean();
+  plan.hasNullWords = object.Get("hasNullWords").ToBoolean();
+  plan.watchesNumbers = object.Get("watchesNumbers").ToBoolean();
   plan.sampled = numberOf<uint64_t>(object.Get("sampled"));
   plan.width = numberOf<size_t>(object.Get("width"));
   plan.surplus = enumOf(object.Get("surplus"), kSurpluses);

@@ -21,7 +21,7 @@ std::optional<Zone> zoneOf(Napi::Value value, bool isWhole);
 ZoneFinder zoneFinderOf(Napi::Object query);
 Query queryOf(Napi::Object object);
 Scan::Pace paceOf(Napi::Object object);
-// Only its dialect and encoding.
+// Only its dialect.
 ReadingPlan dialectPlanOf(Napi::Object object);
 ReadingPlan readingPlanOf(Napi::Object object, const Query& query, ColumnIds& ids);
 Decoding decodingOf(Napi::Value value);

@@ -68,7 +68,6 @@ Napi::Value toValue(Napi::Env env, const InputResult& result, ColumnIds& ids) {
     object.Set("periods", periodsOf(env, report.findings));
     object.Set("watchedKeys", watchedKeysOf(env, report.findings));
   }
-  object.Set("legacyValues", report.legacyValues);
   object.Set("firstBadRow", toValue(env, report.firstBadRow));
   object.Set("failure", toValue(env, report.failure));
   object.Set("sighted", arrayOf(env, result.sightings, [](const Sighting& sighting) { return sighting.id; }));

@@ -1,10 +1,11 @@
 // The Common and Combined formats of Apache and nginx. Whatever follows their fields is ignored. They are no
-// template, since a line may also start with a site's name or with a proxy's list of addresses.
+// template, since a line may also start with a prefix, a site's name or a proxy's list of addresses.
 //
 //   host ident user [time] "method path protocol" status bytes "referer" "agent"
 #include "scan/logs/access_log.h"
 
 #include "base/utf8.h"
+#include "scan/logs/client.h"
 #include "scan/logs/request.h"
 #include "scan/text/byte_finder.h"
 #include "scan/text/reader.h"
@@ -15,12 +16,6 @@ namespace {
 
 constexpr size_t kNotFound = std::string_view::npos;
 
-std::string_view takeWord(std::string_view& text) {
-  const std::string_view word = text.substr(0, text.find(' '));
-  text.remove_prefix(std::min(word.size() + 1, text.size()));
-  return word;
-}
-
 class LogLine {
  public:
   LogLine(std::string_view text, ByteFinder::Index& index)
@@ -29,6 +24,7 @@ class LogLine {
   // Returns false if the line is of another form. Either way, `end` is then known.
   bool read(size_t start) {
     at_ = start;
+    hasUnclearHost_ = false;
     std::string_view client;
     if (!readClient(client) || !readQuoted(request_) || !readNumber(at(LogField::Status)) ||
         !readNumber(at(LogField::Bytes)))
@@ -53,6 +49,7 @@ class LogLine {
   }
 
   RawValue operator[](size_t field) const { return values_[field].text == "-" ? RawValue{} : values_[field]; }
+  bool hasUnclearHost() const { return hasUnclearHost_; }
   bool allAscii() const { return finder_.allAscii(); }
 
  private:
@@ -75,23 +72,13 @@ class LogLine {
     const size_t bracket = isUsual ? client.size() - kUsualTime - 1 : client.rfind('[');
     if (bracket == kNotFound || bracket == 0 || client[bracket - 1] != ' ') return false;
     at(LogField::Time) = {client.substr(bracket + 1)};
-    client = withoutMark(client.substr(0, bracket - 1));
-    std::string_view host = takeWord(client);
-    if (client == "- -") {
-      at(LogField::Host) = {host};
-      at(LogField::User) = {};
-      return !host.empty();
-    }
-    // Apache's vhost_combined starts with the site, and a proxy's list of addresses with the visitor.
-    const bool isAddress =
-        !client.empty() && (isDigit(client[0]) || client.substr(0, 5).find(':') != kNotFound);
-    if (isAddress && !host.ends_with(',') && std::count(client.begin(), client.end(), ' ') >= 2)
-      host = takeWord(client);
-    for (std::string_view word = host; word.ends_with(',');) word = takeWord(client);
-    takeWord(client);
-    at(LogField::Host) = {host.substr(0, host.size() - (host.ends_with(',') ? 1 : 0))};
-    at(LogField::User) = {client == R"("")" ? std::string_view() : client, Spelling::LogEscapes};
-    return !host.empty() && !client.empty();
+    const std::optional<LogClient> found = findLogClient(withoutMark(client.substr(0, bracket - 1)));
+    hasUnclearHost_ = !found;
+    if (!found) return false;
+    at(LogField::Host) = {found->host};
+    const bool hasUser = !found->user.empty() && found->user != "-" && found->user != R"("")";
+    at(LogField::User) = hasUser ? RawValue{found->user, Spelling::LogEscapes} : RawValue{};
+    return true;
   }
 
   bool skipOpening() {
@@ -124,6 +111,7 @@ class LogLine {
   std::string_view text_;
   ByteFinder finder_;
   size_t at_ = 0;
+  bool hasUnclearHost_ = false;
   RawValue request_;
   std::array<RawValue, kLogFields.size()> values_;
 };
@@ -151,7 +139,9 @@ class LogReader final : public Reader {
       if (plan_->dialect.isComment(withoutMark(text))) continue;
       if (isGood) {
         addRow(text.data(), line, rows);
-      } else if (text.find_first_not_of(" \t") != kNotFound) {
+      } else if (line.hasUnclearHost()) {
+        rows.badRow(Fault::Template, "it is not clear which word before the time is the host");
+      } else if (withoutMark(text).find_first_not_of(" \t") != kNotFound) {
         rows.badRow(Fault::Syntax, "the line is in neither the Common nor the Combined log format");
       }
     }

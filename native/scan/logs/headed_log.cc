@@ -68,12 +68,11 @@ class HeadedLogReader final : public Reader {
     size_t time = kNoField;  // if it is a timestamp, and the field is its date
   };
 
-  std::vector<std::string> namesIn(std::string_view heading, TextCleaner& cleaner) const {
+  std::vector<std::string> namesIn(std::string_view heading) const {
     const std::string gaps{' ', '\t', plan_->dialect.delimiter};
     std::vector<std::string> names;
     heading.remove_prefix(std::min(kHeadingMark.size() + 1, heading.size()));
-    if (!cleaner.toUtf8(heading))
-      throw Error(ErrorCode::Input, "the names of the fields are not valid UTF-8");
+    if (!isUtf8(heading)) throw Error(ErrorCode::Input, "the names of the fields are not valid UTF-8");
     for (size_t at = heading.find_first_not_of(gaps); at != std::string_view::npos;) {
       const size_t end = heading.find_first_of(gaps, at);
       names.emplace_back(heading.substr(at, end - at));
@@ -91,7 +90,7 @@ class HeadedLogReader final : public Reader {
     if (heading == heading_ && !values_.empty()) return;
     // All rows of a block have the same columns.
     rows.flush();
-    const std::vector<std::string> names = namesIn(heading, rows.cleaner());
+    const std::vector<std::string> names = namesIn(heading);
     const auto find = [&](std::string_view name) {
       auto found = std::ranges::find(names, name);
       if (found == names.end())

@@ -93,7 +93,9 @@ class TemplateLogReader final : public Reader {
     std::string_view text = matcher_.field(source.field);
     if (text.empty() || text == "-") return {};
     text = portionOf(text, source.portion, rows.cleaner());
-    const Escaping escaping = hasEscapes ? plan_->logTemplate.escaping : Escaping::None;
+    // A server that escapes would not have left the first quote of some JSON bare.
+    const bool isRawJson = text.starts_with("{\"") || text.starts_with("[\"") || text.starts_with("[{\"");
+    const Escaping escaping = hasEscapes && !isRawJson ? plan_->logTemplate.escaping : Escaping::None;
     if (escaping == Escaping::Default) return {text, Spelling::LogEscapes};
     return {text, escaping == Escaping::Json ? Spelling::JsonEscapes : Spelling::Plain};
   }

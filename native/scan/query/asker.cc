@@ -100,9 +100,7 @@ void Asker::take(RowBlock& block, const ReadingPlan& plan, Outcome& outcome) {
   const Question& question = plan.question;
   selection_.start(block, plan, outcome);
   if (question.time) selection_.readTimes(*question.time);
-  for (const Filter& filter : question.filters) {
-    if (!filter.onlyMarks) selection_.filter(filter);
-  }
+  selection_.filterAll(question.filters);
   if (question.time) selection_.rejectTimeless(*question.time);
   for (const Compound& compound : question.compounds)
     selection_.compose(compound.parts, false, block.column(compound.column));

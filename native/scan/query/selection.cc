@@ -53,7 +53,6 @@ void Selection::start(RowBlock& block, const ReadingPlan& plan, Outcome& outcome
     if (labels.isFull()) labels.clear();
   }
   dropped_ = 0;
-  dropRejected();
 }
 
 void Selection::dropRejected() {

@@ -18,12 +18,14 @@ class Selection {
         keyWatches_(query.keyWatches),
         cleaner_(query) {}
 
-  // Takes all rows that are not yet rejected. The texts of the block before are forgotten.
+  // Takes all rows. The texts of the block before are forgotten.
   void start(RowBlock& block, const ReadingPlan& plan, Outcome& outcome);
   std::span<const uint16_t> rows() const { return {rows_.data(), size_}; }
   bool isWhole() const { return size_ == block_->rowCount; }
 
-  void filter(const Filter& filter);
+  // Applies those that drop rows, and drops the rejected rows. A row that any of them excludes is not
+  // bad, whatever its other columns hold.
+  void filterAll(std::span<const Filter> filters);
   // Before the filters, since a row that they drop still shows how far its stream has come; and after them.
   void readTimes(const Part& part);
   void rejectTimeless(const Part& part);
@@ -69,6 +71,8 @@ class Selection {
   bool meetsText(const Filter& filter, size_t row, std::string_view text) {
     return meets(filter, row, text) == (filter.test.relation() != Relation::NoneOf);
   }
+  void filter(const Filter& filter);
+  void selectAgain(std::span<const uint16_t> again);
   void filterCodes(const Filter& filter, Column& values);
   void filterIntegers(const Filter& filter, Column& values);
   // Of a part of a key: its codes in `spare` if its texts are short and few, and else the same column.

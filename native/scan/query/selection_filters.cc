@@ -1,5 +1,6 @@
 // The part of a Selection that filters.
 #include <bitset>
+#include <functional>
 
 #include "scan/query/selection.h"
 
@@ -61,6 +62,43 @@ void Selection::filter(const Filter& filter) {
   }
   dropRejected();
   noteOutcome(filter, before);
+}
+
+void Selection::selectAgain(std::span<const uint16_t> again) {
+  if (again.empty()) return;
+  std::bitset<RowBlock::kMaxRows> isSelected;
+  for (const std::span<const uint16_t> some : {rows(), again}) {
+    for (const uint16_t row : some) isSelected[row] = true;
+  }
+  size_ = block_->rowCount;
+  std::ranges::copy(RowBlock::firstRows(size_), rows_.begin());
+  keepRows([&](size_t row) { return isSelected[row]; });
+}
+
+// A filter that cannot read a row's value leaves that row to the others.
+void Selection::filterAll(std::span<const Filter> filters) {
+  std::vector<Rejection> doubts = std::exchange(outcome_->rejections, {});
+  const auto isSelected = [this](const Rejection& doubt) {
+    return std::ranges::binary_search(rows(), doubt.row);
+  };
+  for (const Filter& one : filters) {
+    if (one.onlyMarks) continue;
+    std::vector<uint16_t> unread;
+    for (const Rejection& doubt : doubts) {
+      if (doubt.column == one.part.field && isSelected(doubt))
+        unread.push_back(static_cast<uint16_t>(doubt.row));
+    }
+    filter(one);
+    for (Rejection& rejection : std::exchange(outcome_->rejections, {})) {
+      unread.push_back(static_cast<uint16_t>(rejection.row));
+      doubts.push_back(std::move(rejection));
+    }
+    dropped_ = 0;
+    selectAgain(unread);
+  }
+  std::erase_if(doubts, std::not_fn(isSelected));
+  outcome_->rejections = std::move(doubts);
+  dropRejected();
 }
 
 void Selection::mark(std::span<const Filter> filters, Column& out) {

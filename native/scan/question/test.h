@@ -36,7 +36,8 @@ class Test {
   uint64_t lengths() const { return lengths_; }
   bool isListed(std::string_view text) const {
     const std::vector<std::string>& all = *operands_;
-    return all.size() == 1 ? isSameText(all[0], text) : std::binary_search(all.begin(), all.end(), text);
+    if (all.size() > kFewOperands) return std::binary_search(all.begin(), all.end(), text);
+    return std::ranges::any_of(all, [text](const std::string& operand) { return isSameText(operand, text); });
   }
 
   // An empty value has no place in any order.
@@ -69,6 +70,8 @@ class Test {
     Moment wall;
     Moment written;
   };
+
+  static constexpr size_t kFewOperands = 9;
 
   void findLastBelow(const Clock& clock);
 

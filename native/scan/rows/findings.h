@@ -16,10 +16,9 @@ enum class Topic : uint8_t {
   Whole,
   PointedWhole,  // 1.0
   Fraction,
-  NullMarker,
   Text,
   Bytes,
-  Serial,     // numbers that could also be a spreadsheet's dates
+  DateLike,   // numbers that could also be a date's digits, or a spreadsheet's dates
   Bracketed,  // texts that could also be JSON
   // The rows that came to one of the query's tests.
   Passed,
@@ -37,10 +36,9 @@ inline constexpr auto kTopics = std::to_array<Named<Topic>>({
     {Topic::Whole, "whole"},
     {Topic::PointedWhole, "pointedWhole"},
     {Topic::Fraction, "fraction"},
-    {Topic::NullMarker, "nullMarker"},
     {Topic::Text, "text"},
     {Topic::Bytes, "bytes"},
-    {Topic::Serial, "serial"},
+    {Topic::DateLike, "dateLike"},
     {Topic::Bracketed, "bracketed"},
     {Topic::Passed, "passed"},
     {Topic::Failed, "failed"},
@@ -89,7 +87,7 @@ class Findings {
   static constexpr bool isOfTest(Topic topic) { return topic == Topic::Passed || topic == Topic::Failed; }
 
   Finding& of(Topic topic, uint32_t subject) {
-    const size_t most = topic >= Topic::Passed ? 32 : (topic == Topic::NullMarker ? 2 : 1);
+    const size_t most = topic >= Topic::Passed ? 32 : 1;
     return all_.try_emplace({topic, subject}, Finding{most}).first->second;
   }
 

@@ -25,15 +25,6 @@ inline constexpr auto kFormats = std::to_array<Named<Format>>({
     {Format::HeadedLog, "headedLog"},
 });
 
-// With `Either`, a value that is not valid UTF-8 is read as Windows-1252.
-enum class Encoding : uint8_t { Either, Utf8, Windows1252 };
-
-inline constexpr auto kEncodings = std::to_array<Named<Encoding>>({
-    {Encoding::Either, "either"},
-    {Encoding::Utf8, "utf-8"},
-    {Encoding::Windows1252, "windows-1252"},
-});
-
 struct Dialect {
   Format format = Format::Lines;
   char delimiter = ',';
@@ -43,6 +34,7 @@ struct Dialect {
   bool escapesOutsideQuotes = false;
   bool splitsWords = false;  // at runs of blanks, in place of the delimiter
   std::string comment;       // a line that starts with this is no row
+  bool isPadded = false;     // spaces around an unquoted field are no part of it
 
   bool canEscape(char byte) const {
     return byte == escape || (byte == quote && quote != 0) || byte == delimiter || byte == '\n' ||
@@ -114,7 +106,6 @@ struct Constant {
 // How one input is read.
 struct ReadingPlan {
   Dialect dialect;
-  Encoding encoding = Encoding::Either;
   std::vector<WantedColumn> columns;
   bool findsColumns = false;  // all of NDJSON's too, each with an id made of its path
   std::vector<Constant> constants;
@@ -128,7 +119,10 @@ struct ReadingPlan {
   Surplus surplus = Surplus::Refused;
   size_t usualSurplus = 0;  // only for speed
   std::string header;  // as it is written, if a row that repeats it is to be noted; or a log's first heading
-  LogTemplate logTemplate;         // with no fields for the Common and Combined formats
+  LogTemplate logTemplate;    // with no fields for the Common and Combined formats
+  bool hasNullWords = false;  // in CSV, an unquoted NULL or \N is an empty value
+  bool watchesNumbers =
+      false;  // whether whole numbers are written as 1 or as 1.0 is noted past the sample too
   std::vector<std::string> unset;  // what this input writes for an empty value
   size_t width = 0;                // of a CSV header
   bool isSplit = false;  // JSON whose line ends are not its own, but were put there as it was decoded. A CR

@@ -52,7 +52,6 @@ struct Report {
   uint64_t rows = 0;
   uint64_t filteredRows = 0;  // good, but not among `rows`
   uint64_t badRows = 0;
-  uint64_t legacyValues = 0;  // read as Windows-1252 because they were not UTF-8
   std::array<Noted, kNotes.size()> notes;
   Findings findings;
   std::optional<Problem> firstBadRow;
@@ -76,7 +75,6 @@ struct Report {
     rows += next.rows;
     filteredRows += next.filteredRows;
     badRows += next.badRows;
-    legacyValues += next.legacyValues;
   }
 };
 

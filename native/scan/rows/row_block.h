@@ -45,6 +45,7 @@ struct Rejection {
   Error error;
   Fault fault = Fault::Other;
   bool isSkippable = true;
+  std::optional<ColumnIndex> column;  // whose value could not be read, if that was before the filters
 };
 
 // What came of a block's rows.

@@ -1,5 +1,6 @@
 #include "scan/rows/rows.h"
 
+#include "base/utf8.h"
 #include "kernels/kernels.h"
 #include "scan/rows/sample.h"
 
@@ -40,7 +41,6 @@ Report Rows::collect(std::string_view chunk, uint64_t sampled, const ReadingPlan
     report_.failure = problemOf(failure);
   }
   if (firstBadRow_) report_.firstBadRow = problemOf(*firstBadRow_);
-  report_.legacyValues = cleaner_.takeLegacyCount();
   return std::exchange(report_, {});
 }
 
@@ -82,7 +82,7 @@ void Rows::refuse(const Failure& failure) {
 
 // Values are cut at ASCII bytes, so one vector pass over the chunk vouches for all of them.
 bool Rows::isUtf8Throughout() {
-  if (allAscii_ || plan_->encoding == Encoding::Windows1252) return allAscii_;
+  if (allAscii_) return true;
   if (!chunkIsUtf8_) chunkIsUtf8_ = kernels().isUtf8(bytesOf(chunk_), chunk_.size());
   return *chunkIsUtf8_;
 }
@@ -105,10 +105,10 @@ void Rows::clean(ColumnIndex index, bool isUtf8) {
   if (!isUtf8 || edits(index) || cleaner_.hasNulls() || query_->isUnion) needText(column);
   const std::span<std::string_view> texts = column.texts();
   for (size_t i = 0; !isUtf8 && i < texts.size(); ++i) {
-    if (cleaner_.toUtf8(texts[i])) continue;
+    if (nuniq::isUtf8(texts[i])) continue;
     texts[i] = {};
     outcome_.rejections.push_back(
-        {column.rowOf(i), {ErrorCode::Input, "a value is not valid UTF-8"}, Fault::Encoding});
+        {column.rowOf(i), {ErrorCode::Input, "a value is not valid UTF-8"}, Fault::Encoding, true, index});
   }
   for (const auto& [position, spelling] : column.spelt) cleaner_.unspell(texts[position], spelling);
   const size_t edited = edits(index) ? texts.size() : 0;
@@ -118,10 +118,9 @@ void Rows::clean(ColumnIndex index, bool isUtf8) {
 
 void Rows::sample(ColumnIndex index, size_t values) {
   Column& column = block_.columns[index];
-  const bool isFolded = !query_->lowerCase.empty() && !isVerbatim(index);
   if (column.form == Column::Form::Times) return;
   needText(column);
-  sampleValues(column.texts().first(values), index, isFolded, report_.findings);
+  sampleValues(column.texts().first(values), index, report_.findings);
 }
 
 size_t Rows::sampledRows() const {
@@ -147,7 +146,7 @@ void Rows::settle() {
                    [](const Rejection& a, const Rejection& b) { return a.row < b.row; });
   size_t bad = 0;
   for (size_t i = 0; i < rejections.size(); ++i) {
-    const auto& [row, error, fault, isSkippable] = rejections[i];
+    const auto& [row, error, fault, isSkippable, column] = rejections[i];
     if (i > 0 && rejections[i - 1].row == row) continue;
     if (!isSkippable) throw Failure{placeOf(row), error, fault, false};
     refuse({placeOf(row), error, fault});
@@ -175,6 +174,10 @@ void Rows::makeFinal() {
     std::fill_n(block_.column(constant.column).extend(block_.rowCount), block_.rowCount, text);
   }
   sampleRows();
+  for (const ColumnIndex index : block_.used) {
+    if (plan_->watchesNumbers && !plan_->question.hasField(index))
+      noteWholeNumbers(block_.columns[index].texts(), index, report_.findings);
+  }
 }
 
 void Rows::flush() {

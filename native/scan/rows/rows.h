@@ -56,6 +56,10 @@ class Rows {
   void blame(const char* start) { blamed_ = start; }
   // Skips the row that is to blame if the query allows that, and throws otherwise.
   void badRow(Fault fault, const std::string& message);
+  // The row that is added next is bad, unless a filter on another column excludes it.
+  void rejectNextRow(const Error& error, ColumnIndex column) {
+    outcome_.rejections.push_back({block_.rowCount, error, Fault::Other, true, column});
+  }
 
   void flush();
   uint64_t goodRows() const { return report_.rows + report_.filteredRows; }

@@ -10,26 +10,50 @@ namespace {
 constexpr uint64_t kFirstSerial = 10'000;
 constexpr uint64_t kLastSerial = 80'000;
 
-Topic topicOfText(std::string_view text, bool isFolded) {
-  if (text == (isFolded ? "\\n" : "\\N") || text == (isFolded ? "null" : "NULL")) return Topic::NullMarker;
-  return isUtf8(text) ? Topic::Text : Topic::Bytes;
+bool isRecentYear(uint64_t year) { return year >= 1900 && year < 2100; }
+
+bool isDay(uint64_t year, uint64_t monthAndDay) {
+  return Date{static_cast<int>(year), static_cast<int>(monthAndDay / 100),
+              static_cast<int>(monthAndDay % 100)}
+      .isValid();
+}
+
+// A serial number, or the digits of YYYYMM, YYMMDD, YYYYDDD or YYYYMMDDHH. One such value proves nothing,
+// but a column of them is no Unix time.
+bool isDateLike(uint64_t number) {
+  if (number < 100'000) return number >= kFirstSerial && number <= kLastSerial;
+  if (number < 1'000'000)
+    return (isRecentYear(number / 100) && isDay(2000, number % 100 * 100 + 1)) ||
+           isDay(2000, number % 10'000);
+  if (isRecentYear(number / 1000)) return number % 1000 >= 1 && number % 1000 <= 366;
+  return isRecentYear(number / 1'000'000) && isDay(number / 1'000'000, number / 100 % 10'000) &&
+         number % 100 < 24;
+}
+
+bool isPlainWhole(std::string_view text) {
+  return !text.empty() &&
+         std::ranges::all_of(text.substr(text[0] == '-' && text.size() > 1 ? 1 : 0), isDigit);
+}
+
+bool isPointedWhole(std::string_view text) {
+  const size_t zeros = text.ends_with(".0") ? 2 : (text.ends_with(".00") ? 3 : 0);
+  return zeros != 0 && isPlainWhole(text.substr(0, text.size() - zeros));
 }
 
 }  // namespace
 
-void sampleValues(std::span<const std::string_view> texts, ColumnIndex column, bool isFolded,
-                  Findings& findings) {
+void sampleValues(std::span<const std::string_view> texts, ColumnIndex column, Findings& findings) {
   std::array<Findings::Finding*, kTopics.size()> found{};
   const auto note = [&](Topic topic, std::string_view text) {
     Findings::Finding*& finding = found[static_cast<size_t>(topic)];
     if (finding == nullptr) finding = &findings.of(topic, column);
-    if (finding->count++ == 0 || topic == Topic::NullMarker) finding->show(text);
+    if (finding->count++ == 0) finding->show(text);
   };
   for (const std::string_view text : texts) {
     if (text.empty()) continue;
     const std::optional<Number> number = Number::read(text);
     if (!number) {
-      note(topicOfText(text, isFolded), text);
+      note(isUtf8(text) ? Topic::Text : Topic::Bytes, text);
       if (text[0] == '{' || text[0] == '[') note(Topic::Bracketed, text);
       continue;
     }
@@ -37,9 +61,23 @@ void sampleValues(std::span<const std::string_view> texts, ColumnIndex column, b
     // With no point, an exponent is more likely part of an id in hex.
     const bool hasPoint = text.find('.') != std::string_view::npos;
     note(parts && parts->isWhole ? (hasPoint ? Topic::PointedWhole : Topic::Whole) : Topic::Fraction, text);
-    if (parts && !parts->isNegative && parts->whole >= kFirstSerial && parts->whole <= kLastSerial)
-      note(Topic::Serial, text);
+    if (parts && !parts->isNegative && isDateLike(parts->whole)) note(Topic::DateLike, text);
   }
+}
+
+void noteWholeNumbers(std::span<const std::string_view> texts, ColumnIndex column, Findings& findings) {
+  const auto first = std::ranges::find_if_not(texts, &std::string_view::empty);
+  if (first == texts.end() || !(isPlainWhole(*first) || isPointedWhole(*first))) return;
+  bool hasPoint = false;
+  for (const std::string_view text : texts) {
+    if (text.size() >= 3) hasPoint |= (text[text.size() - 2] == '.') | (text[text.size() - 3] == '.');
+  }
+  const auto noteFirst = [&](Topic topic, auto isOfTopic) {
+    const auto found = std::ranges::find_if(texts, isOfTopic);
+    if (found != texts.end()) findings.of(topic, column).show(*found);
+  };
+  if (hasPoint) noteFirst(Topic::PointedWhole, isPointedWhole);
+  noteFirst(Topic::Whole, isPlainWhole);
 }
 
 }  // namespace nuniq

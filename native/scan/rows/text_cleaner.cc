@@ -7,20 +7,6 @@ namespace nuniq {
 
 namespace {
 
-// Windows-1252 is Latin-1 except for these, from 0x80 on.
-constexpr char16_t kWindows1252[32] = {0x20ac, 0x0081, 0x201a, 0x0192, 0x201e, 0x2026, 0x2020, 0x2021,
-                                       0x02c6, 0x2030, 0x0160, 0x2039, 0x0152, 0x008d, 0x017d, 0x008f,
-                                       0x0090, 0x2018, 0x2019, 0x201c, 0x201d, 0x2022, 0x2013, 0x2014,
-                                       0x02dc, 0x2122, 0x0161, 0x203a, 0x0153, 0x009d, 0x017e, 0x0178};
-
-char* fromWindows1252(std::string_view text, char* out) {
-  for (const char byte : text) {
-    const auto code = static_cast<uint8_t>(byte);
-    out = encodeUtf8(code >= 0x80 && code < 0xa0 ? kWindows1252[code - 0x80] : code, out);
-  }
-  return out;
-}
-
 char* undoubleQuotes(std::string_view text, char mark, char* out) {
   for (size_t quote = text.find(mark); quote != std::string_view::npos; quote = text.find(mark)) {
     out = std::copy_n(text.data(), quote + 1, out);
@@ -91,14 +77,6 @@ void toLowerCase(std::string_view text, const std::unordered_map<uint32_t, std::
 }
 
 }  // namespace
-
-bool TextCleaner::toUtf8(std::string_view& text) {
-  if (plan_->encoding == Encoding::Windows1252 ? isAscii(text) : isUtf8(text)) return true;
-  if (plan_->encoding == Encoding::Utf8) return false;
-  if (plan_->encoding == Encoding::Either) ++legacyValues_;
-  text = keep(fromWindows1252(text, reserve(3 * text.size())));
-  return true;
-}
 
 void TextCleaner::unspell(std::string_view& text, Spelling spelling) {
   const Dialect& dialect = plan_->dialect;

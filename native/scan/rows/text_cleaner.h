@@ -10,7 +10,7 @@
 
 namespace nuniq {
 
-// Turns a value as written into the UTF-8 text that it stands for.
+// Turns a value as written into the text that it stands for.
 class TextCleaner : public TextArena {
  public:
   explicit TextCleaner(const Query& query) : query_(&query) {}
@@ -20,8 +20,6 @@ class TextCleaner : public TextArena {
   bool edits() const { return plan_->dialect.trim || !query_->lowerCase.empty(); }
 
   // Each leaves `text` pointing into the input, or into memory that lasts until `forget`.
-  // Returns false if the text must be UTF-8 and is not.
-  bool toUtf8(std::string_view& text);
   void unspell(std::string_view& text, Spelling spelling);
   void edit(std::string_view& text);
   bool hasNulls() const { return !query_->nulls.empty() || !plan_->unset.empty(); }
@@ -33,12 +31,9 @@ class TextCleaner : public TextArena {
     }
   }
 
-  uint64_t takeLegacyCount() { return std::exchange(legacyValues_, 0); }
-
  private:
   const Query* query_;
   const ReadingPlan* plan_ = nullptr;
-  uint64_t legacyValues_ = 0;
   std::string spare_;
 };
 

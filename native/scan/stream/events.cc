@@ -55,19 +55,17 @@ void Events::truncate(size_t rows) {
   if (rows == 0) keyText_.clear();
 }
 
-void Events::insert(size_t first, std::span<const int32_t> targets, uint32_t targetCount,
-                    const WithMap& withMap) {
-  if (first > rows_.size() || targets.size() > rows_.size() - first)
-    throw Error(ErrorCode::InvalidValue, "there are not so many rows");
+void Events::insert(std::span<const int32_t> targets, uint32_t targetCount, const WithMap& withMap) {
+  if (targets.size() > rows_.size()) throw Error(ErrorCode::InvalidValue, "there are not so many rows");
   std::vector<uint32_t> owners;
   std::vector<SketchMap::KeyedToken> entries;
   owners.reserve(targets.size());
   entries.reserve(targets.size());
-  for (size_t row = first; row < first + targets.size(); ++row) {
-    if (targets[row - first] == kNoTarget) continue;
+  for (size_t row = 0; row < targets.size(); ++row) {
+    if (targets[row] == kNoTarget) continue;
     for (size_t i = rows_[row].firstValue, end = endOf(row); i < end; ++i) {
       const auto [keyStart, keySize, token] = values_[i];
-      owners.push_back(targets[row - first]);
+      owners.push_back(targets[row]);
       entries.push_back({{keyText_.data() + keyStart, keySize}, 0, token});
     }
   }

@@ -35,7 +35,7 @@ class Events final : public Counter {
 
   // Counts the rows from `first` on, each in the map that `withMap` gives for its target.
   using WithMap = std::function<void(uint32_t target, const std::function<void(SketchMap&)>& change)>;
-  void insert(size_t first, std::span<const int32_t> targets, uint32_t targetCount, const WithMap& withMap);
+  void insert(std::span<const int32_t> targets, uint32_t targetCount, const WithMap& withMap);
 
  private:
   struct Value {

@@ -63,7 +63,9 @@ class ByteFinder {
 // Files that were joined end to end have these at the start of later lines.
 inline constexpr std::string_view kByteOrderMark = "\xef\xbb\xbf";
 
+// Drops a byte-order mark, and the zero bytes that a crash or logrotate's copytruncate leaves before a line.
 constexpr std::string_view withoutMark(std::string_view line) {
+  while (line.starts_with('\0')) line.remove_prefix(1);
   return line.starts_with(kByteOrderMark) ? line.substr(kByteOrderMark.size()) : line;
 }
 

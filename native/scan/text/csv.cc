@@ -1,6 +1,6 @@
 // The fast reader of CSV. A vector index says where the fields of well-formed records end, and their
 // values are taken from it column by column. Any other record goes to the careful reader.
-#include "scan/text/csv_record.h"
+#include "scan/text/csv_non_data.h"
 #include "scan/text/reader.h"
 
 namespace nuniq {
@@ -10,7 +10,7 @@ namespace {
 class CsvReader final : public Reader {
  public:
   CsvReader(const ReadingPlan& plan, ColumnIds& ids)
-      : plan_(&plan), usualWidth_(plan.width + plan.usualSurplus), values_(plan.width) {
+      : plan_(&plan), usualWidth_(plan.width + plan.usualSurplus), header_(plan), values_(plan.width) {
     for (const WantedColumn& column : plan.columns)
       columns_.push_back({ids.indexOf(column.id), column.field});
   }
@@ -55,8 +55,7 @@ class CsvReader final : public Reader {
     // A shorter record may have only empty fields, and is then no row.
     const size_t shortest = index.hasQuotes ? 3 * width : width;
     const bool mayBeOdd = !index.allAscii || index.hasQuotedLineEnds || !plan_->dialect.comment.empty();
-    const std::string_view header = plan_->header;
-    const char headerEnd = header.empty() ? '\n' : header.back();
+    const char mark = plan_->dialect.quote;
     size_t start = 0;
     for (size_t record = 0, field = 0; record < index.recordCount;) {
       const char** const starts = rows.starts();
@@ -70,10 +69,9 @@ class CsvReader final : public Reader {
         if (fieldEnds_[field + (count + 1) * width - 1] != end) break;
         const std::string_view row(text.data() + start, end - start);
         if (row.size() < shortest && !hasValue(row)) break;
-        // One branch, because rows of the header's length may be common.
-        if (((row.size() ^ header.size()) | static_cast<uint8_t>(row.back() ^ headerEnd)) == 0 &&
-            row == header)
-          break;
+        const size_t quote = index.hasQuotes && text[start] == mark ? 1 : 0;
+        const size_t firstSize = fieldEnds_[field + count * width] - start - 2 * quote;
+        if (header_.isSuspect({row.data() + quote, firstSize})) break;
         if (mayBeOdd && isOdd(row, index)) break;
         starts[count] = row.data();
         start = afterLineEnd(text, end);
@@ -117,6 +115,9 @@ class CsvReader final : public Reader {
     const auto each = static_cast<ptrdiff_t>(plan_->width - 1);
     const size_t firstEnd = findLineEnd(record, 0);
     if (each == 0 || firstEnd == record.size()) return false;
+    // A comma and a space are prose, as in an address.
+    if (delimiter == ',' && !plan_->dialect.isPadded && record.find(", ") != std::string_view::npos)
+      return false;
     size_t lines = 0;
     for (size_t start = 0, end = firstEnd; start <= record.size(); ++lines) {
       if (std::count(record.begin() + start, record.begin() + end, delimiter) != each) return false;
@@ -143,15 +144,44 @@ class CsvReader final : public Reader {
     std::string_view* const texts = column.extend(run.count);
     const uint16_t* ends = run.fieldEnds + field;
     const bool hasQuotes = index.hasQuotes;
+    bool mayHaveNullWord = false;
     for (size_t i = 0; i < run.count; ++i, ends += width) {
       const char* const start = field == 0 ? run.starts[i] : run.text + ends[-1] + 1;
       const ptrdiff_t quote = hasQuotes && *start == mark ? 1 : 0;
       texts[i] = {start + quote, run.text + *ends - quote};
+      mayHaveNullWord |= (*start == 'N' && texts[i].size() == 4) || *start == '\\';
     }
+    const bool needsLook =
+        plan_->dialect.isPadded || (plan_->hasNullWords && (mayHaveNullWord || plan_->dialect.trim));
+    for (size_t i = 0; needsLook && i < run.count; ++i) texts[i] = valueOf(texts[i], run.starts[i]);
     for (size_t i = 0; index.hasDoubledQuotes && i < run.count; ++i) {
       if (texts[i].find(mark) == std::string_view::npos) continue;
       column.spelt.push_back({static_cast<uint32_t>(first + i), Spelling::Quoted});
     }
+  }
+
+  // Returns the value that a field of this row stands for. Quotes keep its text as it is.
+  std::string_view valueOf(std::string_view field, const char* row) const {
+    const Dialect& dialect = plan_->dialect;
+    if (field.empty() || (field.data() != row && dialect.quote != 0 && field.data()[-1] == dialect.quote))
+      return field;
+    if (dialect.isPadded || dialect.trim) field = withoutBlanks(field);
+    return plan_->hasNullWords && (field == "NULL" || field == "\\N") ? std::string_view() : field;
+  }
+
+  // Returns whether the record is the header again. Throws if it is the header of other columns.
+  bool skipsHeader(const Record& record, std::string_view text, Rows& rows) const {
+    const auto fields = std::span(values_).first(std::min(record.fieldCount, values_.size()));
+    const HeaderNames::Likeness likeness = header_.compare(fields, record.fieldCount);
+    if (likeness == HeaderNames::Likeness::Rearranged) {
+      throw Error(ErrorCode::Input,
+                  "this is another header, whose columns differ from the first's; give the files that were "
+                  "joined one by one, or --no-header if it is data");
+    }
+    // Under a header of one name, the host must decide whether this was a value, unless it starts a file.
+    const bool startsFile = plan_->width == 1 && text.starts_with(kByteOrderMark);
+    if (likeness == HeaderNames::Likeness::Same && !startsFile) rows.note(Note::RepeatedHeader, text.data());
+    return likeness == HeaderNames::Likeness::Same;
   }
 
   Record addCarefully(std::string_view chunk, size_t start, Rows& rows) {
@@ -161,11 +191,11 @@ class CsvReader final : public Reader {
         readRecord(chunk, start, plan_->dialect, {values_, 0, plan_->surplus == Surplus::Joined});
     const std::string_view text = chunk.substr(start, record.end - start);
     checkRecordSize(text.size());
-    if (!plan_->header.empty() && withoutMark(text) == plan_->header) {
-      rows.note(Note::RepeatedHeader, text.data());
-      // With one column it may well be a value.
-      if (width > 1 || text != plan_->header) return record;
-    }
+    const std::string_view line = withoutMark(text);
+    if (line.empty() || isRowCount(line)) return record;
+    if (line.size() < text.size() && width > 0)
+      readRecord(text, text.size() - line.size(), plan_->dialect, {std::span(values_).first(1)});
+    if (!record.hasBadQuote && skipsHeader(record, text, rows)) return record;
     if (record.hasBadQuote) {
       // One message for both, because which of them a chunk sees depends on where it ends.
       rows.badRow(Fault::Quote, "a quote is never closed, or has text after its closing quote");
@@ -175,11 +205,8 @@ class CsvReader final : public Reader {
     } else if (record.filledWidth != 0 &&
                !(record.fieldCount == 1 && width > 1 &&
                  values_[0].text.find_first_not_of(" \t") == std::string_view::npos)) {
-      if (record.fieldCount > width && plan_->surplus == Surplus::First) {
+      if (record.fieldCount > width && plan_->surplus == Surplus::First)
         readRecord(chunk, start, plan_->dialect, {values_, record.fieldCount - width});
-      } else if (text.starts_with(kByteOrderMark)) {
-        readRecord(text, kByteOrderMark.size(), plan_->dialect, {std::span(values_).first(1)});
-      }
       addRow(text, record, rows);
     }
     return record;
@@ -187,7 +214,8 @@ class CsvReader final : public Reader {
 
   void addRow(std::string_view text, const Record& record, Rows& rows) {
     const auto valueAt = [&](size_t field) {
-      return field < record.fieldCount ? values_[field] : RawValue{};
+      if (field >= record.fieldCount) return RawValue{};
+      return RawValue{valueOf(values_[field].text, text.data()), values_[field].spelling};
     };
     for (const Wanted& wanted : columns_) rows.block().column(wanted.column).add(valueAt(wanted.field));
     const size_t width = plan_->width;
@@ -200,6 +228,7 @@ class CsvReader final : public Reader {
 
   const ReadingPlan* plan_;
   size_t usualWidth_;
+  HeaderNames header_;
   std::vector<Wanted> columns_;
   std::vector<RawValue> values_;
   std::array<uint16_t, kWindow + kKernelSlack> fieldEnds_;

@@ -26,7 +26,7 @@ std::string previewCsv(std::string_view text, const ReadingPlan& plan, size_t ma
     if (width == 0 && !record.hasBadQuote) values[0] = {};
     json += rows++ == 0 ? R"({"cells":[)" : R"(,{"cells":[)";
     for (size_t i = 0; i < std::max<size_t>(width, record.hasBadQuote ? 0 : 1); ++i) {
-      if (cleaner.toUtf8(values[i].text)) cleaner.unspell(values[i].text, values[i].spelling);
+      cleaner.unspell(values[i].text, values[i].spelling);
       if (i > 0) json += ',';
       appendJsonString(values[i].text, json);
     }

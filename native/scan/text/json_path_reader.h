@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/utf8.h"
 #include "scan/rows/json_cursor.h"
 #include "scan/text/json_paths.h"
 
@@ -37,7 +38,7 @@ class JsonPathReader : public JsonCursor<SpansLines> {
 
  private:
   Node* follow(Node& parent, RawValue key) {
-    if (!isAscii_ && !cleaner_->toUtf8(key.text)) return nullptr;
+    if (!isAscii_ && !isUtf8(key.text)) return nullptr;
     if (key.spelling != Spelling::Plain) cleaner_->unspell(key.text, key.spelling);
     Node* node = paths_->follow(parent, key.text);
     this->peekPastBlanks();

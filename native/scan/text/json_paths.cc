@@ -53,9 +53,7 @@ JsonPaths::Node& JsonPaths::link(Node& parent, std::string_view key) {
   if (discovers_) node.endings = UINT64_MAX;
   const std::string ending = '"' + std::string(key.substr(key.size() - std::min<size_t>(key.size(), 2)));
   const char* const two = ending.data() + ending.size() - std::min<size_t>(ending.size(), 2);
-  // In another encoding, a letter that is not ASCII ends otherwise.
-  const bool isPlain = !key.empty() && (load<uint16_t>(two) & 0x8080) == 0;
-  parent.endings |= isPlain ? uint64_t{1} << Node::endingOf(two) : UINT64_MAX;
+  parent.endings |= key.empty() ? UINT64_MAX : uint64_t{1} << Node::endingOf(two);
   parent.edges.push_back({std::string(key), &node});
   const size_t count = parent.edges.size();
   if (count <= kMaxSearchedEdges) return node;
@@ -122,11 +120,24 @@ inline void JsonPaths::addValues(Rows& rows, size_t ownNodes) {
   }
 }
 
+void JsonPaths::rejectUnreadable(Rows& rows) {
+  const auto unreadable = std::exchange(unreadable_, {});
+  for (const auto& [node, error] : unreadable) {
+    for (const auto* columns : {&wanted_, &lists_}) {
+      for (const Wanted& wanted : *columns) {
+        if (wanted.node == node) rows.rejectNextRow(error, wanted.column);
+      }
+    }
+  }
+}
+
 void JsonPaths::commitRow(const char* start, bool allAscii, Rows& rows, size_t ownNodes) {
   const auto isNew = [](const Node* node) { return node->firstSeen == 0 && node->value; };
   // A column counts as met only in a good row, and a block of one row shows whether this is.
   const bool hasNew = std::any_of(entered_.begin(), entered_.end(), isNew);
   if (hasNew) rows.flush();
+  if (!unreadable_.empty()) [[unlikely]]
+    rejectUnreadable(rows);
   const uint64_t before = rows.goodRows();
   addValues(rows, ownNodes);
   *rows.starts() = start;

@@ -45,6 +45,8 @@ class JsonPaths {
   Node& root() { return root_; }
   // The node of a path, after those of each start of it that ends at a dot.
   std::vector<Node*> require(std::string_view path);
+  // The row that is committed next is bad for want of this node's value, unless a filter excludes it.
+  void markUnreadable(const Node& node, const Error& error) { unreadable_.emplace_back(&node, error); }
   // Those that the row has, in their order.
   const std::vector<Node*>& entered() const { return entered_; }
   bool hasEntered(const Node& node) const { return node.row == row_; }
@@ -94,6 +96,7 @@ class JsonPaths {
 
   Node* search(Node& parent, std::string_view key);
   void addValues(Rows& rows, size_t ownNodes);
+  void rejectUnreadable(Rows& rows);
   void addElements(RowBlock& block);
   Node& link(Node& parent, std::string_view key);
   void forgetBelow(const Node& node);
@@ -108,6 +111,7 @@ class JsonPaths {
   std::deque<std::vector<RawValue>> elements_;
   bool isBlockLong_ = false;
   std::vector<std::pair<Node*, const std::string*>> watched_;
+  std::vector<std::pair<const Node*, Error>> unreadable_;
   std::vector<Node*> entered_;
   uint64_t row_ = 0;
 };

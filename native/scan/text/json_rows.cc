@@ -60,6 +60,11 @@ bool JsonRows::follow(const DeepPath& path) {
     rows_->cleaner().dropIfNull(json);
     if (isText && holder->path.size() != path.textAt && !Digger::suits(json, rest)) continue;
     if (!digger_->dig(json, rest)) {
+      // A record that is unnested is bad as a whole.
+      if (levels_.empty()) {
+        paths_->markUnreadable(node, Digger::notJson(json, holder->path));
+        return true;
+      }
       refuse(json, *holder);
       return false;
     }

@@ -78,7 +78,7 @@ class LinesReader final : public Reader {
       for (const size_t end : std::span(&lineEnds_[line], most)) {
         starts[kept] = text.data() + start;
         const std::string_view whole(text.data() + start, end - start);
-        const std::string_view value = isPlain ? whole : valueOf(whole);
+        const std::string_view value = isPlain && text[start] != '\0' ? whole : valueOf(whole);
         texts[kept] = value;
         kept += value.empty() ? 0 : 1;
         start = afterLineEnd(text, end);

@@ -1,5 +1,6 @@
 // Reads NDJSON by a vector index of its structure. A line that the index does not vouch for, because it is
 // bad or only unusual, goes to the careful reader.
+#include "base/utf8.h"
 #include "scan/text/byte_finder.h"
 #include "scan/text/json_path_reader.h"
 #include "scan/text/json_rows.h"
@@ -60,7 +61,7 @@ class IndexedJson {
 
   // Adds the line's rows, or says what is wrong with them. Returns where the next line starts.
   NUNIQ_NOINLINE size_t readCarefully(size_t start, const Dialect& dialect) {
-    careful_.moveTo(start);
+    careful_.moveTo(plan_->isMessages ? start : text_.size() - withoutMark(text_.substr(start)).size());
     careful_.skipWord(kByteOrderMark);
     if (dialect.isComment(text_.substr(careful_.position()))) careful_.moveTo(findLineEnd(text_, start));
     for (size_t end = 0;;) {
@@ -143,7 +144,7 @@ class IndexedJson {
   // Leaves the key's node in `child_` if its value is an object or an array.
   NUNIQ_NOINLINE bool readMember(Node& parent, const uint16_t* colon, int depth) {
     std::string_view key = keyBefore(before(base_ + *colon));
-    if (!allAscii_ && !rows_->cleaner().toUtf8(key)) return true;
+    if (!allAscii_ && !isUtf8(key)) return true;
     Node* const node = paths_->follow(parent, key);
     if (node == nullptr) return true;
     const char* value = base_ + *colon + 1;

@@ -1,11 +1,11 @@
-// Encodings that the lanes do not read are converted to UTF-8 first.
+// Converts text in a named encoding to UTF-8.
 import { invalidOption } from '../../../errors.js';
 import { Damage } from '../source.js';
 
 const SLICE_BYTES = 16384;
 
 // Node lacks some of their characters, or swaps them, in silence.
-const INCOMPLETE_IN_NODE = ['euc-kr', 'big5', 'gbk', 'shift_jis'];
+const INCOMPLETE_IN_NODE = ['euc-kr', 'big5', 'gbk', 'shift_jis', 'windows-1252'];
 
 const ALIASES: Record<string, string> = {
   cp932: 'shift_jis',

@@ -1,10 +1,10 @@
-// From stored bytes to text that the scanners read: gzip and zstd are decompressed, and all but UTF-8 and
-// Windows-1252 is converted to UTF-8.
+// From stored bytes to text that the scanners read: gzip and zstd are decompressed, and any other encoding is converted to
+// UTF-8.
 
 import { native } from '../../../addon/native.js';
 import type { Decoding } from '../../../addon/native-scan.js';
 import { badInput, inShell } from '../../../errors.js';
-import { isNamedParquet, type Source, STANDARD_INPUT } from '../source.js';
+import { HEAD_BYTES, isNamedParquet, type Source, STANDARD_INPUT } from '../source.js';
 import { ChunkSource } from '../stream-source.js';
 import { toUtf8 } from './code-pages.js';
 import { decompress } from './decompress.js';
@@ -71,41 +71,30 @@ function isParquet(name: string, head: Buffer): boolean {
   return isNamedParquet(name) || head.subarray(4, 64).some((byte) => byte < 9 || (byte > 13 && byte < 27));
 }
 
-// Without a mark, UTF-16 shows as zero bytes on one side of its pairs.
-function unmarkedUtf16(head: Buffer): string | undefined {
-  if (!head.includes(0)) return undefined;
-  const zeros = [0, 0];
-  const length = Math.min(head.length, 4096);
-  for (let i = 0; i < length; i++) if (head[i] === 0) zeros[i & 1]++;
-  if (length % 2 === 1 || Math.max(...zeros) < length / 8 || Math.min(...zeros) > Math.max(...zeros) / 10)
-    return undefined;
-  return zeros[1] > zeros[0] ? 'utf-16le' : 'utf-16be';
+/** Text can have a stray zero byte, or a hole before a line. But it has more lines than strays, and no odd control bytes. */
+function looksBinary(start: Buffer): boolean {
+  if (!start.includes(0)) return false;
+  const text = start.toString('latin1').replace(/(?<=[\r\n])\0{2,}/g, '');
+  const count = (bytes: string): number => [...text].filter((byte) => bytes.includes(byte)).length;
+  const hasOddBytes = [...text].some((byte) => byte < ' ' && !'\0\t\n\r\f\x1b'.includes(byte));
+  return hasOddBytes || count('\0') > count('\r\n');
 }
 
-// Text can have a stray zero byte, but then it also has lines, and no other odd control bytes.
-function looksBinary(head: Buffer): boolean {
-  const isOdd = (byte: number): boolean => byte > 0 && byte < 32 && !'\t\n\r\f\x1b'.includes(String.fromCharCode(byte));
-  return head.includes(0) && (head.some(isOdd) || !(head.includes('\n') || head.includes('\r')));
-}
-
-const ZERO_CURE =
-  "if they separate values, pipe it through tr '\\0' '\\n', and otherwise name its encoding with --encoding";
-
-function zeroWarnings(start: Buffer, encoding: string | undefined): string[] {
-  const count = (wanted: number): number => start.reduce((sum, byte) => sum + Number(byte === wanted), 0);
-  if (!start.includes(0)) return [];
-  if (encoding === undefined)
-    return count(0) > count(10) + count(13) ? [`it has more zero bytes than lines; ${ZERO_CURE}`] : [];
-  const hasLines = /[\r\n]/.test(new TextDecoder(encoding).decode(start));
-  return hasLines ? [] : [`it has zero bytes and no line end, and was read as one line of UTF-16; ${ZERO_CURE}`];
+/** A log that was truncated while its writer kept its place starts with a hole, which may be as long as the old log. */
+async function skipHole(head: Head): Promise<void> {
+  // One zero may be the start of UTF-16.
+  if (head.bytes[0] !== 0 || head.bytes[1] !== 0) return;
+  do {
+    const end = head.bytes.findIndex((byte) => byte !== 0);
+    head.skip(end < 0 ? head.bytes.length : end);
+  } while (head.bytes.length === 0 && (await head.readMore()));
+  await head.readMore(HEAD_BYTES);
 }
 
 /** An input, as text that the lanes can read. */
 export class Text {
-  /** As native code numbers it, and as a person knows the stored one. */
-  encoding = native.encodings.either;
-  encodingName = 'UTF-8 or Windows-1252';
-  warnings: string[] = [];
+  /** The stored encoding, as a person knows it. */
+  encodingName = 'UTF-8';
   /** The first bytes as they are stored, if lanes could get the head's text from those for themselves. */
   storedStart: Buffer | undefined;
   /** What they would have to do to those. */
@@ -157,16 +146,16 @@ export async function openText(name: string, opened: Source[], named: string | u
   checkRead(name, start);
 
   const [mark, marked] = MARKS.find(([bytes]) => start.toString('latin1', 0, bytes.length) === bytes) ?? [''];
-  const encoding = marked ?? named ?? unmarkedUtf16(start);
-  if (encoding === undefined && looksBinary(start)) {
-    throw badInput(`${name}: has zero bytes, so it looks like binary data; ${ZERO_CURE}`);
-  }
-  if ((marked ?? named) === undefined) text.warnings = zeroWarnings(start, encoding);
+  const encoding = marked ?? named;
   text.head.skip(mark.length);
-  if (encoding === undefined) return text;
+  if (encoding === undefined || encoding === 'utf-8') await skipHole(text.head);
+  if (encoding === undefined && looksBinary(text.head.bytes.subarray(0, 4096)))
+    throw badInput(
+      `${name}: has zero bytes, so it looks like binary data; if it is text, name its encoding, as in --encoding utf-16le, ` +
+        "and if they separate values, pipe it through tr '\\0' '\\n'",
+    );
+  if (encoding === undefined || encoding === 'utf-8') return text;
   text.encodingName = encoding.replace(/^utf.*/, (label) => label.toUpperCase());
-  text.encoding = native.encodings[encoding] ?? native.encodings['utf-8'];
-  if (Object.hasOwn(native.encodings, encoding)) return text;
   await text.convert((chunks) => toUtf8(chunks, encoding));
   return text;
 }

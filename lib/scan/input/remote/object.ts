@@ -94,6 +94,8 @@ export class RemoteObject {
     if (isRange ? !(Number(first) <= asked) : status !== 200 && status !== 416 && status !== 203)
       throw badInput(`${name}: the server answered ${status}, but not with the bytes that were asked for`);
     if (status === 416 && (asked > 0 || this.size)) throw changed(name);
+    if (status === 416 && /\/0*[1-9]/.test(headers['content-range'] ?? ''))
+      throw badInput(`${name}: the server refused to give its first bytes (416), though it says that there are some`);
     const size = status === 416 ? 0 : Number(isRange ? total : headers['content-length']);
     const encodings = status === 416 ? [] : encodingsOf(name, headers['content-encoding']);
     const tag = headers.etag && (isTag(headers.etag) ? headers.etag : `"${headers.etag}"`);

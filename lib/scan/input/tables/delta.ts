@@ -1,7 +1,7 @@
 // A Delta table, as the files of its latest version. What would change their rows, and is not implemented, is refused.
 import { badInput, describe, messageOf, withSentence } from '../../../errors.js';
 import type { TableFile } from '../folders.js';
-import type { Partition } from '../partitions.js';
+import { columnsOf, folderFor, type Partition } from '../partitions.js';
 import { isS3Url, nameOf } from '../remote/urls.js';
 import { fileAt, isMissing, type Store, type StoredFile } from '../store.js';
 import { damagedLog, type FileAction, type Metadata } from './delta-actions.js';
@@ -105,6 +105,17 @@ function partitioner(
   };
 }
 
+/** A file may lie anywhere. Unless its folders say what the log does, it is treated as if it lay in those that would. */
+function inPartitionFolders(way: string, { partitionValues }: FileAction, { columns }: Partition): string {
+  const end = way.lastIndexOf('/') + 1;
+  const inFolders = columnsOf(way.slice(0, end));
+  const logged = Object.entries(columns).map(([name, text]) => [name, String(partitionValues?.[name] ?? text)]);
+  const named = logged.filter(([name]) => Object.hasOwn(inFolders, name));
+  if (logged.length === 0 || (named.length > 0 && named.every(([name, value]) => inFolders[name] === value)))
+    return way;
+  return logged.map(([name, value]) => `${folderFor(name, value)}/`).join('') + way.slice(end);
+}
+
 const isAbsolute = (path: string): boolean => /^([a-z][a-z\d+.-]*:)?\//i.test(path);
 
 export async function deltaFiles(store: Store, table: string, storeOf: StoreFinder): Promise<TableFile[]> {
@@ -149,6 +160,10 @@ export async function deltaFiles(store: Store, table: string, storeOf: StoreFind
       : path.slice(path.lastIndexOf('/') + 1);
   };
   return snapshot.files
-    .map((file) => ({ way: wayOf(file.path), partition: partitionOf(file), find: () => find(file) }))
+    .map((file) => ({
+      way: inPartitionFolders(wayOf(file.path), file, partitionOf(file)),
+      partition: partitionOf(file),
+      find: () => find(file),
+    }))
     .sort((a, b) => (a.way < b.way ? -1 : 1));
 }

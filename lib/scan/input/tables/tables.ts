@@ -2,6 +2,7 @@
 import { basename, resolve } from 'node:path';
 import { badInput } from '../../../errors.js';
 import type { TableFile, TableFinder } from '../folders.js';
+import { columnsOf } from '../partitions.js';
 import { type Entry, isDenied, isMissing, type Store } from '../store.js';
 import { DELTA_LOG, deltaFiles, type StoreFinder } from './delta.js';
 
@@ -26,6 +27,21 @@ async function marksIn(store: Store, folder: string): Promise<Entry[]> {
   const orNone = (error: unknown): Entry[] | Promise<never> =>
     isMissing(error) || isDenied(error) ? [] : Promise.reject(error);
   return (await Promise.all([DELTA_LOG, HUDI, ICEBERG].map((name) => find(name).catch(orNone)))).flat();
+}
+
+/** A partition's folder stands for the files that the log gives its value, however it is escaped and wherever they lie. */
+function filesUnder(way: string, files: readonly TableFile[]): TableFile[] {
+  const wanted = way.split('/').slice(0, -1);
+  return files.flatMap((file) => {
+    const names = file.way.split('/');
+    const inFolders = columnsOf(names.slice(0, -1).join('/'));
+    const isUnder = wanted.every((folder, i) => {
+      const [name, value] = Object.entries(columnsOf(folder))[0] ?? [];
+      if (name === undefined) return folder === names[i];
+      return inFolders[name] === value || file.partition.columns[name] === value;
+    });
+    return isUnder ? { ...file, way: names.slice(Math.min(wanted.length, names.length - 1)).join('/') } : [];
+  });
 }
 
 export interface FoundTable {
@@ -69,8 +85,7 @@ export class Tables implements TableFinder {
       if (parent === undefined || !(name.includes('=') || name === 'data')) return undefined;
       [folder, way] = [parent, `${name}/${way}`];
       const files = await this.lookAt(store, folder);
-      if (files !== undefined)
-        return files.flatMap((file) => (file.way.startsWith(way) ? { ...file, way: file.way.slice(way.length) } : []));
+      if (files !== undefined) return filesUnder(way, files);
     }
   }
 

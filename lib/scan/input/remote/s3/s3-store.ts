@@ -27,14 +27,17 @@ const CURES: Record<string, string> = {
 const escaped = (text: string): string =>
   encodeURIComponent(text).replace(/[!'()*]/g, (mark) => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`);
 
+/** A URL would lose a . or .. between slashes, and so name another key. Such a key's slashes are escaped too. */
+const escapedKey = (key: string): string =>
+  /(^|\/)\.\.?(\/|$)/.test(key) ? escaped(key) : key.split('/').map(escaped).join('/');
+
 const asFolder = (path: string): string => (path.endsWith('/') ? path : `${path}/`);
 
 function split(path: string): { bucket: string; key: string } {
   const [, bucket, key = ''] = /^s3:\/\/([\w][\w.-]*)(?:\/(.*))?$/s.exec(path) ?? [];
   const refuse = (why: string): Error => badInput(`${nameOf(path)}: ${why}`);
   if (bucket === undefined) throw refuse('must start with the name of a bucket alone, as in s3://lake/events/');
-  // A URL would lose these, and so name another key.
-  if (/(^|\/)\.\.?(\/|$)/.test(key)) throw refuse('a key cannot have . or .. between its slashes');
+  if (key === '.' || key === '..') throw refuse('no URL can name this key');
   if (Buffer.byteLength(key) > MOST_KEY_BYTES || /\p{Surrogate}/u.test(key))
     throw refuse(`a key is text of at most ${MOST_KEY_BYTES} bytes`);
   return { bucket, key };
@@ -159,7 +162,7 @@ export class S3Store implements Store {
       async prepare(ask) {
         await renewal;
         const region = account.regionOf(bucket);
-        const url = new URL(account.urlOf(bucket) + (query ?? key.split('/').map(escaped).join('/')));
+        const url = new URL(account.urlOf(bucket) + (query ?? escapedKey(key)));
         const signed = await account.sign(url, region, ask);
         last = { ...signed, region };
         return { url, secrets: signed.headers };

@@ -1,6 +1,6 @@
 // The labels of periods, and the steps between them.
-import { coded } from '../errors.js';
-import type { TimeBucket } from '../types.js';
+import { coded } from './errors.js';
+import type { TimeBucket } from './types.js';
 
 const MINUTE = 60_000;
 const STEPS = { minute: MINUTE, hour: 60 * MINUTE, day: 1440 * MINUTE, week: 7 * 1440 * MINUTE };
