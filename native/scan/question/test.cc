@@ -22,6 +22,7 @@ Test::Test(Relation relation, std::vector<std::string> operands, const Clock& cl
   std::sort(operands.begin(), operands.end());
   for (const std::string& operand : operands) {
     lengths_ |= uint64_t{1} << operand.size() % 64;
+    if (&operand != operands.data()) otherLengths_ |= uint64_t{1} << operand.size() % 64;
     int64_t integer = 0;
     std::from_chars(operand.data(), operand.data() + operand.size(), integer);
     if (std::to_string(integer) == operand) integers_.push_back(integer);

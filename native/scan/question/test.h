@@ -36,8 +36,8 @@ class Test {
   uint64_t lengths() const { return lengths_; }
   bool isListed(std::string_view text) const {
     const std::vector<std::string>& all = *operands_;
-    if (all.size() > kFewOperands) return std::binary_search(all.begin(), all.end(), text);
-    return std::ranges::any_of(all, [text](const std::string& operand) { return isSameText(operand, text); });
+    if ((otherLengths_ >> text.size() % 64 & 1) == 0) return !all.empty() && isSameText(all[0], text);
+    return std::binary_search(all.begin(), all.end(), text);
   }
 
   // An empty value has no place in any order.
@@ -71,13 +71,12 @@ class Test {
     Moment written;
   };
 
-  static constexpr size_t kFewOperands = 9;
-
   void findLastBelow(const Clock& clock);
 
   Relation relation_;
   std::shared_ptr<const std::vector<std::string>> operands_;  // sorted, and never moved from under `number_`
   uint64_t lengths_ = 0;
+  uint64_t otherLengths_ = 0;  // of all but the first, which is often the only one, or 1 beside 1.0
   std::optional<Number> number_;
   std::optional<Time> time_;
   std::vector<int64_t> integers_;     // whose texts are operands

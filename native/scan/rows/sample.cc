@@ -68,16 +68,18 @@ void sampleValues(std::span<const std::string_view> texts, ColumnIndex column, F
 void noteWholeNumbers(std::span<const std::string_view> texts, ColumnIndex column, Findings& findings) {
   const auto first = std::ranges::find_if_not(texts, &std::string_view::empty);
   if (first == texts.end() || !(isPlainWhole(*first) || isPointedWhole(*first))) return;
-  bool hasPoint = false;
-  for (const std::string_view text : texts) {
-    if (text.size() >= 3) hasPoint |= (text[text.size() - 2] == '.') | (text[text.size() - 3] == '.');
+  bool hasPlain = false;
+  bool hasPointed = false;
+  // Another writer's rows come in long runs, so a few values show them.
+  constexpr size_t kStride = 64;
+  for (size_t i = first - texts.begin(); i < texts.size(); i += kStride) {
+    const bool isPointed = !hasPointed && isPointedWhole(texts[i]);
+    const bool isPlain = !hasPlain && isPlainWhole(texts[i]);
+    if (isPointed || isPlain)
+      findings.of(isPlain ? Topic::Whole : Topic::PointedWhole, column).show(texts[i]);
+    hasPointed = hasPointed || isPointed;
+    hasPlain = hasPlain || isPlain;
   }
-  const auto noteFirst = [&](Topic topic, auto isOfTopic) {
-    const auto found = std::ranges::find_if(texts, isOfTopic);
-    if (found != texts.end()) findings.of(topic, column).show(*found);
-  };
-  if (hasPoint) noteFirst(Topic::PointedWhole, isPointedWhole);
-  noteFirst(Topic::Whole, isPlainWhole);
 }
 
 }  // namespace nuniq

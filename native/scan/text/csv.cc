@@ -7,6 +7,14 @@ namespace nuniq {
 
 namespace {
 
+// By its first byte, a bit for the length of NULL and of \N. A test by this takes no branch.
+constexpr auto kNullWordLengths = [] {
+  std::array<uint64_t, 256> lengths{};
+  lengths['N'] = 1 << 4;
+  lengths['\\'] = 1 << 2;
+  return lengths;
+}();
+
 class CsvReader final : public Reader {
  public:
   CsvReader(const ReadingPlan& plan, ColumnIds& ids)
@@ -55,6 +63,7 @@ class CsvReader final : public Reader {
     // A shorter record may have only empty fields, and is then no row.
     const size_t shortest = index.hasQuotes ? 3 * width : width;
     const bool mayBeOdd = !index.allAscii || index.hasQuotedLineEnds || !plan_->dialect.comment.empty();
+    const bool hasQuotes = index.hasQuotes;
     const char mark = plan_->dialect.quote;
     size_t start = 0;
     for (size_t record = 0, field = 0; record < index.recordCount;) {
@@ -69,9 +78,10 @@ class CsvReader final : public Reader {
         if (fieldEnds_[field + (count + 1) * width - 1] != end) break;
         const std::string_view row(text.data() + start, end - start);
         if (row.size() < shortest && !hasValue(row)) break;
-        const size_t quote = index.hasQuotes && text[start] == mark ? 1 : 0;
-        const size_t firstSize = fieldEnds_[field + count * width] - start - 2 * quote;
-        if (header_.isSuspect({row.data() + quote, firstSize})) break;
+        std::string_view first(row.data(), fieldEnds_[field + count * width] - start);
+        if (hasQuotes && row[0] == mark) first = {first.data() + 1, first.size() - 2};
+        if (header_.isSuspect(first)) [[unlikely]]
+          break;
         if (mayBeOdd && isOdd(row, index)) break;
         starts[count] = row.data();
         start = afterLineEnd(text, end);
@@ -144,13 +154,14 @@ class CsvReader final : public Reader {
     std::string_view* const texts = column.extend(run.count);
     const uint16_t* ends = run.fieldEnds + field;
     const bool hasQuotes = index.hasQuotes;
-    bool mayHaveNullWord = false;
+    uint64_t suspects = 0;
     for (size_t i = 0; i < run.count; ++i, ends += width) {
       const char* const start = field == 0 ? run.starts[i] : run.text + ends[-1] + 1;
       const ptrdiff_t quote = hasQuotes && *start == mark ? 1 : 0;
       texts[i] = {start + quote, run.text + *ends - quote};
-      mayHaveNullWord |= (*start == 'N' && texts[i].size() == 4) || *start == '\\';
+      suspects |= kNullWordLengths[static_cast<uint8_t>(*start)] >> texts[i].size() % 64;
     }
+    const bool mayHaveNullWord = (suspects & 1) != 0;
     const bool needsLook =
         plan_->dialect.isPadded || (plan_->hasNullWords && (mayHaveNullWord || plan_->dialect.trim));
     for (size_t i = 0; needsLook && i < run.count; ++i) texts[i] = valueOf(texts[i], run.starts[i]);
