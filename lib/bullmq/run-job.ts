@@ -58,8 +58,8 @@ async function work(id: string, data: JobData, store: RunStore, place: Workplace
     totals.addCounted(decodePart(result));
   }
   const part = totals.toPart();
-  // These are values of cells, which only make a warning more helpful.
-  for (const sifting of part.remarks.siftings ?? []) sifting.values = [];
+  // These are values of cells, and are needed only to explain a filter that passes no row.
+  for (const sifting of part.remarks.siftings ?? []) if (sifting.hasPassed) sifting.values = [];
   const bytes = encodePart(part);
   await store.put(id, bytes).catch((error: unknown) => {
     if (codeOf(refusalOf(place.url, error)) !== 'ERR_NUNIQ_LIMIT') throw error;

@@ -197,8 +197,8 @@ export class Counting {
     const closed = this.lastWindowBy(slowest?.time ?? partitions.latestTime());
     this.hasNewClose ||= closed > this.closed;
     this.closed = closed;
-    // With no partition to wait for, nothing would ever close the open windows.
-    if (slowest === undefined)
+    // When all partitions are idle, nothing would close the open windows. In a rebalance there are briefly none.
+    if (slowest === undefined && partitions.ids.length > 0)
       this.wanted = Math.max(this.wanted, this.sinkMerges ? Infinity : this.lastWindowBy(Date.now()));
     if (this.hasNewClose || partitions.now() >= this.gatheredUntil) return true;
     if (gathered.size >= MOST_GATHERED_STEPS || (gathered.size > 0 && this.isHeavy())) return true;

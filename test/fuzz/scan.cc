@@ -81,7 +81,7 @@ void checkStream(const Query& query, ReadingPlan plan, std::string_view text, si
   HeapAllocator allocator;
   SketchMap map = SketchMap::create(query.parameters, 0, allocator);
   const std::vector<int32_t> targets(reader->events().rows().size());
-  reader->events().insert(0, targets, 1, [&](uint32_t /*target*/, const auto& change) { change(map); });
+  reader->events().insert(targets, 1, [&](uint32_t /*target*/, const auto& change) { change(map); });
 }
 
 }  // namespace

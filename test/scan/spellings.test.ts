@@ -174,6 +174,7 @@ test.each([
   ['202601', '202602', '%Y%m', '2026-01-01'],
   ['260105', '260106', '%y%m%d', '2026-01-05'],
   ['2026005', '2026006', '%Y%j', '2026-01-05'],
+  ['25012026', '26012026', '%d%m%Y', '2026-01-25'],
   ['2026010514', '2026010614', '%Y%m%d%H', '2026-01-05'],
 ])('times such as %s and %s need a format, such as %s', async (first, second, timeFormat, day) => {
   const sheet = file('sheet.csv', `v,user\n${first},ann\n${second},bob\n`);

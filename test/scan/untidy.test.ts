@@ -16,7 +16,7 @@ describe('CSV', () => {
     ["psql's aligned columns", ' user | city\n------+------\n ann  | Rome\n bob  |\n"NULL"|" x"\n(3 rows)\n\n'],
     [
       "sqlcmd's padding and footer",
-      'user  ,city\r\n------,----\r\nann   ,Rome\r\nbob   ,NULL\r\n"NULL"," x"\r\n\r\n(3 rows affected)\r\n',
+      'user  ,city\r\n------,----\r\nann   ,Rome\r\nbob   ,NULL\r\n"NULL"," x"\r\n\r\n(3 rows affected)\r\n\r\nCompletion time: 2026-01-05T10:00:00\r\n',
     ],
     ['single quotes', "'user','city'\n'ann','Rome'\n'bob',''\n'NULL',' x'\n"],
   ])('with %s', async (_, text) => {
@@ -45,6 +45,8 @@ describe('CSV', () => {
     ['2,7\n3,8\n', '2', ['7', '8']],
     ['2024,2025\n3,8\n', '2025', ['8']],
     ['0,1,2\n3,8,9\n', '1', ['8']],
+    ['0,1\n3,8\n', '1', ['0', '3']],
+    ['name,2024,2025\nann,1,2\nbob,3,4\n', '2', ['1', '3']],
   ])('%j has a first row of data, unless that names the column %s', async (text, column, values) => {
     expect(await valuesOf(file('first.csv', text), column)).toEqual(values);
   });
@@ -60,7 +62,7 @@ describe('CSV', () => {
     ['ann,Rome\nbob,Oslo\n', '1', /line 1 could be a header or data/, { header: false }, 2],
     ['user\nann\nuser\nbob\n', 'user', /line 3: .* header again.*--null user.*--header 1/, { nulls: 'user' }, 2],
     ['user\nann\nuser\nbob\n', 'user', /--header 1/, { header: 1 }, 3],
-    ['user,item\nann,"TV 32\nbob,pen\ncy,pen\ndee,12"\n', 'user', /--no-quotes/, { quotes: false }, 4],
+    ['user,item\nann,"TV 32\ndee,12"\n', 'user', /--no-quotes/, { quotes: false }, 2],
     ['user,item\nann,"TV 32\nbob,pen\ncy,pen\ndee,12"\n', 'user', /--quote '"'/, { quote: '"' }, 1],
     ['user,city\nann,Rome\n"city","user"\nRome,ann\n', '1', /line 3: this is another header/, { header: false }, 4],
   ])('%j is ambiguous', async (text, columns, message, flags, count) => {
@@ -77,7 +79,7 @@ describe('CSV', () => {
     expect(countsOf(await scan(file('quoted.csv', text), { columns: 'id', strict: true }))).toEqual({ id: 1 });
   });
 
-  test.each(['b,a,c', 'c,b,a', 'a,b,d', 'a,c', 'a,b,c,d'])(
+  test.each(['b,a,c', 'B,A,C', 'c,b,a', 'a,b,d', 'a,c', 'a,b,c,d'])(
     'a later header %s is found in any block',
     async (header) => {
       const text = `a,b,c\n${range(3000)

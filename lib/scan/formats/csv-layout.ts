@@ -77,16 +77,29 @@ async function findTable(file: string, head: Head, { lane }: Layout, clues: Clue
   }
 }
 
+/** Whether a row counts its columns, by years or from zero as a data frame does, and the next row does not. */
+function hasNumberedNames(row: Row, next: Row | undefined): boolean {
+  const isNumbered = ({ cells }: Row): boolean => {
+    const years = cells.filter((cell) => /^ *[\d.]+$/.test(cell)).map(Number);
+    const areYears = years.length > 1 && years.every((year, i) => year > (years[i - 1] ?? 1900) && year < 2100);
+    return areYears || (cells.length > 2 && cells.every((cell, i) => cell === String(i)));
+  };
+  return isNumbered(row) && next !== undefined && !isNumbered(next);
+}
+
 /** Whether a wanted name can only be one in this row. A number is more likely a position, or a value that equals one. */
 function namesColumn({ rows, at, hasNames }: Table, reading: Reading): boolean {
   const { cells } = rows[at];
   const wanted = namesWanted(reading);
-  const isFromDataFrame = cells.length > 1 && cells.every((cell, i) => cell === String(i));
-  return hasNames && wanted.some((name) => !isPosition(name) || Number(name) > cells.length || isFromDataFrame);
+  return (
+    hasNames &&
+    wanted.some((name) => !isPosition(name) || Number(name) > cells.length || hasNumberedNames(rows[at], rows[at + 1]))
+  );
 }
 
 /** Says what the row that would be the header is. Its copies further down do not make it data. */
 function roleOfFirstRow({ rows, at }: Table): 'header' | 'data' | undefined {
+  if (hasNumberedNames(rows[at], rows[at + 1])) return 'header';
   const own = String(rows[at].cells);
   const others = rows.slice(at + 1).filter(({ cells }) => String(cells).replace(/^\ufeff/, '') !== own);
   return roleOf(rows[at], others);

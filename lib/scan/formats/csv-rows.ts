@@ -16,7 +16,7 @@ export interface Row extends PreviewRow {
 export const previewOf = (text: Buffer, dialect: Dialect, count: number): PreviewRow[] =>
   JSON.parse(native.previewCsv(text, dialect, count));
 
-const ROW_COUNT = /^\(\d+ row(s|\(s\))?( affected)?\) *$/;
+const ROW_COUNT = /^\(\d+ row(s|\(s\))?( affected)?\) *$|^Completion time: \d/;
 
 /** psql and sqlcmd underline their header with dashes. */
 export const isUnderline = ({ cells }: PreviewRow): boolean =>

@@ -12,7 +12,14 @@ import { maskValue, type Style } from './spellings.js';
 const KINDS: Topic[] = ['whole', 'pointedWhole', 'fraction', 'text', 'bytes'];
 
 /** By the number of digits, what else a number may be than a count of seconds. */
-const DATE_FORMATS: Record<number, string> = { 5: 'excel', 6: '%Y%m or %y%m%d', 7: '%Y%j', 10: '%Y%m%d%H' };
+const DATE_FORMATS: Record<number, string> = {
+  5: 'excel',
+  6: '%Y%m or %y%m%d',
+  7: '%Y%j',
+  8: '%d%m%Y or %m%d%Y',
+  10: '%Y%m%d%H',
+  17: '%Y%m%d%H%M%S%f',
+};
 
 type Sample = Partial<Record<Topic, Finding>>;
 
@@ -48,7 +55,7 @@ function checkNotDates(file: string, name: string | undefined, sample: Sample): 
   const values = KINDS.reduce((sum, topic) => sum + (sample[topic]?.count ?? 0), 0);
   const { count = 0, texts = [] } = sample.dateLike ?? {};
   if (2 * count <= values) return;
-  const format = DATE_FORMATS[String(Math.trunc(Number(texts[0]))).length];
+  const format = DATE_FORMATS[texts[0].search(/\D|$/)] ?? 'with their codes';
   throw badInput(
     `${file}: the times in ${describe(name)}, such as ${texts[0]}, could be dates or seconds since 1970; ` +
       `give --time-format ${format} if they are dates, or --time-format %s if they are seconds`,

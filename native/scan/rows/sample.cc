@@ -18,16 +18,18 @@ bool isDay(uint64_t year, uint64_t monthAndDay) {
       .isValid();
 }
 
-// A serial number, or the digits of YYYYMM, YYMMDD, YYYYDDD or YYYYMMDDHH. One such value proves nothing,
-// but a column of them is no Unix time.
+// A serial number, or the digits of YYYYMM, YYYYWW, YYMMDD, YYYYDDD, DDMMYYYY, MMDDYYYY, YYYYMMDDHH or a time
+// to the millisecond. One such value proves nothing, but a column of them is no Unix time.
 bool isDateLike(uint64_t number) {
+  const auto isIn = [](uint64_t part, uint64_t most) { return part >= 1 && part <= most; };
   if (number < 100'000) return number >= kFirstSerial && number <= kLastSerial;
   if (number < 1'000'000)
-    return (isRecentYear(number / 100) && isDay(2000, number % 100 * 100 + 1)) ||
-           isDay(2000, number % 10'000);
-  if (isRecentYear(number / 1000)) return number % 1000 >= 1 && number % 1000 <= 366;
-  return isRecentYear(number / 1'000'000) && isDay(number / 1'000'000, number / 100 % 10'000) &&
-         number % 100 < 24;
+    return (isRecentYear(number / 100) && isIn(number % 100, 53)) || isDay(2000, number % 10'000);
+  if (isRecentYear(number / 1000) && isIn(number % 1000, 366)) return true;
+  if (number < 100'000'000)
+    return isRecentYear(number % 10'000) && isIn(number / 1'000'000, 31) && isIn(number / 10'000 % 100, 31);
+  const uint64_t hour = number < 10'000'000'000'000'000 ? number : number / 10'000'000;
+  return isRecentYear(hour / 1'000'000) && isDay(hour / 1'000'000, hour / 100 % 10'000) && hour % 100 < 24;
 }
 
 bool isPlainWhole(std::string_view text) {

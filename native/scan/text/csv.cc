@@ -128,14 +128,12 @@ class CsvReader final : public Reader {
     // A comma and a space are prose, as in an address.
     if (delimiter == ',' && !plan_->dialect.isPadded && record.find(", ") != std::string_view::npos)
       return false;
-    size_t lines = 0;
-    for (size_t start = 0, end = firstEnd; start <= record.size(); ++lines) {
+    for (size_t start = 0, end = firstEnd; start <= record.size();) {
       if (std::count(record.begin() + start, record.begin() + end, delimiter) != each) return false;
       start = afterLineEnd(record, end);
       end = findLineEnd(record, start);
     }
-    // An address of two lines with one comma is no sign of anything.
-    return delimiter != ',' || each > 1 || lines > 2;
+    return true;
   }
 
   // Records in a row that all have the header's width.

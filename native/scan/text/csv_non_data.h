@@ -7,7 +7,7 @@ namespace nuniq {
 
 std::string_view withoutBlanks(std::string_view text);
 
-// Whether the line is like psql's "(2 rows)" or sqlcmd's "(2 rows affected)".
+// Whether the line is like psql's "(2 rows)" or SQL Server's "(2 rows affected)" and its time of completion.
 bool isRowCount(std::string_view line);
 
 class HeaderNames {
@@ -26,10 +26,12 @@ class HeaderNames {
   Likeness compare(std::span<const RawValue> fields, size_t fieldCount) const;
 
  private:
+  std::string nameIn(std::string_view field) const;
   bool isKnown(std::string_view field) const;
 
-  std::vector<std::string_view> names_;
-  std::vector<std::string_view> sortedNames_;
+  bool ignoresCase_;
+  std::vector<std::string> names_;
+  std::vector<std::string> sortedNames_;
   // A bit for each length, modulo 64, of the suspect fields that start with a byte.
   std::array<uint64_t, 256> lengthsByFirstByte_{};
 };
