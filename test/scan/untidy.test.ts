@@ -46,6 +46,7 @@ describe('CSV', () => {
     ['2024,2025\n3,8\n', '2025', ['8']],
     ['0,1,2\n3,8,9\n', '1', ['8']],
     ['0,1\n3,8\n', '1', ['0', '3']],
+    ['1950,2010\n1960,\n1970,2020\n', '1', ['1950', '1960', '1970']],
     ['name,2024,2025\nann,1,2\nbob,3,4\n', '2', ['1', '3']],
   ])('%j has a first row of data, unless that names the column %s', async (text, column, values) => {
     expect(await valuesOf(file('first.csv', text), column)).toEqual(values);

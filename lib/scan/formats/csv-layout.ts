@@ -77,32 +77,35 @@ async function findTable(file: string, head: Head, { lane }: Layout, clues: Clue
   }
 }
 
-/** Whether a row counts its columns, by years or from zero as a data frame does, and the next row does not. */
-function hasNumberedNames(row: Row, next: Row | undefined): boolean {
+/** The rows under the one that would be the header. Its copies further down do not make it data. */
+function otherRows({ rows, at }: Table): Row[] {
+  const own = String(rows[at].cells);
+  return rows.slice(at + 1).filter(({ cells }) => String(cells).replace(/^\ufeff/, '') !== own);
+}
+
+/** Whether the first row counts its columns, by years or from zero as a data frame does, and no other row does. */
+function hasNumberedNames(table: Table): boolean {
   const isNumbered = ({ cells }: Row): boolean => {
     const years = cells.filter((cell) => /^ *[\d.]+$/.test(cell)).map(Number);
     const areYears = years.length > 1 && years.every((year, i) => year > (years[i - 1] ?? 1900) && year < 2100);
     return areYears || (cells.length > 2 && cells.every((cell, i) => cell === String(i)));
   };
-  return isNumbered(row) && next !== undefined && !isNumbered(next);
+  if (!isNumbered(table.rows[table.at])) return false;
+  const others = otherRows(table);
+  return others.length > 0 && !others.some(isNumbered);
 }
 
 /** Whether a wanted name can only be one in this row. A number is more likely a position, or a value that equals one. */
-function namesColumn({ rows, at, hasNames }: Table, reading: Reading): boolean {
-  const { cells } = rows[at];
+function namesColumn(table: Table, reading: Reading): boolean {
+  const { cells } = table.rows[table.at];
   const wanted = namesWanted(reading);
   return (
-    hasNames &&
-    wanted.some((name) => !isPosition(name) || Number(name) > cells.length || hasNumberedNames(rows[at], rows[at + 1]))
+    table.hasNames && wanted.some((name) => !isPosition(name) || Number(name) > cells.length || hasNumberedNames(table))
   );
 }
 
-/** Says what the row that would be the header is. Its copies further down do not make it data. */
-function roleOfFirstRow({ rows, at }: Table): 'header' | 'data' | undefined {
-  if (hasNumberedNames(rows[at], rows[at + 1])) return 'header';
-  const own = String(rows[at].cells);
-  const others = rows.slice(at + 1).filter(({ cells }) => String(cells).replace(/^\ufeff/, '') !== own);
-  return roleOf(rows[at], others);
+function roleOfFirstRow(table: Table): 'header' | 'data' | undefined {
+  return hasNumberedNames(table) ? 'header' : roleOf(table.rows[table.at], otherRows(table));
 }
 
 /** Throws if nothing tells whether a query for a position is to count the first row. */
