@@ -76,6 +76,7 @@ describe('CSV', () => {
   test.each([
     'id,address,country\n1,"12 Main St, Apt 4\nSpringfield, IL",US\n',
     'id,note,country\n1,"a,b\nc,d",US\n1,"e,f",US\n',
+    'note,id\n"a,""b""\nc",1\n',
   ])('%j is plainly quoted', async (text) => {
     expect(countsOf(await scan(file('quoted.csv', text), { columns: 'id', strict: true }))).toEqual({ id: 1 });
   });

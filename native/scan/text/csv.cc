@@ -125,6 +125,8 @@ class CsvReader final : public Reader {
     const auto each = static_cast<ptrdiff_t>(plan_->width - 1);
     const size_t firstEnd = findLineEnd(record, 0);
     if (each == 0 || firstEnd == record.size()) return false;
+    // Only a writer that quotes fields doubles a quote.
+    if (record.find(std::string(2, plan_->dialect.quote)) != std::string_view::npos) return false;
     // A comma and a space are prose, as in an address.
     if (delimiter == ',' && !plan_->dialect.isPadded && record.find(", ") != std::string_view::npos)
       return false;
