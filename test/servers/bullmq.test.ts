@@ -100,7 +100,7 @@ test('questions, folders and roll-ups give the bytes of a local run', async () =
     [file('data/lake'), { where: { part: 'c' } }],
     [late, {}],
     [file('data/lake/**/t.*'), { columns: 'amount', include: '*.csv', integers: true, nulls: '1', skipBadRows: true }],
-    [file('data/odd'), { columns: 'id', by: 'k' }],
+    [file('data/odd'), { columns: 'id', by: 'k', asText: true }],
     [hours, { union: 'sketch', by: 'ts:day', timeZone: 'Europe/Paris' }],
     [stored, { union: 's', by: 'k' }],
   ]) {
@@ -108,7 +108,8 @@ test('questions, folders and roll-ups give the bytes of a local run', async () =
     expectSameResult(remote, local);
     expect(remote.warnings).toEqual(local.warnings);
   }
-  await expect(run(file('data/odd'), { strict: true })).rejects.toEqual(refusal('INPUT', /strict/));
+  await expect(run(file('data/odd'), { columns: 'id' })).rejects.toEqual(refusal('INPUT', /--integers.*--as-text/));
+  await expect(run(file('data/odd'), { strict: true, asText: true })).rejects.toEqual(refusal('INPUT', /strict/));
   await expect(run(csv, { by: 'tz:day', queue: 'unserved' })).rejects.toEqual(refusal('INPUT', /no column "tz"/));
 });
 
