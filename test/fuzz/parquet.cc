@@ -31,9 +31,11 @@ std::optional<test::Scanned> scanned(const parquet::Footer& footer, const parque
   const std::atomic<bool> isStopped = false;
   parquet::GroupReader reader(
       query, totals.ids(), rows, [](Bytes, MutableBytes) { return false; }, isStopped);
-  if (reader.read(footer, 0, plan, readAt).failure) return std::nullopt;
+  InputResult result;
+  result.report = reader.read(footer, 0, plan, readAt);
+  if (result.report.failure) return std::nullopt;
   tally.finish();
-  return test::scannedOf({}, totals);
+  return test::scannedOf(result, totals);
 }
 
 }  // namespace
@@ -68,8 +70,13 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
     const auto alone = scanned(*footer, readAt, planOf(field, std::nullopt));
     const auto together =
         scanned(*footer, readAt, planOf(field, filterOf(Bucket::None, Relation::NoneOf, {})));
-    require(!alone || !together || alone->stored.at("v") == together->stored.at("v"),
-            "the result does not depend on the path");
+    if (alone && together) {
+      // Bytes are counted as they are, but a filter needs text, and reports a row that has none as bad.
+      const std::optional<Problem>& bad = together->result.report.firstBadRow;
+      require(alone->stored.at("v") == together->stored.at("v") ||
+                  (bad && bad->message.find("not valid UTF-8") != std::string::npos),
+              "the result does not depend on the path");
+    }
     const Filter less =
         filterOf(static_cast<Bucket>(size % 4), Relation::Less, {size % 3 == 0 ? "7" : "2026-01-05"});
     scanned(*footer, readAt, planOf(field, less));
