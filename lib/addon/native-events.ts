@@ -22,7 +22,7 @@ export interface EventCalls {
   eventsRead(events: EventsHandle, query: Query, bytes: Uint8Array, ends: Uint32Array | boolean): EventsRead;
   /** For each row: its time or NaN, the message that it is of, and whether it has anything to count. */
   eventsDescribe(events: EventsHandle, times: Float64Array, messages: Uint32Array, counts: Uint8Array): void;
-  /** Counts the rows from `first` on, each in the map at its ticket, or in none for -1. */
+  /** Counts the rows, each in the map at its ticket, or in none for -1. */
   eventsInsert(events: EventsHandle, maps: NativeMemory[], tickets: Int32Array): void;
   /** Of all that has been read. */
   eventsResult(events: EventsHandle): InputResult;

@@ -5,7 +5,7 @@ import { periodsIn } from '../period-labels.js';
 import { pick, timelineOf, verdictsOn } from '../periods/picking.js';
 import type { FoundPart } from '../scan/input/folders.js';
 import { mapInOrder } from '../scan/input/in-order.js';
-import { isSpanning } from '../scan/input/part-names.js';
+import { dayOf, isSpanning } from '../scan/input/part-names.js';
 import type { FileItem, Listing } from '../scan/inputs.js';
 import { matchesOf } from '../scan/names/names.js';
 import { partsOf, type Term } from '../scan/names/terms.js';
@@ -92,7 +92,7 @@ const timeTestsOf = ({ tests, filtered }: Settings, question: Question): number[
 /** For each part. Those between its first and its last are listed only if a filter may want some of them, and not others. */
 function periodsToJudge(parts: readonly FoundPart[], settings: Settings, question: Question): string[][] {
   const [tests, spanning] = [timeTestsOf(settings, question), parts.filter(isSpanning)];
-  const days = { labels: spanning.map(({ period }) => period.slice(0, 10)), bucket: 'day', zone: question.timeZone };
+  const days = { labels: spanning.map(({ period }) => dayOf(period)), bucket: 'day', zone: question.timeZone };
   // Without a bucket, = and != compare the stored label, of which the day's label says nothing.
   const comparesLabel = (test: number): boolean =>
     partsOf(settings.filtered[test])[0].bucket === undefined &&

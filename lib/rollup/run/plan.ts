@@ -3,6 +3,7 @@
 import { mapInOrder } from '../../scan/input/in-order.js';
 import type { Removal } from '../../scan/input/tables/delta-removals.js';
 import type { ScanOptions } from '../../scan/query/types.js';
+import type { RewritePolicy } from '../parts/manifest.js';
 import type { EventFiles, ListedFile } from '../sources/event-files.js';
 import type { EventReader, ReadFile, ReadRequest } from '../sources/event-reader.js';
 import { type Fate, Judge, type Verdict } from '../sources/judge.js';
@@ -23,7 +24,7 @@ export interface RunSettings {
   replaces: boolean;
   isReplaced(period: string): boolean;
   force: boolean;
-  onRewrite: 'stop' | 'recount' | 'keep';
+  onRewrite: RewritePolicy;
 }
 
 export interface JudgedSource extends Verdict {

@@ -11,7 +11,7 @@ import type { ScanOptions } from '../../scan/query/types.js';
 import type { RemarksData } from '../../scan/remarks/remarks.js';
 import type { Stores } from '../../scan/stores.js';
 import type { RollUpFolder } from '../folder/folder.js';
-import { type FileVersion, prefixOf, type Source, versionOf, wholePath } from './source.js';
+import { type FileVersion, prefixOf, type Source, shownPath, versionOf, wholePath } from './source.js';
 
 export interface ListedFile extends FileVersion {
   item: FileItem;
@@ -144,5 +144,5 @@ export class EventFiles {
 /** Version 1 did not record a source's input. The file itself, or its zip file, serves. */
 function guessInput({ path, stamp }: Source): string {
   const archive = String(stamp).startsWith('crc ') ? /^.*?\.zip(?=[/\\])/i.exec(path)?.[0] : undefined;
-  return archive ?? (isWebUrl(path) ? path.split(' ')[0] : path);
+  return archive ?? shownPath(path);
 }

@@ -1,4 +1,4 @@
-// Decides what has become of each source since it was counted. docs/roll-ups.md has the same rules for users.
+// Decides what has become of each source since it was counted. docs/upkeep.md has the same rules for users.
 //
 // The evidence is taken in this order: the file's version; its bytes, which show an append or a rename; a Delta table's
 // log; and the times of its rows. A source that seems to have been rewritten is only a suspect. Its period is then

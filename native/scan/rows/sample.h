@@ -4,7 +4,7 @@
 
 namespace nuniq {
 
-// Notes what the first values of a column look like. `isFolded` says that they were put in lower case.
+// Notes what the first values of a column look like.
 void sampleValues(std::span<const std::string_view> texts, ColumnIndex column, Findings& findings);
 
 // Notes whether these values have whole numbers as 1, and as 1.0. It looks at few of them.

@@ -160,10 +160,9 @@ export async function deltaFiles(store: Store, table: string, storeOf: StoreFind
       : path.slice(path.lastIndexOf('/') + 1);
   };
   return snapshot.files
-    .map((file) => ({
-      way: inPartitionFolders(wayOf(file.path), file, partitionOf(file)),
-      partition: partitionOf(file),
-      find: () => find(file),
-    }))
+    .map((file) => {
+      const partition = partitionOf(file);
+      return { way: inPartitionFolders(wayOf(file.path), file, partition), partition, find: () => find(file) };
+    })
     .sort((a, b) => (a.way < b.way ? -1 : 1));
 }
